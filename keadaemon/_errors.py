@@ -1,0 +1,25 @@
+"""Failures that a user can do something about. Anything else is a bug, and surfaces."""
+
+
+class KeadaemonError(Exception):
+    """An operational failure. The message is one line that gives the cause and the remedy."""
+
+
+class ConfigError(KeadaemonError):
+    """The configuration cannot be used."""
+
+
+class DatabaseError(KeadaemonError):
+    """The index is missing, unreadable, damaged, foreign or from a newer release."""
+
+
+class ModelError(KeadaemonError):
+    """A model cannot be read, or cannot be trained from the labels at hand."""
+
+
+class NotFoundError(KeadaemonError):
+    """The index holds no such document, folder or model."""
+
+
+class UnreadableError(KeadaemonError):
+    """A file yields no text. The message gives the reason, without the file's name."""
