@@ -1,15 +1,86 @@
-"""From a document's bytes to its content."""
+"""From a document's bytes to its content, by way of its format's reader."""
+
+from collections.abc import Callable
+from importlib import import_module
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.cleaning import clean_text
 from keadaemon._reading.content import Content, ReadOptions
 from keadaemon._reading.decoding import decode
-from keadaemon._reading.limits import check_size
+from keadaemon._reading.draft import Draft
+from keadaemon._reading.keywords import find_keyword_block, keywords_from_metadata
+from keadaemon._reading.limits import check_size, check_text_size
+from keadaemon._reading.names import CONVERTER, GZIP, format_of
+from keadaemon._reading.signatures import is_web_page, sniff
+from keadaemon._reading.titles import choose_title
+
+# Each module has `read(data, options) -> Draft`, and is imported when its format first turns up.
+_READERS = {
+    "markdown": "markdown",
+    "html": "web_pages",
+    "latex": "latex",
+    "pdf": "pdf",
+    "docx": "office",
+    "odt": "office",
+}
+_LONGEST_METADATA = 4000
 
 
 def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
+    """Read a file in the format that its name gives, or raise `UnreadableError` with the cause."""
+    kind = format_of(name, options)
+    if kind is None:
+        raise UnreadableError("unsupported type of file; configure a converter for its extension")
     check_size(name, len(data), options)
-    text = clean_text(decode(data, options))
+    if not data:
+        raise UnreadableError("empty: the file has no content")
+    draft = _read_draft(kind, data, options)
+    text = clean_text(draft.text)
+    check_text_size(text, options)
     if not text:
         raise UnreadableError("empty: the file holds no text")
-    return Content(text, text[:200].partition("\n")[0].strip(), (), None)
+    title = choose_title(text, _cleaned(draft.titles))
+    if block := find_keyword_block(text):
+        return Content(text, title, *block)
+    return Content(text, title, keywords_from_metadata(_cleaned(draft.keywords)), None)
+
+
+def _cleaned(values: tuple[str, ...]) -> list[str]:
+    return [clean_text(value) for value in values if 0 < len(value) <= _LONGEST_METADATA]
+
+
+def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
+    named_gzip, kind = kind.endswith(GZIP), kind.removesuffix(GZIP)
+    is_converted = kind.startswith(CONVERTER)
+    # Browsers inflate downloads but keep the name, and the reverse happens too.
+    if sniff(data) == "gzip" and (named_gzip or not is_converted):
+        from keadaemon._reading.compression import inflate
+
+        data = inflate(data, kind, options)
+    if is_converted:
+        from keadaemon._reading.converters import convert
+
+        return convert(kind.removeprefix(CONVERTER), data, options)
+    kind = _real_format(kind, data)
+    if kind == "text":
+        text = decode(data, options)
+        if not is_web_page(text):
+            return Draft(text)
+        kind = "html"
+    reader: Callable[[bytes, ReadOptions], Draft]
+    reader = import_module(f"{__package__}.{_READERS[kind]}").read
+    return reader(data, options)
+
+
+def _real_format(named: str, data: bytes) -> str:
+    found = sniff(data)
+    if found is None:
+        return named
+    if found == "PDF":
+        return "pdf"
+    if found == "zip" or (found == "binary Office" and named == "docx"):
+        return "docx"  # that reader tells the kinds of archive apart by their members
+    raise UnreadableError(
+        f"binary or foreign format: the content is {found}, not what the name says; "
+        "rename the file and configure a converter for it"
+    )

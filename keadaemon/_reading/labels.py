@@ -1,23 +1,186 @@
-"""Label files."""
+"""Label files: KEA's and Maui's `.key`, and Annif's `.tsv`."""
 
+import re
 from collections.abc import Iterable
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.cleaning import clean_text
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.decoding import decode
+from keadaemon._reading.decoding import BinaryError, decode
+from keadaemon._reading.draft import squeeze
+from keadaemon._reading.keywords import HEADING
+from keadaemon._reading.limits import MAX_LABEL_BYTES, describe_size
+from keadaemon._reading.phrase_lists import distinct, split_list, unquote
+from keadaemon._reading.signatures import sniff
+
+_LONGEST_PHRASE = 300
+
+_KEY_MATERIAL = re.compile(
+    r"---- ?BEGIN |PuTTY-User-Key-File|Private-key-format:|AGE-SECRET-KEY-|untrusted comment:"
+    r"|SSH PRIVATE KEY FILE|\(\d*:?(?:protected-|shadowed-)?private-key|\"kty\"|\"private_key"
+    r"|\bsecret\s++\"|\bIN\s++(?:DNS)?KEY\s|\b(?:ssh|ecdsa)-[\w-]{3,30} AAAA"
+    r"|\A[\[{]\s*+[\"{\d]|\A<[?!]"
+)
+_TOKEN = re.compile(r"[A-Za-z0-9+/_=-]{20,}+")
+_LICENCE_KEY = re.compile(r"(?=.{0,40}\d)[A-Z0-9]{4,8}(?:-[A-Z0-9]{4,8}){3,}")
+_ANNIF_ROW = re.compile(r"\"?(<[^<>\s]*[:/][^<>\s]*+>)\"?(?:[\t ]++|$)")
+_LIST_MARK = re.compile(r"(?:[-*•]|\d{1,2}[.)]) +")
+_HEADING = re.compile(rf"{HEADING} ?: ?", re.IGNORECASE)
 
 
 def read_labels(name: str, data: bytes, options: ReadOptions) -> tuple[str, ...] | None:
-    try:
-        text = clean_text(decode(data, options))
-    except UnreadableError:
+    """The file's phrases in order, or None if it only shares a label file's extension."""
+    text = _text_of(data, options)
+    if text is None or _is_secret(text):
         return None
-    if "-----BEGIN" in text:
+    # Each line is cleaned alone, so that a phrase ending in a hyphen is not joined to the next.
+    lines = [line for line in map(clean_text, text.splitlines()) if line]
+    lines = [line for line in lines if not line.startswith("# ")]
+    is_table = name.lower().endswith(".tsv")
+    if is_table and not _is_subject_table(lines):
         return None
-    rows = (line.strip().split("\t") for line in text.split("\n") if line.strip())
-    return tuple(dict.fromkeys(r[-1] if r[0].startswith("<") else r[0] for r in rows))
+    if len(data) > MAX_LABEL_BYTES:
+        raise UnreadableError(
+            f"too large for a label file: over {describe_size(MAX_LABEL_BYTES)}; rename or trim it"
+        )
+    phrases = _annif_labels(lines) if any(map(_ANNIF_ROW.match, lines)) else _key_phrases(lines)
+    if any(len(phrase) > _LONGEST_PHRASE for phrase in phrases):
+        raise UnreadableError(
+            f"not a list of phrases: one is over {_LONGEST_PHRASE} characters; put one on each line"
+        )
+    return distinct(phrases)
 
 
 def format_labels(phrases: Iterable[str]) -> bytes:
-    return "".join(f"{phrase}\n" for phrase in phrases).encode()
+    """A `.key` file, a phrase a line. A phrase that would be read as anything else is quoted."""
+    kept = distinct(squeeze(clean_text(squeeze(phrase))) for phrase in phrases)
+    lines = (
+        phrase if _is_plain(phrase, alone=len(kept) == 1) else _quote(phrase) for phrase in kept
+    )
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _is_plain(phrase: str, alone: bool) -> bool:
+    if phrase[0] in '"#<[{%' or phrase[-1] in ",;" or ";" in phrase or _is_secret(phrase):
+        return False
+    if _LIST_MARK.match(phrase) or _HEADING.match(phrase) or sniff(phrase.encode()):
+        return False
+    return not alone or split_list(phrase) == [phrase]
+
+
+def _quote(phrase: str) -> str:
+    return '"' + phrase.replace('"', '""') + '"'
+
+
+def _text_of(data: bytes, options: ReadOptions) -> str | None:
+    if sniff(data):
+        return None
+    try:
+        text = decode(data, options)
+    except BinaryError:
+        return None
+    except UnreadableError:
+        if _looks_random(data):
+            return None
+        raise
+    # A raw key is a few dozen random bytes: too few for the test that tells documents from binary.
+    if re.search(r"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]", text) and (
+        len(data) < 100 or _looks_random(data)
+    ):
+        return None
+    is_unicode = b"\0" in data or data.decode(errors="replace").count("\ufffd") == 0
+    return None if not is_unicode and not options.encoding and _looks_random(data) else text
+
+
+def _looks_random(data: bytes) -> bool:
+    """Whether the bytes have none of the shape of words, in any script."""
+    if re.search(rb"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]", data):
+        return True
+    high = len(data) - len(data.decode("ascii", "ignore"))
+    in_words = sum(
+        map(len, re.findall(rb"[A-Za-z][a-z]++|[A-Z]{3,}+|[\xc0-\xff]{3,}+|[ \r\n]", data))
+    )
+    return len(data) in (16, 24, 32, 48, 64) and high > len(data) / 5 and in_words < len(data) * 0.7
+
+
+def _is_secret(text: str) -> bool:
+    """Armoured keys, and the bare hex or Base64 that many programs keep in a `.key` file."""
+    text = text.lstrip("\ufeff \t\r\n")
+    lines = [line.strip() for line in text.splitlines()]
+    unquoted = "\n".join(line for line in lines if unquote(line) == line)
+    if _KEY_MATERIAL.search(unquoted):
+        return True
+    words = (line for line in lines if unquote(line) == line and not _ANNIF_ROW.match(line))
+    tokens = (token for line in words if "://" not in line for token in _TOKEN.findall(line))
+    return any(map(_is_random_token, tokens))
+
+
+def _is_random_token(token: str) -> bool:
+    if re.fullmatch(r"[0-9a-fA-F-]{32,}", token) or _LICENCE_KEY.fullmatch(token):
+        return True
+    # Words and chemical names change between letters, capitals and digits far less often.
+    changes = len(re.findall(r"[a-z](?=[A-Z0-9])|[A-Z](?=[0-9])|[0-9](?=[A-Za-z])", token))
+    dense = changes >= len(token) / 6 and token.count("-") <= len(token) / 12
+    return dense or (token.endswith("=") and len(token) % 4 == 0)
+
+
+def _is_subject_table(lines: list[str]) -> bool:
+    """Annif's rows, under a header at most. Any other `.tsv` is somebody's data."""
+    rows = lines[1:] if len(lines) > 1 and not _ANNIF_ROW.match(lines[0]) else lines
+    return all(_ANNIF_ROW.match(row) and row.count("\t") <= 3 for row in rows)
+
+
+def _annif_labels(lines: list[str]) -> list[str]:
+    labels = []
+    for number, line in enumerate(lines):
+        if uri := _ANNIF_ROW.match(line):
+            if not (label := unquote(squeeze(line[uri.end() :].partition("\t")[0]))):
+                raise UnreadableError(
+                    f"subject {number + 1} has a URI but no label; add a tab and the label after it"
+                )
+            labels.append(label)
+        elif "\t" not in line:
+            labels.append(unquote(squeeze(line)))
+    return labels
+
+
+def _key_phrases(lines: list[str]) -> list[str]:
+    if lines and (heading := _HEADING.match(lines[0])):
+        lines = [line for line in (lines[0][heading.end() :].strip(), *lines[1:]) if line]
+    # Maui follows each phrase with a tab and the number of people who chose it.
+    cells = [
+        squeeze(cell)
+        for line in lines
+        for column, cell in enumerate(line.split("\t"))
+        if cell.strip() and not (column and re.fullmatch(r"[\d.,]+", cell.strip()))
+    ]
+    is_one_list = len(cells) == 1 and "\t" not in lines[0]
+    if is_one_list or (len(cells) > 1 and _is_wrapped_list(cells)):
+        return [unquote(p) for cell in cells for p in _split_line(cell)]
+    return [_bare(part) for cell in cells for part in _split_semicolons(cell)]
+
+
+def _is_wrapped_list(cells: list[str]) -> bool:
+    return all(cell.endswith(",") for cell in cells[:-1])
+
+
+def _split_line(line: str) -> list[str]:
+    if unquote(line) != line:
+        return [line]
+    phrases = split_list(_without_mark(line))
+    if len(phrases) > 1 and not re.search(r"\.\w\.$", phrases[-1]):
+        phrases[-1] = phrases[-1].removesuffix(".")
+    return phrases
+
+
+def _split_semicolons(cell: str) -> list[str]:
+    return split_list(cell) if "; " in cell and unquote(cell) == cell else [cell]
+
+
+def _bare(phrase: str) -> str:
+    return unquote(_without_mark(phrase).rstrip(",; "))
+
+
+def _without_mark(phrase: str) -> str:
+    mark = _LIST_MARK.match(phrase)
+    return phrase[mark.end() :] if mark else phrase

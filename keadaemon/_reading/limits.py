@@ -6,36 +6,37 @@ from keadaemon._reading.names import format_of
 
 MAX_LABEL_BYTES = 1_000_000
 
-# Formats whose source is about as long as their text, so that the source can be held to the limit.
-_PLAIN = ("text", "markdown", "latex")
+# Formats that are parsed whole in memory, and the size of source allowed for each byte of text.
+_SOURCE_PER_TEXT = {"text": 1, "markdown": 1, "latex": 1, "html": 2}
 
 
 def check_size(name: str, size: int, options: ReadOptions) -> None:
     """Refuse a file whose size alone puts it past a limit."""
+    check_source_size(format_of(name, options) or "", size, options)
+
+
+def check_source_size(kind: str, size: int, options: ReadOptions) -> None:
     if size > options.max_file_bytes:
-        raise file_too_large(options)
-    if size > options.max_text_bytes and format_of(name, options) in _PLAIN:
+        raise _too_large(options.max_file_bytes, "a file")
+    if kind in _SOURCE_PER_TEXT and size > _SOURCE_PER_TEXT[kind] * options.max_text_bytes:
         raise text_too_large(options)
 
 
-def source_limit(kind: str, options: ReadOptions) -> int:
-    """The most bytes that an uncompressed file of this format may have."""
-    if kind in _PLAIN:
-        return min(options.max_file_bytes, options.max_text_bytes)
-    return options.max_file_bytes
-
-
-def file_too_large(options: ReadOptions) -> UnreadableError:
-    limit = describe_size(options.max_file_bytes)
-    return UnreadableError(
-        f"too large: over the limit of {limit} a file; raise it or split the file"
-    )
+def check_text_size(text: str, options: ReadOptions) -> None:
+    """Refuse text that is past the limit as UTF-8."""
+    limit = options.max_text_bytes
+    if len(text) > limit or (4 * len(text) > limit and len(text.encode()) > limit):
+        raise text_too_large(options)
 
 
 def text_too_large(options: ReadOptions) -> UnreadableError:
-    limit = describe_size(options.max_text_bytes)
+    return _too_large(options.max_text_bytes, "of text")
+
+
+def _too_large(limit: int, what: str) -> UnreadableError:
+    size = describe_size(limit)
     return UnreadableError(
-        f"too large: over the limit of {limit} of text; raise it or split the file"
+        f"too large: over the limit of {size} {what}; raise it or split the file"
     )
 
 
