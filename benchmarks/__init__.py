@@ -1,0 +1,1 @@
+"""Measurements of keadaemon, each run as `python -m benchmarks.NAME`."""

@@ -1,0 +1,108 @@
+"""Text in, candidate phrases out."""
+
+import json
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from hashlib import blake2b
+
+import numpy as np
+import Stemmer
+
+from keadaemon._extraction.arrays import Keys, distinct
+from keadaemon._extraction.candidates import Candidates, key_of, occurrences
+from keadaemon._extraction.kea.cleaning import KeaCleaning, stop_list
+from keadaemon._extraction.kea.lovins import iterated_lovins
+from keadaemon._extraction.plus.cleaning import PlusCleaning
+from keadaemon._extraction.settings import AnalyserSettings
+from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokeniser, Tokens
+from keadaemon._language.function_words import function_words, word_classes
+
+# Raise this with any change that could give some text other keys.
+ANALYSER_VERSION = 1
+LONGEST_PHRASE = {"kea": 3, "kea-plus": 4}
+ALL_CAPS_SHARE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    tokens: Tokens
+    words: int
+    longest: int
+    drop_names: bool
+    english: bool
+
+    @cached_property
+    def keys(self) -> Keys:
+        """Every candidate's key, sorted and distinct."""
+        found = occurrences(self.tokens, self.longest, self.drop_names)
+        return distinct(np.concatenate([keys for keys, _ in found]))
+
+    def candidates(self) -> Candidates:
+        return Candidates.group(occurrences(self.tokens, self.longest, self.drop_names))
+
+
+def _cleaning(settings: AnalyserSettings) -> tuple[Cleaning, object]:
+    """The method's cleaning rules, and the stopwords in them as plain data."""
+    extra = {word for entry in settings.stopwords for word in entry.lower().split()}
+    # The tokeniser has its own cache, so the stemmer's would only cost time.
+    snowball = Stemmer.Stemmer(settings.language, 0).stemWord
+    if settings.method == "kea-plus":
+        classes = word_classes(settings.language) | dict.fromkeys(extra, "other")
+        return PlusCleaning(classes, snowball), sorted(classes.items())
+    english = settings.language == "english"
+    stopwords = stop_list() if english else function_words(settings.language)
+    stopwords |= {word.replace("'", "") for word in extra}
+    return KeaCleaning(stopwords, iterated_lovins if english else snowball), sorted(stopwords)
+
+
+def _is_all_caps(tokens: Tokens) -> bool:
+    words = tokens.flags[tokens.flags & BEGINS != 0]
+    return len(words) > 2 and np.count_nonzero(words & UPPER) > ALL_CAPS_SHARE * len(words)
+
+
+class Analyser:
+    """Safe to share between threads."""
+
+    def __init__(self, settings: AnalyserSettings, longest: int | None = None) -> None:
+        cleaning, stopwords = _cleaning(settings)
+        self.settings = settings
+        self._tokeniser = Tokeniser(cleaning)
+        self._longest = longest or LONGEST_PHRASE[settings.method]
+        # German capitalises every noun, so there a capital says nothing about names.
+        self._drop_names = settings.method == "kea" and settings.language != "german"
+        digest = blake2b(json.dumps(stopwords).encode(), digest_size=8).hexdigest()
+        self.signature = (
+            f"{ANALYSER_VERSION} {settings.method} {settings.language} words={self._longest} "
+            f"stopwords={digest} snowball={Stemmer.version()} unicode={unicodedata.unidata_version}"
+        )
+
+    def analyse(self, text: str) -> Analysis:
+        tokens = self._tokeniser.tokenise(text)
+        if _is_all_caps(tokens):
+            del tokens
+            tokens = self._tokeniser.tokenise(text.lower())
+        words = int(np.count_nonzero(tokens.flags & WORD))
+        english = self.settings.language == "english"
+        return Analysis(tokens, words, self._longest, self._drop_names, english)
+
+    def stems(self, phrase: str) -> list[int]:
+        """The hashed stems of a phrase's words, whatever stands between them."""
+        tokens = self._tokeniser.tokenise(phrase)
+        return [stem for stem in tokens.stems.tolist() if stem]
+
+    def phrase_key(self, phrase: str) -> int | None:
+        """The key the phrase has as a candidate; None if it has no words, or too many."""
+        stems = self.stems(phrase)
+        return key_of(stems) if 0 < len(stems) <= self._longest else None
+
+    def phrase_keys(self, phrases: Iterable[str]) -> Keys:
+        """Sorted and distinct."""
+        keys = {key for key in map(self.phrase_key, phrases) if key is not None}
+        return np.array(sorted(keys), np.uint64)
+
+
+@lru_cache(maxsize=4)
+def analyser_for(settings: AnalyserSettings) -> Analyser:
+    return Analyser(settings)

@@ -1,0 +1,74 @@
+"""Document frequency: in how many documents of the global corpus each phrase is a candidate."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from keadaemon._extraction.arrays import Integers, Keys, distinct, run_starts, values_at
+
+MERGE_AFTER = 1_000_000
+
+
+class Frequencies(Protocol):
+    @property
+    def documents(self) -> int: ...
+
+    def lookup(self, keys: Keys) -> NDArray[np.int64]:
+        """The document frequency of each of some sorted, distinct keys."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyTable:
+    documents: int = 0
+    keys: Keys = field(default_factory=lambda: np.zeros(0, np.uint64))
+    counts: NDArray[np.uint32] = field(default_factory=lambda: np.zeros(0, np.uint32))
+
+    @classmethod
+    def count(cls, documents: Iterable[Keys]) -> "FrequencyTable":
+        """Count documents, each given as its distinct keys."""
+        table, waiting, size = cls(), [], 0
+        for keys in documents:
+            waiting.append(keys)
+            size += len(keys)
+            if size > max(MERGE_AFTER, len(table.keys) // 2):
+                table, waiting, size = table._with(waiting), [], 0
+        return table._with(waiting) if waiting else table
+
+    def _with(self, documents: list[Keys]) -> "FrequencyTable":
+        added = np.sort(np.concatenate(documents))
+        starts = np.flatnonzero(run_starts(added))
+        keys = distinct(np.concatenate([self.keys, added[starts]]))
+        counts = np.zeros(len(keys), np.uint32)
+        counts[keys.searchsorted(self.keys)] = self.counts
+        counts[keys.searchsorted(added[starts])] += np.diff(starts, append=len(added)).astype("u4")
+        return FrequencyTable(self.documents + len(documents), keys, counts)
+
+    def lookup(self, keys: Keys) -> NDArray[np.int64]:
+        return values_at(self.keys, self.counts, keys)
+
+
+@dataclass(frozen=True, eq=False)
+class Usage:
+    """The frequencies of the keys that one document asked for, with that document counted in."""
+
+    documents: int
+    frequency: Integers
+
+
+def usages(wanted: list[Keys], frequencies: Frequencies, *, counted: bool) -> list[Usage]:
+    """Look up the keys of several documents at once.
+
+    A document outside the global corpus adds one to each frequency and to the corpus size, as in
+    the paper. The clipping matters only if a document leaves the corpus while it is being ranked.
+    """
+    if not wanted:
+        return []
+    keys = distinct(np.concatenate(wanted))
+    extra = 0 if counted else 1
+    documents = max(frequencies.documents + extra, 1)
+    found = np.clip(frequencies.lookup(keys) + extra, 1, documents)
+    return [Usage(documents, found[keys.searchsorted(own)]) for own in wanted]

@@ -1,0 +1,1 @@
+"""The method of Witten, Paynter, Frank, Gutwin and Nevill-Manning (1999), exactly."""

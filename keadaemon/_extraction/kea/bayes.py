@@ -1,0 +1,150 @@
+"""The paper's two features, its Naive Bayes model, and its choice of keyphrases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from keadaemon._errors import ModelError
+from keadaemon._extraction.analysis import Analysis
+from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, among
+from keadaemon._extraction.candidates import Candidates, spellings_at, stems_of
+from keadaemon._extraction.frequencies import Usage
+from keadaemon._extraction.kea.discretisation import cut_points
+from keadaemon._extraction.scorer import Evidence, Lesson, Stems, paper_evidence
+from keadaemon._extraction.tokens import WORD
+
+FEATURES = ("tfidf", "distance")
+
+
+@dataclass(frozen=True, eq=False)
+class KeaSheet:
+    keys: Keys
+    counts: Integers
+    preceding: Integers  # words before the first occurrence
+    stems: Keys
+    words: int
+
+    @property
+    def wanted(self) -> Keys:
+        return self.keys
+
+    @property
+    def distance(self) -> Floats:
+        return self.preceding / self.words
+
+    def tfidf(self, usage: Usage) -> Floats:
+        return self.counts / self.words * np.log2(usage.documents / usage.frequency)
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    cuts: Floats
+    likelihoods: Floats  # P[range | yes] and P[range | no], one row for each range
+
+    @classmethod
+    def fit(cls, values: Floats, is_keyphrase: Mask) -> "Feature":
+        cuts = cut_points(values, is_keyphrase)
+        ranges = cuts.searchsorted(values, side="right")
+        counts = np.bincount(2 * ranges + ~is_keyphrase, minlength=2 * len(cuts) + 2)
+        laplace = counts.reshape(-1, 2) + 1
+        return cls(cuts, laplace / laplace.sum(axis=0))
+
+    def likelihood(self, values: Floats) -> Floats:
+        return self.likelihoods[self.cuts.searchsorted(values, side="right")]
+
+
+@dataclass(frozen=True, eq=False)
+class NaiveBayes:
+    tfidf: Feature
+    distance: Feature
+    instances: Integers  # Y and N
+
+    def probability(self, tfidf: Floats, distance: Floats) -> Floats:
+        """Equations 1 and 2."""
+        prior = (self.instances + 1) / (self.instances + 1).sum()
+        joint = prior * self.tfidf.likelihood(tfidf) * self.distance.likelihood(distance)
+        probability: Floats = joint[:, 0] / (joint[:, 0] + joint[:, 1])
+        return probability
+
+    def survey(
+        self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
+    ) -> KeaSheet:
+        firsts = candidates.firsts
+        preceding = (analysis.tokens.flags & WORD).cumsum(dtype=np.int32)[firsts] - 1
+        stems = stems_of(analysis.tokens, firsts, candidates.lengths, analysis.longest)
+        counts = candidates.counts.astype(np.int32)
+        return KeaSheet(candidates.keys, counts, preceding, stems, max(analysis.words, 1))
+
+    def choose(
+        self, sheet: KeaSheet, usage: Usage, limit: int, barred: Keys
+    ) -> list[tuple[int, float]]:
+        tfidf = sheet.tfidf(usage)
+        probability = self.probability(tfidf, sheet.distance)
+        # The paper breaks ties by TF×IDF. That is zero throughout a corpus of one document, so the
+        # more frequent, the longer and the earlier phrase come next.
+        lengths = np.count_nonzero(sheet.stems, axis=1)
+        order = np.lexsort((sheet.preceding, -lengths, -sheet.counts, -tfidf, -probability))
+        allowed = ~among(barred, sheet.keys)
+        chosen: list[tuple[int, float]] = []
+        covered: set[Stems] = set()
+        for row in order:
+            if len(chosen) >= limit:
+                break
+            stems = tuple(sheet.stems[row, : lengths[row]].tolist())
+            if stems not in covered and allowed[row]:
+                chosen.append((int(row), float(probability[row])))
+            covered.update(stems[i:j] for j in range(len(stems) + 1) for i in range(j))
+        return chosen
+
+    def spell(self, analysis: Analysis, candidates: Candidates, rows: Sequence[int]) -> list[str]:
+        found = (
+            spellings_at(analysis.tokens, candidates.starts_of(row), candidates.lengths[row])
+            for row in rows
+        )
+        return [spellings.most_common(1)[0][0] for spellings in found]
+
+    def explain(self, sheet: KeaSheet, usage: Usage, rows: Sequence[int]) -> list[Evidence]:
+        tfidf, distance = sheet.tfidf(usage), sheet.distance
+        return [
+            paper_evidence(
+                sheet.counts[r], usage.frequency[r], usage.documents, tfidf[r], distance[r]
+            )
+            for r in rows
+        ]
+
+    def fit(
+        self, lessons: Sequence[Lesson[KeaSheet]], labels: Sequence[frozenset[Stems]]
+    ) -> "NaiveBayes":
+        tfidf, distance, classes = [], [], []
+        for lesson in lessons:
+            repeated = lesson.sheet.counts > 1
+            tfidf.append(lesson.sheet.tfidf(lesson.usage)[repeated])
+            distance.append(lesson.sheet.distance[repeated])
+            classes.append(among(lesson.label_keys, lesson.sheet.keys[repeated]))
+        if not any(found.any() for found in classes):
+            raise ModelError(
+                "no label occurs twice in its document, and the kea method learns only from "
+                "repeated phrases: label more documents, with phrases from their text"
+            )
+        is_keyphrase = np.concatenate(classes)
+        return NaiveBayes(
+            Feature.fit(np.concatenate(tfidf), is_keyphrase),
+            Feature.fit(np.concatenate(distance), is_keyphrase),
+            np.array([is_keyphrase.sum(), (~is_keyphrase).sum()], np.int64),
+        )
+
+
+TABLE_2 = NaiveBayes(
+    tfidf=Feature(
+        np.array([0.0031, 0.0045, 0.013, 0.033]),
+        np.array(
+            [[0.2826, 0.1002, 0.2986, 0.1984, 0.1182], [0.8609, 0.0548, 0.0667, 0.0140, 0.0036]]
+        ).T,
+    ),
+    distance=Feature(
+        np.array([0.0014, 0.017, 0.081]),
+        np.array([[0.1952, 0.3360, 0.2515, 0.2173], [0.0194, 0.0759, 0.1789, 0.7333]]).T,
+    ),
+    instances=np.array([493, 112183], np.int64),
+)

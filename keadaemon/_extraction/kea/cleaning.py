@@ -1,0 +1,53 @@
+"""The paper's input cleaning, stopwords, case-folding and stemming."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from keadaemon._extraction.tokens import (
+    BOUNDARY,
+    CONTENT,
+    GLUED,
+    INSIDE,
+    LONGEST_WORD,
+    WORD,
+    Token,
+    case_flags,
+)
+
+# A token is letters, digits and internal periods. A hyphen after one only splits it from the next.
+PIECE = re.compile(r"([^\W_]++(?:[.'’][^\W_]++)*+)(?:[-‐](?=[^\W_]))?|(.)")
+
+
+def stop_list() -> frozenset[str]:
+    lines = Path(__file__).with_name("stoplist.txt").read_text("utf-8").splitlines()
+    return frozenset(word for line in lines if line[0] not in "#[" for word in line.split())
+
+
+@dataclass(frozen=True)
+class KeaCleaning:
+    stopwords: frozenset[str]
+    stem: Callable[[str], str]
+
+    def word(self, form: str) -> Token:
+        folded = form.lower().replace("'", "").replace("’", "")
+        role = WORD | INSIDE if folded in self.stopwords else CONTENT
+        return form, self.stem(folded), role | case_flags(form)
+
+    def split(self, chunk: str) -> Iterator[Token]:
+        for piece in PIECE.finditer(chunk):
+            form, mark = piece.groups()
+            if form:
+                yield from self._words(form)
+            elif mark not in "'’" and (unicodedata.category(mark)[0] == "P" or mark in "<>"):
+                yield BOUNDARY
+
+    def _words(self, form: str) -> Iterator[Token]:
+        elided, apostrophe, rest = form.replace("’", "'").partition("'")
+        if apostrophe and f"{elided.lower()}'" in self.stopwords:
+            yield f"{elided}'", elided.lower(), WORD | INSIDE | GLUED
+            form = rest
+        readable = len(form) <= LONGEST_WORD and any(map(str.isalpha, form))
+        yield self.word(form) if readable else BOUNDARY

@@ -1,0 +1,139 @@
+"""Training on a collection's labels, and deciding whether the result should be adopted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from keadaemon._errors import ModelError
+from keadaemon._extraction.analysis import analyser_for
+from keadaemon._extraction.arrays import Floats, Keys, among, find
+from keadaemon._extraction.builtin import builtin_model
+from keadaemon._extraction.examples import Example, by_content, fingerprints, label_stems, prepare
+from keadaemon._extraction.frequencies import Frequencies, FrequencyTable
+from keadaemon._extraction.model import Model, Provenance
+from keadaemon._extraction.scorer import Lesson, Scorer, Stems
+from keadaemon._extraction.settings import AnalyserSettings
+
+FOLDS = 5
+# With more lessons than this, one fold is a large enough test.
+CROSS_VALIDATE_UP_TO = 400
+# Labels cost little without their texts, so more documents lend them than are read.
+MAX_LABEL_SETS = 20_000
+# A document's score is its mean number of matches at these cut-offs, which is steadier than one.
+CUTOFFS = (5, 10, 15)
+NOTHING = np.zeros(0, np.uint64)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    model: Model
+    adopted: bool
+    score: float | None
+    rival_score: float | None
+    reason: str
+    # The current model learnt from a label that has since gone or changed, so it must not stay.
+    current_outdated: bool
+
+
+def _score(scorer: Scorer[Any], lesson: Lesson[Any]) -> float:
+    rows = [row for row, _ in scorer.choose(lesson.sheet, lesson.usage, max(CUTOFFS), NOTHING)]
+    matches = among(lesson.label_keys, lesson.sheet.keys[rows])
+    return sum(int(matches[:cutoff].sum()) for cutoff in CUTOFFS) / len(CUTOFFS)
+
+
+def _held_out_scores(
+    base: Scorer[Any],
+    lessons: list[Lesson[Any]],
+    labels: list[frozenset[Stems]],
+    folds: list[int],
+) -> Floats:
+    """What a twin trained without each lesson's fold scores on it; NaN where none was trained."""
+    scores = np.full(len(folds), np.nan)
+    present = sorted(set(folds[: len(lessons)]))
+    for fold in present if len(lessons) <= CROSS_VALIDATE_UP_TO else present[:1]:
+        try:
+            twin = base.fit(
+                [lesson for lesson, f in zip(lessons, folds, strict=False) if f != fold],
+                [stems for stems, f in zip(labels, folds, strict=False) if f != fold],
+            )
+        except ModelError:
+            twin = base
+        for n, lesson in enumerate(lessons):
+            if folds[n] == fold:
+                scores[n] = _score(twin, lesson)
+    return scores
+
+
+def _rival_scores(rival: Model, lessons: list[Lesson[Any]], prints: Keys, new: Floats) -> Floats:
+    """The rival's score wherever the new model has one: its twin's, if it saw that document."""
+    scores = np.full(len(new), np.nan)
+    seen = among(rival.provenance.fingerprints, prints)
+    if seen.any():
+        scores[seen] = rival.provenance.scores[find(rival.provenance.fingerprints, prints[seen])[0]]
+    for n in np.flatnonzero(~seen & ~np.isnan(new)):
+        scores[n] = _score(rival.scorer, lessons[n])
+    return scores
+
+
+def _verdict(model: Model, new: Floats, old: Floats, rival: Model, outdated: bool) -> Verdict:
+    both = ~np.isnan(new + old)
+    if not both.any():
+        reason = "No labelled document was unseen by both models, so the newer labels decide."
+        return Verdict(model, True, None, None, reason, outdated)
+    score, rival_score = float(new[both].mean()), float(old[both].mean())
+    adopted = score >= rival_score - 1e-9
+    documents = f"{both.sum()} held-out document{'s' if both.sum() > 1 else ''}"
+    name = "current" if rival.trained_on else "built-in"
+    reason = f"It matched {score:.2f} labels a document on {documents}, against the {name} model's "
+    reason += f"{rival_score:.2f}"
+    if model.settings.method == "kea" and not adopted:
+        adopted, reason = True, f"{reason}, but the kea method always takes the newest model"
+    return Verdict(model, adopted, score, rival_score, f"{reason}.", outdated)
+
+
+def learn(
+    base: Model, current: Model, examples: Sequence[Example], frequencies: Frequencies
+) -> Verdict:
+    """Train from the built-in model `base`, and judge the result against `current`.
+
+    The examples must be among the documents that `frequencies` counts.
+    """
+    examples = by_content(examples)
+    if not examples:
+        raise ModelError("there are no labelled documents to learn from: add some .key files")
+    lessons = prepare(base, examples, frequencies)
+    if not any(among(lesson.label_keys, lesson.sheet.keys).any() for lesson in lessons):
+        raise ModelError(
+            "no label occurs in its document's text as a candidate phrase: "
+            "label documents with phrases that they use"
+        )
+    analyser = analyser_for(base.settings)
+    labels = [label_stems(analyser, example.labels) for example in examples[:MAX_LABEL_SETS]]
+    scorer = base.scorer.fit(lessons, labels)
+    # Examples are ordered by the digest's first bytes, so the fold must come from others.
+    folds = [int.from_bytes(example.digest[-4:]) % FOLDS for example in examples]
+    scores = _held_out_scores(base.scorer, lessons, labels, folds)
+
+    prints = fingerprints(examples)
+    order = prints.argsort()
+    provenance = Provenance(prints[order], scores[order])
+    model = Model(base.settings, scorer, len(examples), provenance=provenance)
+    outdated = not among(provenance.fingerprints, current.provenance.fingerprints).all()
+    rival = base if outdated else current
+    return _verdict(model, scores, _rival_scores(rival, lessons, prints, scores), rival, outdated)
+
+
+def learnt_from(model: Model, examples: Sequence[Example]) -> bool:
+    """Whether these very texts and labels, and no others, trained the model."""
+    prints = np.sort(fingerprints(by_content(examples)))
+    return np.array_equal(model.provenance.fingerprints, prints)
+
+
+def train_standalone(settings: AnalyserSettings, examples: Sequence[Example]) -> Model:
+    """A model that carries the examples' document frequencies, for use without an index."""
+    analyser, base = analyser_for(settings), builtin_model(settings)
+    table = FrequencyTable.count(analyser.analyse(example.load()).keys for example in examples)
+    verdict = learn(base, base, examples, table)
+    return replace(verdict.model if verdict.adopted else base, frequencies=table)

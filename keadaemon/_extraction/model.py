@@ -1,0 +1,44 @@
+"""A model: a method's weights, the settings they were made under, and what they were learnt from."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from keadaemon._errors import ModelError
+from keadaemon._extraction.arrays import Floats, Keys
+from keadaemon._extraction.frequencies import FrequencyTable
+from keadaemon._extraction.scorer import Scorer
+from keadaemon._extraction.settings import AnalyserSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """The labelled documents behind a model, so that it is never judged on one that it has seen."""
+
+    # Of each document's text and labels together; sorted.
+    fingerprints: Keys = field(default_factory=lambda: np.zeros(0, np.uint64))
+    # What a twin of the model, trained without that document, scored on it; NaN if none was.
+    scores: Floats = field(default_factory=lambda: np.zeros(0, np.float64))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    settings: AnalyserSettings
+    scorer: Scorer[Any]
+    # How many of the user's labelled documents it learnt from.
+    trained_on: int = 0
+    # Empty unless the model is to be used without an index.
+    frequencies: FrequencyTable = field(default_factory=FrequencyTable)
+    provenance: Provenance = field(default_factory=Provenance)
+
+
+def with_settings(model: Model, settings: AnalyserSettings) -> Model:
+    """The same model under other extra stopwords, which leave every remaining key as it was."""
+    old = model.settings
+    if (old.method, old.language) != (settings.method, settings.language):
+        raise ModelError(
+            f"the model is for {old.method} in {old.language}, not {settings.method} in "
+            f"{settings.language}: train a new one"
+        )
+    return replace(model, settings=settings)

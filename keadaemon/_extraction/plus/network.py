@@ -1,0 +1,125 @@
+"""A small network that scores candidates, and its training."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from keadaemon._extraction.arrays import Floats, Mask
+
+# A document's feature matrix, and which of its rows are labels.
+Sample = tuple[Floats, Mask]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Two hidden layers of rectified units. Each layer's last row is its bias."""
+
+    centre: Floats
+    scale: Floats
+    first: Floats
+    second: Floats
+    output: Floats
+
+    @property
+    def layers(self) -> list[Floats]:
+        return [self.first, self.second, self.output]
+
+    def standardise(self, features: Floats) -> Floats:
+        return (features - self.centre) * self.scale
+
+    def log_odds(self, features: Floats) -> Floats:
+        return _forward(self.layers, self.standardise(features))[-1][:, 0]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    steps: int
+    rate: float
+    # How hard each step pulls the weights back: to zero when `anchored` is false.
+    pull: float
+    anchored: bool
+    batch: int = 8
+    listwise: float = 1.0
+    dropout: float = 0.0
+    seed: int = 0
+
+
+def sigmoid(log_odds: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(0.5 * log_odds)
+
+
+def _forward(layers: list[Floats], inputs: Floats) -> list[Floats]:
+    """The inputs, then each layer's activations."""
+    activations = [inputs]
+    for layer in layers:
+        values = activations[-1] @ layer[:-1]
+        values += layer[-1]
+        if layer is not layers[-1]:
+            np.maximum(values, 0, out=values)
+        activations.append(values)
+    return activations
+
+
+def _loss_slope(log_odds: Floats, batch: list[Sample], listwise: float) -> Floats:
+    """Logistic loss keeps scores probabilities; a softmax over each document sharpens its order."""
+    wanted = np.concatenate([labels for _, labels in batch]).astype(np.float32)
+    sizes = np.array([len(labels) for _, labels in batch])
+    offsets = sizes.cumsum() - sizes
+    odds = np.exp(np.clip(log_odds, -30, 30))
+    shares = np.add.reduceat(wanted, offsets) / np.add.reduceat(odds, offsets)
+    slope = sigmoid(log_odds) - wanted + listwise * (odds * shares.repeat(sizes) - wanted)
+    return np.asarray(slope / len(batch), np.float32)
+
+
+def _gradients(
+    layers: list[Floats], inputs: Floats, batch: list[Sample], listwise: float
+) -> list[Floats]:
+    activations = _forward(layers, inputs)
+    slope = _loss_slope(activations.pop()[:, 0], batch, listwise)[:, None]
+    gradients = []
+    for layer, below in zip(layers[::-1], activations[::-1], strict=True):
+        gradients.append(np.vstack([below.T @ slope, slope.sum(axis=0)]))
+        if below is not inputs:
+            slope = np.dot(slope, layer[:-1].T)
+            slope *= below > 0
+    return gradients[::-1]
+
+
+def _batches(samples: Sequence[Sample], schedule: Schedule) -> Iterator[list[Sample]]:
+    # The legacy generator's stream is the one that numpy promises never to change.
+    random = np.random.RandomState(schedule.seed)
+    while True:
+        order = random.permutation(len(samples))
+        for start in range(0, max(len(order) - schedule.batch, 0) + 1, schedule.batch):
+            yield [samples[n] for n in order[start : start + schedule.batch]]
+
+
+def train(start: Network, samples: Sequence[Sample], schedule: Schedule) -> Network:
+    """Adam with decoupled decay, at a rate that falls to zero."""
+    layers = [layer.copy() for layer in start.layers]
+    means = [np.zeros_like(layer) for layer in layers]
+    squares = [np.zeros_like(layer) for layer in layers]
+    for step, batch in zip(range(1, schedule.steps + 1), _batches(samples, schedule), strict=False):
+        inputs = start.standardise(
+            np.concatenate([features for features, _ in batch], dtype=np.float32)
+        )
+        rate = schedule.rate * (1 - (step - 1) / schedule.steps)
+        for n, gradient in enumerate(_gradients(layers, inputs, batch, schedule.listwise)):
+            means[n] += 0.1 * (gradient - means[n])
+            squares[n] += 0.01 * (gradient * gradient - squares[n])
+            size = np.sqrt(squares[n] / (1 - 0.99**step)) + 1e-6
+            drift = layers[n] - start.layers[n] if schedule.anchored else layers[n]
+            layers[n] -= rate * (means[n] / (1 - 0.9**step) / size + schedule.pull * drift)
+    return Network(start.centre, start.scale, *layers)
+
+
+def untrained(samples: Sequence[Sample], widths: tuple[int, int], seed: int) -> Network:
+    features = np.concatenate([features for features, _ in samples], dtype=np.float32)
+    random = np.random.RandomState(seed)
+    layers = []
+    for below, above in zip((features.shape[1], *widths), (*widths, 1), strict=True):
+        layer = (random.standard_normal((below + 1, above)) / below**0.5).astype(np.float32)
+        layer[-1] = -4 if above == 1 else 0
+        layers.append(layer)
+    return Network(features.mean(axis=0), 1 / (features.std(axis=0) + 0.05), *layers)

@@ -1,0 +1,54 @@
+"""Extraction of new keyphrases: analysed documents in, ranked phrases out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from keadaemon._extraction.analysis import Analysis, analyser_for
+from keadaemon._extraction.arrays import distinct
+from keadaemon._extraction.frequencies import Frequencies, usages
+from keadaemon._extraction.model import Model
+from keadaemon._extraction.scorer import Evidence
+
+
+@dataclass(frozen=True)
+class Ranked:
+    phrase: str
+    score: float
+    evidence: Evidence = ()
+
+
+def rank(
+    model: Model,
+    analyses: Sequence[Analysis],
+    frequencies: Frequencies,
+    *,
+    counted: bool,
+    limit: int,
+    avoid: Sequence[Sequence[str]] | None = None,
+    blocked: Sequence[str] = (),
+    explain: bool = False,
+) -> list[list[Ranked]]:
+    """The best `limit` phrases of each document, with one look-up in `frequencies` for them all.
+
+    `counted` says whether the documents are among those that `frequencies` counts. No result
+    repeats a `blocked` phrase, or one of its own document's phrases in `avoid`.
+    """
+    scorer, analyser = model.scorer, analyser_for(model.settings)
+    found = [analysis.candidates() for analysis in analyses]
+    sheets = [scorer.survey(*pair) for pair in zip(analyses, found, strict=True)]
+    counts = usages([sheet.wanted for sheet in sheets], frequencies, counted=counted)
+    never = analyser.phrase_keys(blocked)
+    results = []
+    for n, (sheet, usage) in enumerate(zip(sheets, counts, strict=True)):
+        barred = never
+        if avoid and avoid[n]:
+            barred = distinct(np.concatenate([never, analyser.phrase_keys(avoid[n])]))
+        chosen = dict(scorer.choose(sheet, usage, limit, barred))
+        rows = list(chosen)
+        places = found[n].keys.searchsorted(sheet.keys[rows]).tolist()
+        phrases = scorer.spell(analyses[n], found[n], places)
+        evidence = scorer.explain(sheet, usage, rows) if explain else [()] * len(rows)
+        results.append(list(map(Ranked, phrases, chosen.values(), evidence)))
+    return results

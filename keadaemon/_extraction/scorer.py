@@ -1,0 +1,72 @@
+"""What a method must do, so that ranking, learning and evaluation serve both alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, Protocol, Self, TypeVar
+
+from keadaemon._extraction.analysis import Analysis
+from keadaemon._extraction.arrays import Keys
+from keadaemon._extraction.candidates import Candidates
+from keadaemon._extraction.frequencies import Usage
+
+Evidence = tuple[tuple[str, str], ...]
+# A phrase as the hashes of its stems.
+Stems = tuple[int, ...]
+
+
+class Sheet(Protocol):
+    """What a method notes about the candidates it will consider, from the text alone."""
+
+    @property
+    def keys(self) -> Keys:
+        """One for each row."""
+        ...
+
+    @property
+    def wanted(self) -> Keys:
+        """The keys whose document frequencies it needs."""
+        ...
+
+
+S = TypeVar("S", bound=Sheet)
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson(Generic[S]):
+    """A labelled document, ready to be trained on or scored."""
+
+    sheet: S
+    usage: Usage
+    labels: frozenset[Stems]
+    label_keys: Keys
+
+
+class Scorer(Protocol[S]):
+    def survey(
+        self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
+    ) -> S:
+        """`labels` is given when the document is to be learnt from."""
+        ...
+
+    def choose(self, sheet: S, usage: Usage, limit: int, barred: Keys) -> list[tuple[int, float]]:
+        """The rows of the best phrases whose keys are not barred, each with its probability."""
+        ...
+
+    def spell(self, analysis: Analysis, candidates: Candidates, rows: Sequence[int]) -> list[str]:
+        """How to show each of these rows of `candidates`."""
+        ...
+
+    def explain(self, sheet: S, usage: Usage, rows: Sequence[int]) -> list[Evidence]: ...
+
+    def fit(self, lessons: Sequence[Lesson[S]], labels: Sequence[frozenset[Stems]]) -> Self:
+        """Learn, starting from this scorer. `labels` are the lessons' and any other documents'."""
+        ...
+
+
+def paper_evidence(count: int, frequency: int, documents: int, tfidf: float, at: float) -> Evidence:
+    return (
+        ("occurrences", str(count)),
+        ("document frequency", f"{frequency} of {documents}"),
+        ("TF×IDF", f"{tfidf:.4f}"),
+        ("first occurrence", f"{at:.1%} of the way in"),
+    )
