@@ -1,0 +1,146 @@
+"""Opening an index to read it, transactions, and SQLite's failures in plain words."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from keadaemon._errors import DatabaseError
+from keadaemon._store import migrations
+
+Connection = sqlite3.Connection
+
+BUSY_SECONDS = 30
+_START_AFRESH = "restore a backup, or move it aside and index the folders again"
+_URI_ESCAPES = {byte: f"%{byte:02x}" for byte in (*b"%?#", *range(33), *range(127, 256))}
+
+
+class NoIndexError(DatabaseError):
+    """Nothing has been indexed at this path."""
+
+
+class DamagedError(DatabaseError):
+    """The file is not a sound SQLite database."""
+
+
+class DiskError(DatabaseError):
+    """The disk is full, failing or locked. The transaction was undone, and can be tried again."""
+
+
+def connect(path: str, mode: str) -> Connection:
+    location = os.fsencode(os.path.abspath(path)).decode("latin-1").translate(_URI_ESCAPES)
+    return sqlite3.connect(
+        f"file://{location}?mode={mode}",
+        uri=True,
+        timeout=BUSY_SECONDS,
+        isolation_level=None,
+        check_same_thread=False,
+    )
+
+
+def open_reader(path: str, *, allow_older: bool = False) -> Connection:
+    """A connection that can neither create nor change the index."""
+    _require_file(path)
+    with explained(path):
+        db = connect(path, "ro")
+        try:
+            _identify(db, path, allow_older)
+        except BaseException:
+            db.close()
+            raise
+    return db
+
+
+def _no_index(path: str) -> NoIndexError:
+    return NoIndexError(
+        f"no index at {path}; make one with `keadaemon index FOLDER`, or name another with --db"
+    )
+
+
+def _require_file(path: str) -> None:
+    try:
+        os.stat(path)
+    except FileNotFoundError:
+        raise _no_index(path) from None
+    except OSError as error:
+        raise _unreadable(path, error.strerror or str(error)) from error
+    if not os.path.isfile(path):
+        raise DatabaseError(f"{path} is not a file; name the index's file with --db")
+
+
+def _unreadable(path: str, cause: str) -> DatabaseError:
+    return DatabaseError(
+        f"cannot open the index {path}: {cause}; check its permissions "
+        "(a service's index is open to the members of its reader group)"
+    )
+
+
+def _identify(db: Connection, path: str, allow_older: bool) -> None:
+    application = db.execute("PRAGMA application_id").fetchone()[0]
+    tables = db.execute("SELECT count(*) FROM sqlite_schema").fetchone()[0]
+    if application == 0 and tables == 0:
+        raise _no_index(path)
+    if application != migrations.APPLICATION_ID:
+        raise DatabaseError(
+            f"{path} is another program's database, not a keadaemon index; "
+            "name a different file with --db"
+        )
+    found, known = migrations.version(db), len(migrations.scripts())
+    if found > known:
+        raise DatabaseError(
+            f"{path} was written by a newer keadaemon (format {found}; this one reads up to "
+            f"{known}); upgrade keadaemon, or restore a backup made by this release"
+        )
+    if found < known and not allow_older:
+        raise DatabaseError(
+            f"{path} has an older format; start the daemon, or run `keadaemon index`, to upgrade it"
+        )
+
+
+def damaged(path: str, cause: str) -> DamagedError:
+    return DamagedError(f"the index {path} is damaged ({cause}); {_START_AFRESH}")
+
+
+@contextmanager
+def explained(path: str) -> Iterator[None]:
+    """Turns the failures that SQLite's surroundings cause into errors with a remedy."""
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        match getattr(error, "sqlite_errorcode", 0) & 0xFF:
+            case sqlite3.SQLITE_FULL | sqlite3.SQLITE_IOERR:
+                raise DiskError(
+                    f"the disk that holds {path} is full or failing ({error}); free some space"
+                ) from error
+            case sqlite3.SQLITE_CORRUPT:
+                raise damaged(path, str(error)) from error
+            case sqlite3.SQLITE_NOTADB:
+                raise DamagedError(
+                    f"{path} is not a keadaemon index, or is damaged; "
+                    f"name a different file with --db, or {_START_AFRESH}"
+                ) from error
+            case sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
+                raise _unreadable(path, str(error)) from error
+            case sqlite3.SQLITE_BUSY:
+                raise DiskError(f"another program has locked {path}; close it") from error
+        raise
+
+
+@contextmanager
+def snapshot(db: Connection) -> Iterator[None]:
+    """Reads inside see one moment of the index. Snapshots may nest."""
+    if db.in_transaction:
+        yield
+        return
+    db.execute("BEGIN")
+    try:
+        yield
+    finally:
+        db.rollback()
+
+
+@contextmanager
+def reading(path: str, *, allow_older: bool = False) -> Iterator[Connection]:
+    """Opens the index for one consistent look at it."""
+    with closing(open_reader(path, allow_older=allow_older)) as db, explained(path), snapshot(db):
+        yield db

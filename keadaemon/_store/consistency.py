@@ -1,0 +1,78 @@
+"""The rules that tie the tables together, as queries that find their breaches."""
+
+import sqlite3
+
+from keadaemon._language.terms import Normaliser
+from keadaemon._store.connection import Connection
+from keadaemon._store.keyphrases import SEPARATOR
+
+
+def _differ(left: str, right: str) -> str:
+    return f"SELECT 1 FROM ({left} EXCEPT {right}) UNION ALL SELECT 1 FROM ({right} EXCEPT {left})"
+
+
+_BREACHES = {
+    "rows refer to a document or model that is not there": "SELECT 1 FROM pragma_foreign_key_check",
+    "documents and stored texts do not pair up": _differ(
+        "SELECT id FROM documents", "SELECT document_id FROM texts"
+    ),
+    "a document has no file, or another path than its file": """
+        SELECT id, path FROM documents WHERE NOT leaving
+        EXCEPT SELECT document_id, path FROM files""",
+    "a file that was read has no document": """
+        SELECT document_id FROM files WHERE digest IS NOT NULL
+        EXCEPT SELECT id FROM documents WHERE NOT leaving""",
+    "the collection's size is not the number of counted documents": """
+        SELECT 1 FROM state WHERE counted != (SELECT count(*) FROM documents WHERE stage > 0)""",
+    "the active model is missing": """
+        SELECT 1 FROM state WHERE model_id NOT IN (SELECT model_id FROM model_data)""",
+    "the full-text index does not hold the right documents": _differ(
+        "SELECT id FROM documents WHERE stage = 2", "SELECT rowid FROM text_index"
+    ),
+    "the keyphrase index does not match the keyphrases": _differ(
+        "SELECT rowid, terms FROM keyphrase_index",
+        f"""SELECT document_id, group_concat(term, '{SEPARATOR}') FROM
+            (SELECT * FROM keyphrases ORDER BY document_id, position) GROUP BY document_id""",
+    ),
+    "the phrases' document counts do not match the keyphrases": _differ(
+        "SELECT term, documents FROM phrases", "SELECT term, count(*) FROM keyphrases GROUP BY term"
+    ),
+    "a document's labels are not at the head of its keyphrases": _differ(
+        """SELECT documents.id, key, value ->> 0, value ->> 1 FROM documents, json_each(labels)
+           WHERE model_id IS NOT NULL""",
+        "SELECT document_id, position, phrase, origin FROM keyphrases WHERE origin != 'extracted'",
+    ),
+}
+
+
+def faults(db: Connection) -> list[str]:
+    """Needs a connection that can write, although it changes nothing."""
+    verdicts = [verdict for (verdict,) in db.execute("PRAGMA integrity_check(5)")]
+    if verdicts != ["ok"]:
+        return [f"SQLite reports: {' '.join(verdict.split())}" for verdict in verdicts]
+    found = []
+    for index in ("keyphrase_index", "text_index"):
+        try:
+            db.execute(f"INSERT INTO {index} ({index}) VALUES ('integrity-check')")
+        except sqlite3.DatabaseError as error:
+            found.append(f"{index} is damaged: {error}")
+    return found or [rule for rule, sql in _BREACHES.items() if db.execute(sql).fetchone()]
+
+
+def text_vocabulary(db: Connection) -> dict[str, tuple[int, int]]:
+    """For each term of the full-text index, its documents and its occurrences."""
+    db.execute("CREATE VIRTUAL TABLE temp.vocabulary USING fts5vocab (main, text_index, row)")
+    return {row[0]: row[1:] for row in db.execute("SELECT term, doc, cnt FROM temp.vocabulary")}
+
+
+def term_faults(db: Connection, normaliser: Normaliser) -> list[str]:
+    found = []
+    sql = """SELECT term, phrase FROM keyphrases JOIN documents ON id = document_id
+             WHERE stage = 2"""
+    if any(term != normaliser.term(phrase) for term, phrase in db.execute(sql)):
+        found.append("a keyphrase is filed under the wrong term")
+    terms = db.execute("SELECT term FROM phrases")
+    words = {(word, term) for (term,) in terms for word in term.split()}
+    if words != set(db.execute("SELECT word, term FROM phrase_words")):
+        found.append("the words of the phrases do not match the phrases")
+    return found

@@ -1,0 +1,164 @@
+"""Writing documents, and finding those that have work outstanding."""
+
+import json
+import time
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from keadaemon._records import Origin
+from keadaemon._store import state
+from keadaemon._store.connection import Connection
+
+Labels = tuple[tuple[str, Origin], ...]
+
+
+class Stage(IntEnum):
+    """How much has been derived from a text, and so must be undone when it goes."""
+
+    STORED = 0
+    COUNTED = 1
+    SEARCHABLE = 2
+
+
+@dataclass(frozen=True)
+class Text:
+    """A document's content, ready to store."""
+
+    packed: bytes
+    digest: bytes
+    size: int
+    title: str
+    language: str | None
+    declared: tuple[str, ...]
+    block: tuple[int, int] | None
+
+
+class Entry(NamedTuple):
+    """A stored document's bookkeeping."""
+
+    id: int
+    digest: bytes
+    size: int
+    stage: Stage
+    leaving: bool
+    labels: Labels
+    declared: tuple[str, ...]
+    block: tuple[int, int] | None
+
+
+_SELECT = """SELECT id, digest, size, stage, leaving, labels, declared, block_start, block_end
+             FROM documents"""
+LEAVING = "leaving"
+UNCOUNTED = "stage = 0 AND NOT leaving"
+# Ranked when the collection was at most half its present size, or marked with zero.
+STALE = "ranked_among <= (SELECT counted / 2 FROM state) AND stage > 0 AND NOT leaving"
+
+
+def _entry(row: tuple[Any, ...]) -> Entry:
+    id_, digest, size, stage, leaving, labels, declared, start, end = row
+    return Entry(
+        id_,
+        digest,
+        size,
+        Stage(stage),
+        bool(leaving),
+        tuple((phrase, origin) for phrase, origin in json.loads(labels)) if labels else (),
+        tuple(json.loads(declared)),
+        None if start is None else (start, end),
+    )
+
+
+def entry(db: Connection, document_id: int | None) -> Entry | None:
+    row = db.execute(f"{_SELECT} WHERE id = ?", (document_id,)).fetchone()
+    return _entry(row) if row else None
+
+
+def waiting(db: Connection, condition: str, limit: int, skip: Collection[int] = ()) -> list[Entry]:
+    """Documents that are LEAVING, UNCOUNTED or STALE."""
+    sql = f"{_SELECT} WHERE {condition} AND id NOT IN (SELECT value FROM json_each(?)) LIMIT ?"
+    return [_entry(row) for row in db.execute(sql, (json.dumps(list(skip)), limit))]
+
+
+def every(db: Connection) -> list[Entry]:
+    return [_entry(row) for row in db.execute(f"{_SELECT} ORDER BY id")]
+
+
+def labelled(db: Connection) -> list[Entry]:
+    sql = f"{_SELECT} WHERE labels IS NOT NULL AND NOT leaving"
+    return [_entry(row) for row in db.execute(sql)]
+
+
+def new_id(db: Connection) -> int:
+    return state.increase(db, "last_document_id")
+
+
+def add(db: Connection, document_id: int, path: bytes, text: Text, labels: Labels) -> None:
+    """Stores a document whose keys the same transaction counts."""
+    db.execute(
+        """INSERT INTO documents (id, path, title, digest, size, language, indexed_at, declared,
+                                  block_start, block_end, labels, stage, ranked_among)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 1, 0)""",
+        (
+            *(document_id, path, text.title, text.digest, text.size, text.language, time.time()),
+            json.dumps(text.declared),
+            *(text.block or (None, None)),
+            json.dumps(labels) if labels else None,
+        ),
+    )
+    db.execute("INSERT INTO texts VALUES (?, ?)", (document_id, text.packed))
+
+
+def remove(db: Connection, document_id: int) -> None:
+    db.execute("DELETE FROM documents WHERE id = ?", (document_id,))
+
+
+def mark_leaving(db: Connection, document_id: int | None) -> None:
+    db.execute("UPDATE documents SET leaving = 1 WHERE id = ?", (document_id,))
+
+
+def set_stage(db: Connection, document_id: int, stage: Stage) -> None:
+    db.execute("UPDATE documents SET stage = ? WHERE id = ?", (int(stage), document_id))
+
+
+def set_labels(db: Connection, document_id: int, labels: Labels) -> None:
+    sql = "UPDATE documents SET labels = ?, ranked_among = 0 WHERE id = ?"
+    db.execute(sql, (json.dumps(labels) if labels else None, document_id))
+
+
+def mark_ranked(db: Connection, document_id: int, model_id: int, among: int) -> None:
+    sql = "UPDATE documents SET stage = 2, model_id = ?, ranked_among = ? WHERE id = ?"
+    db.execute(sql, (model_id, among, document_id))
+
+
+def mark_all_stale(db: Connection) -> None:
+    db.execute("UPDATE documents SET ranked_among = 0 WHERE ranked_among > 0")
+
+
+def mark_stale_since(db: Connection, moment: float) -> None:
+    """Marks the documents that arrived since `moment` and saw less than the whole collection."""
+    db.execute(
+        """UPDATE documents SET ranked_among = 0 WHERE model_id IS NOT NULL AND indexed_at >= ?
+           AND ranked_among != (SELECT counted FROM state)""",
+        (moment,),
+    )
+
+
+def index_texts(
+    db: Connection, added: Sequence[tuple[int, str]], removed: Sequence[tuple[int, str]]
+) -> None:
+    """Changes the full-text index. It keeps no copy of a text, so removal needs the terms again."""
+    # FTS5 writes out a segment whenever row ids fall, so each list goes in ascending order.
+    sql = "INSERT INTO text_index (text_index, rowid, terms) VALUES ('delete', ?, ?)"
+    db.executemany(sql, sorted(removed))
+    db.executemany("INSERT INTO text_index (rowid, terms) VALUES (?, ?)", sorted(added))
+
+
+def discard_derived(db: Connection) -> None:
+    """Empties the frequency table and the full-text index, to be rebuilt from stored text."""
+    db.execute("DELETE FROM frequencies")
+    db.execute("DELETE FROM frequency_changes")
+    db.execute("INSERT INTO text_index (text_index) VALUES ('delete-all')")
+    db.execute("UPDATE documents SET stage = 0, ranked_among = 0")
+    state.write(db, counted=0, phrases=0, merge_through=0, merge_cursor=0)

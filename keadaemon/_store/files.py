@@ -1,0 +1,193 @@
+"""What the index knows of each file, and the queue of those waiting to be read."""
+
+import json
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from keadaemon._store import state
+from keadaemon._store.connection import Connection
+from keadaemon._store.folders import UNDER, under
+
+LABELS = "labels"
+
+# Size, mtime, ctime and inode. A plain tuple, since a scan makes two for every file.
+Stat = tuple[int, int, int, int]
+
+
+class File(NamedTuple):
+    id: int
+    path: bytes
+    stem: bytes
+    format: str | None
+    size: int
+    mtime: int
+    ctime: int
+    inode: int
+    ticket: int | None
+    digest: bytes | None
+    document_id: int | None
+    error: str | None
+    attempts: int
+
+    @property
+    def stat(self) -> Stat:
+        return self.size, self.mtime, self.ctime, self.inode
+
+
+class Sighting(NamedTuple):
+    """A file as a scan found it."""
+
+    path: bytes
+    stem: bytes
+    format: str | None
+    stat: Stat
+
+
+_SELECT = f"SELECT {', '.join(File._fields)} FROM files"
+
+
+def stats_under(db: Connection, top: bytes) -> dict[bytes, Stat]:
+    rows = db.execute(
+        f"SELECT path, size, mtime, ctime, inode FROM files WHERE {UNDER}", under(top)
+    )
+    return {row[0]: row[1:] for row in rows}
+
+
+def any_under(db: Connection, top: bytes) -> bool:
+    return db.execute(f"SELECT 1 FROM files WHERE {UNDER}", under(top)).fetchone() is not None
+
+
+def every(db: Connection) -> list[File]:
+    return [File(*row) for row in db.execute(_SELECT)]
+
+
+def at(db: Connection, path: bytes) -> File | None:
+    row = db.execute(f"{_SELECT} WHERE path = ?", (path,)).fetchone()
+    return File(*row) if row else None
+
+
+def of_document(db: Connection, document_id: int) -> File | None:
+    row = db.execute(f"{_SELECT} WHERE document_id = ?", (document_id,)).fetchone()
+    return File(*row) if row else None
+
+
+def aliases(db: Connection, path: bytes) -> list[bytes]:
+    """The other names, hard links or symbolic, of the file last seen at `path`."""
+    sql = """SELECT other.path FROM files AS own JOIN files AS other USING (inode, size, mtime)
+             WHERE own.path = ? AND other.id != own.id"""
+    return [alias for (alias,) in db.execute(sql, (path,))]
+
+
+def new_ticket(db: Connection) -> int:
+    return state.increase(db, "last_ticket")
+
+
+def add(db: Connection, sightings: Iterable[Sighting], ticket: int) -> None:
+    db.executemany(
+        "INSERT INTO files (path, stem, format, size, mtime, ctime, inode, ticket) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        ((s.path, s.stem, s.format, *s.stat, ticket if s.format else None) for s in sightings),
+    )
+
+
+def update(db: Connection, changes: Sequence[tuple[File, Sighting]]) -> None:
+    """Records new names and states. Files may trade names."""
+    db.executemany(
+        "UPDATE files SET path = ? WHERE id = ?",
+        ((b"\0%d" % file.id, file.id) for file, seen in changes if file.path != seen.path),
+    )
+    db.executemany(
+        "UPDATE files SET path = ?, stem = ?, format = ?, size = ?, mtime = ?, ctime = ?, "
+        "inode = ? WHERE id = ?",
+        ((seen.path, seen.stem, seen.format, *seen.stat, file.id) for file, seen in changes),
+    )
+    db.executemany(
+        "UPDATE documents SET path = ? WHERE id = ?",
+        ((seen.path, file.document_id) for file, seen in changes if file.path != seen.path),
+    )
+
+
+def remove(db: Connection, gone: Collection[File]) -> None:
+    db.executemany("DELETE FROM files WHERE id = ?", ((file.id,) for file in gone))
+    db.executemany(
+        "UPDATE documents SET leaving = 1 WHERE id = ?", ((f.document_id,) for f in gone)
+    )
+
+
+def enqueue(db: Connection, files: Iterable[File], ticket: int, *, reparse: bool = False) -> None:
+    """Queues files to be read. Unless told to `reparse`, unchanged bytes end the matter."""
+    db.executemany(
+        "UPDATE files SET ticket = ?, digest = iif(?, NULL, digest), attempts = 0 WHERE id = ?",
+        ((ticket, reparse, file.id) for file in files),
+    )
+
+
+def enqueue_retries(db: Connection, now: float) -> None:
+    sql = "UPDATE files SET ticket = 0, retry_at = NULL WHERE error IS NOT NULL AND retry_at <= ?"
+    db.execute(sql, (now,))
+
+
+def next_retry(db: Connection) -> float | None:
+    (when,) = db.execute("SELECT min(retry_at) FROM files WHERE error IS NOT NULL").fetchone()
+    return None if when is None else float(when)
+
+
+def queued(db: Connection, limit: int, skip: Collection[int] = ()) -> list[File]:
+    """The latest arrivals first, so that a dropped file overtakes a bulk import."""
+    rows = db.execute(
+        f"""{_SELECT} WHERE ticket IS NOT NULL AND id NOT IN (SELECT value FROM json_each(?))
+            ORDER BY ticket DESC, format = '{LABELS}' DESC LIMIT ?""",
+        (json.dumps(list(skip)), limit),
+    )
+    return [File(*row) for row in rows]
+
+
+def first_ticket(db: Connection) -> int:
+    return int(db.execute("SELECT min(ticket) FROM files WHERE ticket IS NOT NULL").fetchone()[0])
+
+
+def dequeue(db: Connection, file: File) -> None:
+    db.execute("UPDATE files SET ticket = NULL WHERE id = ?", (file.id,))
+
+
+def mark_read(db: Connection, file: File, digest: bytes | None, document_id: int | None) -> None:
+    db.execute(
+        "UPDATE files SET ticket = NULL, error = NULL, attempts = 0, retry_at = NULL, digest = ?, "
+        "document_id = ? WHERE id = ?",
+        (digest, document_id, file.id),
+    )
+
+
+def mark_failed(db: Connection, file: File, reason: str, retry_at: float | None) -> None:
+    db.execute(
+        "UPDATE files SET ticket = NULL, error = ?, attempts = attempts + 1, retry_at = ?, "
+        "digest = NULL WHERE id = ?",
+        (reason, retry_at, file.id),
+    )
+
+
+def set_labels(db: Connection, file: File, phrases: Sequence[str] | None) -> None:
+    """Records a label file's phrases. None means that it is no label file after all."""
+    db.execute(
+        "UPDATE files SET labels = ?, format = ? WHERE id = ?",
+        (json.dumps(phrases) if phrases else None, None if phrases is None else LABELS, file.id),
+    )
+
+
+def labels_for(db: Connection, file: File) -> list[str]:
+    rows = db.execute(
+        "SELECT labels FROM files WHERE labels IS NOT NULL AND stem IN (?, ?) ORDER BY path",
+        (file.stem, file.path),
+    )
+    return [phrase for (labels,) in rows for phrase in json.loads(labels)]
+
+
+def label_paths(db: Connection, file: File) -> list[bytes]:
+    sql = f"SELECT path FROM files WHERE format = '{LABELS}' AND stem IN (?, ?) ORDER BY path"
+    return [path for (path,) in db.execute(sql, (file.stem, file.path))]
+
+
+def labelled_by(db: Connection, stem: bytes) -> list[File]:
+    """The documents' files that a label file with this stem belongs to."""
+    sql = f"{_SELECT} WHERE (stem = ?1 OR path = ?1) AND document_id IS NOT NULL"
+    return [File(*row) for row in db.execute(sql, (stem,))]

@@ -1,0 +1,200 @@
+"""The document-frequency table: packed buckets, plus a journal of changes merged in key order.
+
+A paper has thousands of candidates, scattered over the whole table. A row for each would dirty a
+page for each. So a commit appends one sorted run of changes, and runs are merged a slice of
+buckets at a time.
+"""
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from keadaemon._store import state
+from keadaemon._store.connection import Connection, snapshot
+
+Keys = NDArray[np.uint64]
+Counts = NDArray[np.int64]
+# Runs of changes by id. They never change, so they can be kept, and shared between threads.
+Journal = dict[int, tuple[Keys, NDArray[np.int32]]]
+
+_BUCKETS = 1 << 16
+_SLICE_BUCKETS = 2048
+_TAIL_BITS = np.uint64(40)
+_COUNT_BITS = np.uint64(24)
+_COUNT_MASK = np.uint64((1 << 24) - 1)
+_NO_KEYS: Keys = np.zeros(0, np.uint64)
+
+
+def record(db: Connection, added: Sequence[Keys], removed: Sequence[Keys]) -> None:
+    """Counts some documents in and others out, each given as its distinct keys."""
+    if not added and not removed:
+        return
+    keys, deltas = _tally(added)
+    if removed:
+        gone, times = _tally(removed)
+        keys, deltas = sum_by_key([(keys, deltas), (gone, -times)])
+    if len(keys):
+        db.execute(
+            "INSERT INTO frequency_changes (size, keys, deltas) VALUES (?, ?, ?)",
+            (len(keys), keys.astype("<u8", copy=False).data, deltas.astype("<i4").data),
+        )
+    state.increase(db, "counted", len(added) - len(removed))
+
+
+def _tally(documents: Sequence[Keys]) -> tuple[Keys, Counts]:
+    return np.unique(np.concatenate([_NO_KEYS, *documents]), return_counts=True)
+
+
+def sum_by_key(runs: Sequence[tuple[Keys, NDArray[np.signedinteger]]]) -> tuple[Keys, Counts]:
+    """Sorted, distinct keys and their totals, without those that total zero."""
+    keys = np.concatenate([_NO_KEYS, *(keys for keys, _ in runs)])
+    if not len(keys):
+        return keys, np.zeros(0, np.int64)
+    order = np.argsort(keys)
+    keys = keys[order]
+    firsts = _group_starts(keys)
+    deltas = np.concatenate([deltas for _, deltas in runs])[order]
+    totals = np.add.reduceat(deltas, firsts, dtype=np.int64)
+    return keys[firsts[totals != 0]], totals[totals != 0]
+
+
+def _group_starts(values: Keys) -> NDArray[np.intp]:
+    """Where each stretch of equal values begins, in a sorted array."""
+    return np.flatnonzero(np.concatenate([[len(values) > 0], values[1:] != values[:-1]]))
+
+
+def _buckets_of(keys: Keys) -> list[int]:
+    buckets = keys >> _TAIL_BITS
+    return list(buckets[_group_starts(buckets)].tolist())
+
+
+class StoredFrequencies:
+    """Reads and merges the table."""
+
+    def __init__(self, db: Connection, journal: Journal | None = None) -> None:
+        self._db = db
+        self._runs = {} if journal is None else journal
+
+    @property
+    def documents(self) -> int:
+        return state.read(self._db).counted
+
+    def lookup(self, keys: Keys) -> Counts:
+        """The frequency of each of `keys`, which are sorted and distinct."""
+        counts = np.zeros(len(keys), np.int64)
+        with snapshot(self._db):
+            for start in range(0, len(keys), _SLICE_BUCKETS):
+                part = slice(start, start + _SLICE_BUCKETS)
+                counts[part] = self._merged_counts(keys[part])
+            for run_keys, deltas in self._unmerged():
+                at = np.minimum(np.searchsorted(run_keys, keys), len(run_keys) - 1)
+                counts += np.where(run_keys[at] == keys, deltas[at], 0)
+        return counts
+
+    def _read_buckets(self, buckets: Sequence[int]) -> tuple[Keys, Counts, Keys]:
+        """Those of `buckets` that exist, the number of entries in each, and all their entries."""
+        rows = self._db.execute(
+            "SELECT bucket, entries FROM json_each(?) CROSS JOIN frequencies ON bucket = value",
+            (json.dumps(buckets),),
+        ).fetchall()
+        found, blobs = zip(*rows, strict=True) if rows else ((), ())
+        sizes = np.fromiter(map(len, blobs), np.int64, len(blobs)) // 8
+        return np.array(found, np.uint64), sizes, np.frombuffer(b"".join(blobs), "<u8")
+
+    def _merged_counts(self, keys: Keys) -> Counts:
+        buckets, sizes, entries = self._read_buckets(_buckets_of(keys))
+        if not len(entries):
+            return np.zeros(len(keys), np.int64)
+        row = np.minimum(np.searchsorted(buckets, keys >> _TAIL_BITS), len(buckets) - 1)
+        last = np.cumsum(sizes)[row] - 1
+        at = last - sizes[row] + 1
+        # One binary search for all keys at once, each within its own bucket. `at` ends on the last
+        # entry not above the key; the shift drops the bucket's bits, as in the entries.
+        ceiling = (keys << _COUNT_BITS) | _COUNT_MASK
+        for bit in reversed(range(int(sizes.max()).bit_length())):
+            probe = np.minimum(at + (1 << bit), last)
+            at = np.where(entries[probe] <= ceiling, probe, at)
+        hit = (buckets[row] == keys >> _TAIL_BITS) & (entries[at] | _COUNT_MASK == ceiling)
+        return np.where(hit, entries[at] & _COUNT_MASK, 0).astype(np.int64)
+
+    def _unmerged(
+        self, low: int = 0, high: int = _BUCKETS, through: int | None = None
+    ) -> Iterator[tuple[Keys, NDArray[np.int32]]]:
+        """The changes still to be merged into buckets `low` to `high`, a run at a time."""
+        now = state.read(self._db)
+        ids = [id_ for (id_,) in self._db.execute("SELECT id FROM frequency_changes")]
+        for merged in set(self._runs).difference(ids):
+            self._runs.pop(merged, None)
+        for id_ in ids:
+            if through is not None and id_ > through:
+                continue
+            keys, deltas = self._run(id_)
+            first = max(low, now.merge_cursor) if id_ <= now.merge_through else low
+            start, end = np.searchsorted(keys, np.array([first, high], np.uint64) << _TAIL_BITS)
+            if start < end:
+                yield keys[start:end], deltas[start:end]
+
+    def _run(self, id_: int) -> tuple[Keys, NDArray[np.int32]]:
+        run = self._runs.get(id_)
+        if run is None:
+            sql = "SELECT keys, deltas FROM frequency_changes WHERE id = ?"
+            keys, deltas = self._db.execute(sql, (id_,)).fetchone()
+            run = self._runs[id_] = np.frombuffer(keys, "<u8"), np.frombuffer(deltas, "<i4")
+        return run
+
+    def _unpack(self, buckets: Sequence[int]) -> tuple[Keys, Counts]:
+        found, sizes, entries = self._read_buckets(buckets)
+        keys = np.repeat(found << _TAIL_BITS, sizes) | (entries >> _COUNT_BITS)
+        return keys, (entries & _COUNT_MASK).astype(np.int64)
+
+    def slices(self, parts: int) -> Iterator[tuple[Keys, Counts]]:
+        """The whole table, unmerged changes included, in equal ranges of keys."""
+        for low, high in pairwise(range(0, _BUCKETS + 1, _BUCKETS // parts)):
+            yield sum_by_key([self._unpack(list(range(low, high))), *self._unmerged(low, high)])
+
+    def merge_slice(self) -> None:
+        """Takes a merge one bounded step further, starting one if none is under way."""
+        now = state.read(self._db)
+        through, changes = self._db.execute(
+            "SELECT max(id), sum(size) FROM frequency_changes WHERE ?1 = 0 OR id <= ?1",
+            (now.merge_through,),
+        ).fetchone()
+        if through is None:
+            return
+        # Few changes touch few buckets, so one step can cover a wider range.
+        span = max(_SLICE_BUCKETS, _BUCKETS * _SLICE_BUCKETS // changes)
+        high = min(now.merge_cursor + span, _BUCKETS)
+        self._apply(*sum_by_key(list(self._unmerged(now.merge_cursor, high, through))))
+        if high < _BUCKETS:
+            state.write(self._db, merge_through=through, merge_cursor=high)
+        else:
+            self._db.execute("DELETE FROM frequency_changes WHERE id <= ?", (through,))
+            state.write(self._db, merge_through=0, merge_cursor=0)
+            self._runs.clear()
+
+    def _apply(self, changed: Keys, deltas: Counts) -> None:
+        touched = _buckets_of(changed)
+        keys, counts = self._unpack(touched)
+        before = len(keys)
+        at = np.searchsorted(keys, changed)
+        known = at < before
+        known[known] = keys[at[known]] == changed[known]
+        counts[at[known]] += deltas[known]
+        keys = np.insert(keys, at[~known], changed[~known])
+        counts = np.insert(counts, at[~known], deltas[~known])
+        keys, counts = keys[counts > 0], counts[counts > 0]
+
+        packed = ((keys << _COUNT_BITS) | counts.astype(np.uint64)).astype("<u8").tobytes()
+        filled = _buckets_of(keys)
+        edges = [*(_group_starts(keys >> _TAIL_BITS) * 8).tolist(), len(packed)]
+        self._db.executemany(
+            "INSERT OR REPLACE INTO frequencies VALUES (?, ?)",
+            zip(filled, (packed[a:b] for a, b in pairwise(edges)), strict=True),
+        )
+        self._db.executemany(
+            "DELETE FROM frequencies WHERE bucket = ?", zip(set(touched).difference(filled))
+        )
+        state.increase(self._db, "phrases", len(keys) - before)

@@ -1,0 +1,106 @@
+"""Lock files beside the index: one writer at a time, and what a running daemon is doing."""
+
+import contextlib
+import fcntl
+import json
+import os
+import time
+from typing import Any
+
+from keadaemon._errors import DatabaseError
+
+# A note is rewritten in place at this size, so a full disk can still be reported through it.
+_NOTE_BYTES = 4096
+
+
+def beside(database: str, suffix: str) -> str:
+    """A companion file's path, the same under every alias of the database."""
+    return f"{os.path.realpath(database)}{suffix}"
+
+
+def give_to_owner(path: str, database: str) -> None:
+    """Files that root makes go to the index's owner, or the service would be locked out."""
+    if os.geteuid() != 0:
+        return
+    database = os.path.realpath(database)
+    owner = os.stat(database if path != database and os.path.exists(database) else _folder(path))
+    # Root may lack the right (in a container, on NFS), and then the file is usable as it is.
+    with contextlib.suppress(PermissionError):
+        os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)
+
+
+def _folder(path: str) -> str:
+    return os.path.dirname(path)
+
+
+class LockFile:
+    """An exclusive lock that dies with its process, and a short JSON note kept in its file."""
+
+    def __init__(self, database: str, suffix: str, mode: int) -> None:
+        path = beside(database, suffix)
+        try:
+            os.makedirs(_folder(path), exist_ok=True)
+            is_new = not os.path.lexists(path)
+            self._fd = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, mode)
+            if is_new:
+                give_to_owner(path, database)
+        except OSError as error:
+            raise DatabaseError(
+                f"cannot write to the index {database}: {error.strerror}; "
+                "run this as the user who owns it, or name another with --db"
+            ) from error
+
+    def acquire(self, patience: float = 0) -> bool:
+        deadline = time.monotonic() + patience
+        while not _try_lock(self._fd, fcntl.LOCK_EX):
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(0.02)
+        return True
+
+    def read(self) -> dict[str, Any]:
+        return _read_note(self._fd)
+
+    def write(self, note: dict[str, Any]) -> None:
+        # Notes are advice. Losing one to a full disk must not stop the work they describe.
+        with contextlib.suppress(OSError):
+            os.pwrite(self._fd, json.dumps(note).encode().ljust(_NOTE_BYTES), 0)
+
+    def close(self) -> None:
+        os.close(self._fd)
+
+
+def writer_lock(database: str) -> LockFile:
+    return LockFile(database, ".lock", 0o600)
+
+
+def daemon_lock(database: str) -> LockFile:
+    return LockFile(database, ".daemon", 0o644)
+
+
+def daemon_note(database: str) -> dict[str, Any] | None:
+    """What the daemon says of itself, or None if none is running on this index."""
+    try:
+        fd = os.open(beside(database, ".daemon"), os.O_RDONLY)
+    except OSError:
+        return None
+    try:
+        return None if _try_lock(fd, fcntl.LOCK_SH) else _read_note(fd)
+    finally:
+        os.close(fd)
+
+
+def _try_lock(fd: int, kind: int) -> bool:
+    try:
+        fcntl.flock(fd, kind | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+def _read_note(fd: int) -> dict[str, Any]:
+    for _ in range(3):  # a read can overlap a rewrite
+        with contextlib.suppress(ValueError):
+            note, _end = json.JSONDecoder().raw_decode(os.pread(fd, 1 << 16, 0).decode())
+            return dict(note)
+    return {}

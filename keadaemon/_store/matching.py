@@ -1,0 +1,48 @@
+"""Queries on the two FTS5 indexes. Terms are always quoted, so text is never syntax."""
+
+import json
+from collections.abc import Collection, Iterable
+from typing import Literal
+
+from keadaemon._store.connection import Connection
+
+IndexName = Literal["keyphrase_index", "text_index"]
+
+
+def quoted(terms: str) -> str:
+    return '"' + terms.replace('"', '""') + '"'
+
+
+def starting(terms: str) -> str:
+    return quoted(terms) + "*"
+
+
+def any_of(expressions: Iterable[str]) -> str:
+    return "(" + " OR ".join(expressions) + ")"
+
+
+def all_of(expressions: Iterable[str]) -> str:
+    return "(" + " AND ".join(expressions) + ")"
+
+
+def matches(db: Connection, index: IndexName, expression: str) -> set[int]:
+    sql = f"SELECT json_group_array(rowid) FROM {index} WHERE {index} MATCH ?"
+    return set(json.loads(db.execute(sql, (expression,)).fetchone()[0]))
+
+
+def occurs(db: Connection, expression: str) -> bool:
+    sql = "SELECT 1 FROM text_index WHERE text_index MATCH ? LIMIT 1"
+    return db.execute(sql, (expression,)).fetchone() is not None
+
+
+def bm25(
+    db: Connection, index: IndexName, expression: str, among: Collection[int]
+) -> dict[int, float]:
+    """Scores, higher for better, of those documents `among` these that match."""
+    if not among:
+        return {}
+    # The plus keeps FTS5 from running the whole query again for each id.
+    sql = f"""SELECT rowid, -bm25({index}) FROM {index}
+              WHERE {index} MATCH ? AND rowid BETWEEN ? AND ?
+              AND +rowid IN (SELECT value FROM json_each(?))"""
+    return dict(db.execute(sql, (expression, min(among), max(among), json.dumps(list(among)))))

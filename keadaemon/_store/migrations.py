@@ -1,0 +1,58 @@
+"""Brings a database to this release's schema, wholly or not at all."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+
+from keadaemon._errors import DatabaseError
+
+APPLICATION_ID = int.from_bytes(b"KEAd", "big")
+
+
+def _schema_folder() -> str:
+    here = os.path.dirname(__file__)
+    packaged = os.path.join(here, "schema")
+    return packaged if os.path.isdir(packaged) else os.path.join(here, "..", "..", "schema")
+
+
+def scripts(folder: str | None = None) -> list[str]:
+    """The migration files in order. A database's version is the number it has had applied."""
+    folder = folder or _schema_folder()
+    return [os.path.join(folder, n) for n in sorted(os.listdir(folder)) if n.endswith(".sql")]
+
+
+def version(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def migrate(db: sqlite3.Connection, folder: str | None = None) -> None:
+    wanted = scripts(folder)
+    current = version(db)
+    if current >= len(wanted):
+        return
+    db.execute("BEGIN IMMEDIATE")
+    for script in wanted[current:]:
+        try:
+            for statement in _statements(script):
+                db.execute(statement)
+        except sqlite3.Error as error:
+            db.rollback()
+            raise DatabaseError(
+                f"cannot upgrade the index with {os.path.basename(script)}: {error}; "
+                "it is unchanged, and the release that wrote it can still use it"
+            ) from error
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {len(wanted)}")
+    db.commit()
+
+
+def _statements(script: str) -> Iterator[str]:
+    # executescript() would commit first, and a failure would leave half a migration.
+    statement = ""
+    with open(script, encoding="utf-8") as lines:
+        for line in lines:
+            statement += line
+            if sqlite3.complete_statement(statement):
+                yield statement
+                statement = ""
+    yield statement

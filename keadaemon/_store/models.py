@@ -1,0 +1,75 @@
+"""The history of models, and the data of those recent enough to go back to."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+from keadaemon._store.connection import Connection
+
+KEPT_MODELS = 20
+
+
+@dataclass(frozen=True)
+class ModelRecord:
+    id: int
+    method: str
+    language: str
+    created_at: float
+    trained_on: int
+    base_id: int | None
+    source: str
+    score: float | None
+    rival_score: float | None
+    adopted: bool
+    reason: str
+    active: bool
+    stored: bool
+
+
+_SELECT = """SELECT id, method, language, created_at, trained_on, base_id, source, score,
+                    rival_score, adopted, reason, id IS (SELECT model_id FROM state),
+                    id IN (SELECT model_id FROM model_data)
+             FROM models"""
+
+
+def _record(row: Any) -> ModelRecord:
+    raw = ModelRecord(*row)
+    return replace(raw, adopted=bool(raw.adopted), active=bool(raw.active), stored=bool(raw.stored))
+
+
+def history(db: Connection, limit: int = -1) -> list[ModelRecord]:
+    """The latest `limit` models, oldest first."""
+    return [_record(row) for row in db.execute(f"{_SELECT} ORDER BY id DESC LIMIT ?", (limit,))][
+        ::-1
+    ]
+
+
+def record(db: Connection, model_id: int | None) -> ModelRecord | None:
+    row = db.execute(f"{_SELECT} WHERE id = ?", (model_id,)).fetchone()
+    return _record(row) if row else None
+
+
+def builtin_id(db: Connection, method: str, language: str, version: str) -> int | None:
+    sql = "SELECT id FROM models WHERE base_id IS NULL AND (method, language, source) = (?, ?, ?)"
+    row = db.execute(sql, (method, language, version)).fetchone()
+    return row[0] if row else None
+
+
+def data(db: Connection, model_id: int) -> bytes | None:
+    row = db.execute("SELECT data FROM model_data WHERE model_id = ?", (model_id,)).fetchone()
+    return row[0] if row else None
+
+
+def add(db: Connection, model: bytes, **columns: str | float | None) -> int:
+    columns["created_at"] = time.time()
+    names = ", ".join(columns)
+    sql = f"INSERT INTO models ({names}) VALUES ({', '.join(f':{name}' for name in columns)})"
+    model_id = db.execute(sql, columns).lastrowid
+    assert model_id is not None
+    db.execute("INSERT INTO model_data VALUES (?, ?)", (model_id, model))
+    db.execute(
+        """DELETE FROM model_data WHERE model_id IS NOT (SELECT model_id FROM state) AND model_id IN
+           (SELECT id FROM models WHERE base_id IS NOT NULL ORDER BY id DESC LIMIT -1 OFFSET ?)""",
+        (KEPT_MODELS,),
+    )
+    return model_id

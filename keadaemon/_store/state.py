@@ -1,0 +1,58 @@
+"""The index's one row of counters and settings."""
+
+import json
+from dataclasses import asdict, fields
+from typing import NamedTuple
+
+from keadaemon._language.terms import Normaliser, normaliser
+from keadaemon._settings import Settings
+from keadaemon._store.connection import Connection
+
+
+class State(NamedTuple):
+    analyser: str
+    reader: str
+    counted: int
+    phrases: int
+    merge_through: int
+    merge_cursor: int
+    last_ticket: int
+    model_id: int
+    model_held: int
+    label_revision: int
+    trained_revision: int
+    training_asked: int
+    training_error: str | None
+
+    @property
+    def training_due(self) -> bool:
+        return self.label_revision != self.trained_revision and not self.model_held
+
+
+def read(db: Connection) -> State:
+    return State(*db.execute(f"SELECT {', '.join(State._fields)} FROM state").fetchone())
+
+
+def write(db: Connection, **values: int | str | None) -> None:
+    db.execute(f"UPDATE state SET {', '.join(f'{name} = :{name}' for name in values)}", values)
+
+
+def increase(db: Connection, counter: str, by: int = 1) -> int:
+    sql = f"UPDATE state SET {counter} = {counter} + ? RETURNING {counter}"
+    return int(db.execute(sql, (by,)).fetchall()[0][0])
+
+
+def read_settings(db: Connection) -> Settings:
+    stored = json.loads(db.execute("SELECT settings FROM state").fetchone()[0])
+    values = {field.name: stored.get(field.name, field.default) for field in fields(Settings)}
+    for name in ("stopwords", "blocked_phrases"):
+        values[name] = tuple(values[name])
+    return Settings(**values)
+
+
+def write_settings(db: Connection, settings: Settings) -> None:
+    write(db, settings=json.dumps(asdict(settings)))
+
+
+def normaliser_of(db: Connection) -> Normaliser:
+    return normaliser(read_settings(db).language)

@@ -1,0 +1,32 @@
+"""Documents' text, stored compressed."""
+
+import zlib
+
+from keadaemon._store.connection import Connection
+
+
+def pack(text: str) -> bytes:
+    return zlib.compress(text.encode(), 1)
+
+
+def unpack(packed: bytes, max_bytes: int = 0) -> str:
+    """The text, or as much of it as `max_bytes` holds."""
+    if not max_bytes:
+        return zlib.decompress(packed).decode()
+    return zlib.decompressobj().decompress(packed, max_bytes).decode(errors="ignore")
+
+
+def packed_text(db: Connection, document_id: int) -> bytes | None:
+    row = db.execute("SELECT text FROM texts WHERE document_id = ?", (document_id,)).fetchone()
+    return row[0] if row else None
+
+
+def opening(db: Connection, document_id: int, max_bytes: int) -> str:
+    """Up to `max_bytes` of a document's text, without fetching the rest of a long one."""
+    with db.blobopen("texts", "text", document_id, readonly=True) as blob:
+        return unpack(blob.read(max_bytes + 1024), max_bytes)
+
+
+def text(db: Connection, document_id: int) -> str:
+    packed = packed_text(db, document_id)
+    return unpack(packed) if packed else ""

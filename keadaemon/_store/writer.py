@@ -1,0 +1,131 @@
+"""The one writing connection: how it opens, commits, keeps the WAL short and closes."""
+
+import contextlib
+import os
+import sqlite3
+from collections.abc import Iterator
+
+from keadaemon._errors import DatabaseError
+from keadaemon._store import locks, migrations
+from keadaemon._store.connection import (
+    BUSY_SECONDS,
+    Connection,
+    NoIndexError,
+    connect,
+    damaged,
+    explained,
+    open_reader,
+)
+
+_WAL_LIMIT = 64 << 20
+_PRAGMAS = (
+    "page_size = 8192",
+    "journal_mode = WAL",
+    # A power cut may undo the last commits but cannot tear one; the folders then restore them.
+    "synchronous = NORMAL",
+    "foreign_keys = ON",
+    "secure_delete = OFF",
+    "cache_size = -32768",
+    "temp_store = MEMORY",
+    "wal_autocheckpoint = 4096",
+    f"journal_size_limit = {_WAL_LIMIT}",
+)
+
+
+def vet(path: str) -> bool:
+    """Whether an index is there. Refuses anything else before a file is made beside it."""
+    try:
+        open_reader(path, allow_older=True).close()
+    except NoIndexError:
+        return False
+    return True
+
+
+class Writer:
+    """Takes over an acquired writer lock, and releases it on closing."""
+
+    def __init__(self, path: str, lock: locks.LockFile) -> None:
+        self.path = os.path.realpath(path)
+        self._lock = lock
+        try:
+            with explained(self.path):
+                self.db = self._open()
+            self._inode = os.stat(self.path).st_ino
+        except BaseException:
+            lock.close()
+            raise
+
+    def _open(self) -> Connection:
+        if not vet(self.path):
+            os.close(os.open(self.path, os.O_WRONLY | os.O_CREAT, 0o644))
+            locks.give_to_owner(self.path, self.path)
+        elif self._lock.read().get("closed") != self._fingerprint():
+            self._verify()
+        self._lock.write({})
+        db = connect(self.path, "rw")
+        try:
+            for pragma in _PRAGMAS:
+                db.execute(f"PRAGMA {pragma}")
+            migrations.migrate(db)
+        except BaseException:
+            db.close()
+            raise
+        return db
+
+    def _fingerprint(self) -> list[int]:
+        stat = os.stat(self.path)
+        return [stat.st_ino, stat.st_size, stat.st_ctime_ns]
+
+    def _verify(self) -> None:
+        """Reads every page, so it is spared a file that is just as this class last left it."""
+        with contextlib.closing(connect(self.path, "ro")) as db:
+            verdict = db.execute("PRAGMA quick_check(1)").fetchone()[0]
+        if verdict != "ok":
+            raise damaged(self.path, verdict.splitlines()[-1])
+
+    @contextlib.contextmanager
+    def transaction(self) -> Iterator[Connection]:
+        with explained(self.path):
+            self.db.execute("BEGIN IMMEDIATE")
+            try:
+                yield self.db
+                self.db.commit()
+            except BaseException:
+                self.db.rollback()
+                raise
+        if self._wal_bytes() > _WAL_LIMIT:
+            # Readers that always overlap would let the WAL grow for ever; this waits them out.
+            self.empty_wal()
+
+    def displaced(self) -> bool:
+        """Whether the path has stopped leading to the file that is open."""
+        try:
+            return os.stat(self.path).st_ino != self._inode
+        except FileNotFoundError:
+            return True
+
+    def _wal_bytes(self) -> int:
+        try:
+            return os.path.getsize(f"{self.path}-wal")
+        except FileNotFoundError:
+            return 0
+
+    def empty_wal(self) -> None:
+        """Moves the WAL into the database, unless a long read or a full disk prevents it."""
+        self.db.execute("PRAGMA busy_timeout = 250")
+        with contextlib.suppress(sqlite3.OperationalError):
+            self.db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        self.db.execute(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}")
+
+    def close(self, *, sound: bool = True) -> None:
+        """Closes the index. Unless it is known to be `sound`, the next writer verifies it."""
+        with contextlib.ExitStack() as stack:
+            stack.callback(self._lock.close)
+            self.empty_wal()
+            # The last connection to close deletes -wal and -shm, without which a user who cannot
+            # write the folder cannot read the index. A read-only one leaves them.
+            with contextlib.suppress(DatabaseError):
+                stack.callback(open_reader(self.path).close)
+            self.db.close()
+            if sound and not self.displaced():
+                self._lock.write({"closed": self._fingerprint()})
