@@ -1,0 +1,1 @@
+"""Scan, ingest, re-extract and retrain: the same code under `index` and `run`."""

@@ -1,0 +1,105 @@
+"""Ranking on request, storing nothing: by a model file, an index's model or the built-in one."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from keadaemon._errors import ModelError
+from keadaemon._extraction import (
+    Evaluation,
+    Example,
+    Frequencies,
+    Model,
+    Ranked,
+    analyser_for,
+    builtin_model,
+    evaluate,
+    load_model,
+    rank,
+)
+from keadaemon._indexing import labels
+from keadaemon._indexing.basis import View
+from keadaemon._indexing.jobs import SPARE_PHRASES
+from keadaemon._indexing.preparing import analyser_settings
+from keadaemon._indexing.source import Source
+from keadaemon._reading import clean_text
+from keadaemon._records import Keyphrase
+from keadaemon._settings import Settings
+from keadaemon._store import documents, state, texts
+from keadaemon._store.connection import Connection, explained, open_reader, snapshot
+
+
+def read_model_file(path: str) -> Model:
+    try:
+        with open(path, "rb") as file:
+            return load_model(file.read())
+    except OSError as error:
+        raise ModelError(f"cannot read the model {path}: {error.strerror}") from error
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from error
+
+
+class Extractor:
+    """One that draws on an index follows its current model, and serves one thread at a time."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._view = View(open_reader(source.database)) if source.database else None
+        self._file_model = read_model_file(source.model_file) if source.model_file else None
+
+    @contextlib.contextmanager
+    def _basis(self) -> Iterator[tuple[Model, Frequencies, Settings]]:
+        settings = self._source.settings
+        if self._view is None:
+            model = self._file_model or builtin_model(analyser_settings(settings))
+            yield model, model.frequencies, replace(settings, language=model.settings.language)
+            return
+        db = self._view.db
+        with explained(self._source.database or ""), snapshot(db):
+            stored = state.read_settings(db)
+            model = self._view.model(state.read(db).model_id, stored)
+            blocked = (*stored.blocked_phrases, *settings.blocked_phrases)
+            yield model, self._view.frequencies, replace(stored, blocked_phrases=blocked)
+
+    def from_string(self, text: str, limit: int) -> list[Keyphrase]:
+        return self.from_texts([clean_text(text)], limit)[0]
+
+    def from_texts(self, cleaned: Sequence[str], limit: int) -> list[list[Keyphrase]]:
+        with self._basis() as (model, frequencies, settings):
+            lists = rank(
+                model,
+                [analyser_for(model.settings).analyse(text) for text in cleaned],
+                frequencies,
+                counted=False,
+                limit=limit + SPARE_PHRASES,
+                blocked=settings.blocked_phrases,
+            )
+        settings = replace(settings, keyphrases=limit)
+        return [labels.compose((), ((r.phrase, r.score) for r in each), settings) for each in lists]
+
+    def evaluate(self, examples: Sequence[Example]) -> Evaluation:
+        with self._basis() as (model, frequencies, settings):
+            blocked = settings.blocked_phrases
+            return evaluate(model, examples, frequencies, counted=False, blocked=blocked)
+
+    def close(self) -> None:
+        if self._view:
+            self._view.db.close()
+
+
+def explain(db: Connection, document_id: int) -> list[Ranked]:
+    """An indexed document ranked afresh, some way past its list, with the evidence."""
+    view, settings = View(db), state.read_settings(db)
+    model = view.model(state.read(db).model_id, settings)
+    entry = documents.entry(db, document_id)
+    assert entry is not None
+    return rank(
+        model,
+        [analyser_for(model.settings).analyse(texts.text(db, document_id))],
+        view.frequencies,
+        counted=entry.stage >= documents.Stage.COUNTED,
+        limit=5 * settings.keyphrases,
+        avoid=[[phrase for phrase, _ in entry.labels]],
+        blocked=settings.blocked_phrases,
+        explain=True,
+    )[0]

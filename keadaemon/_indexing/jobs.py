@@ -1,0 +1,193 @@
+"""What worker processes do: read, analyse and rank. They never write to the index."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from keadaemon._extraction import Analyser, Analysis, Frequencies, analyser_for, rank
+from keadaemon._indexing import labels
+from keadaemon._indexing.basis import Basis, view_of
+from keadaemon._indexing.opening import fetch
+from keadaemon._indexing.parsing import Failure, parse
+from keadaemon._indexing.preparing import analyser_settings, signature
+from keadaemon._language.detection import evident_language
+from keadaemon._language.terms import normaliser
+from keadaemon._reading import Content, ReadOptions
+from keadaemon._settings import Settings
+from keadaemon._store import texts
+from keadaemon._store.connection import explained, snapshot
+from keadaemon._store.documents import Entry, Labels, Stage, Text
+from keadaemon._store.files import File
+from keadaemon._store.frequencies import Counts, Keys
+
+# Ranked beyond the limit, since two phrases can turn out to share a term.
+SPARE_PHRASES = 3
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A document as the index held it when its job was sent out."""
+
+    entry: Entry
+    packed: bytes
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What a stored document has put into the frequency table and the full-text index."""
+
+    entry: Entry
+    keys: Keys | None
+    terms: str | None
+
+
+@dataclass(frozen=True)
+class Ranking:
+    extracted: list[tuple[str, float]]
+    avoided: Labels
+    model_id: int
+    among: int
+    terms: str | None
+
+
+@dataclass(frozen=True)
+class ReadJob:
+    """With a `basis`, the document is ranked at once. With `data`, the file is not opened."""
+
+    file: File
+    options: ReadOptions
+    settings: Settings
+    memory_mb: int
+    sidecar: tuple[str, ...]
+    previous: Stored | None
+    basis: Basis | None
+    data: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Parsed:
+    digest: bytes
+    text: Text
+    keys: Keys
+    signature: str
+    previous: Trace | None
+    ranking: Ranking | None
+
+
+def _analyser(settings: Settings) -> Analyser:
+    return analyser_for(analyser_settings(settings))
+
+
+def read(job: ReadJob) -> Parsed | Failure | None:
+    """None if the file's bytes are those that its document came from."""
+    data = fetch(job.file.path, job.file.stat, job.options) if job.data is None else job.data
+    if isinstance(data, Failure):
+        return data
+    digest = hashlib.sha256(data).digest()
+    if digest == job.file.digest:
+        return None
+    content = parse(job.file.path, data, job.options, job.memory_mb)
+    del data
+    if isinstance(content, Failure):
+        return content
+    previous = trace([job.previous], job.settings)[0] if job.previous else None
+    analysis = _analyser(job.settings).analyse(content.text)
+    ranking = _rank_newcomer(job, job.basis, content, analysis, previous) if job.basis else None
+    return Parsed(digest, _text(content), analysis.keys, signature(job.settings), previous, ranking)
+
+
+def _text(content: Content) -> Text:
+    return Text(
+        packed=texts.pack(content.text),
+        digest=hashlib.sha256(content.text.encode()).digest(),
+        size=len(content.text),
+        title=content.title,
+        language=evident_language(content.text),
+        declared=content.declared,
+        block=content.declared_span,
+    )
+
+
+class _Without:
+    """Frequencies as they will be once an earlier version of a document is counted out."""
+
+    def __init__(self, frequencies: Frequencies, keys: Keys) -> None:
+        self._frequencies, self._keys = frequencies, keys
+
+    @property
+    def documents(self) -> int:
+        return max(self._frequencies.documents - 1, 0)
+
+    def lookup(self, keys: Keys) -> Counts:
+        return np.maximum(self._frequencies.lookup(keys) - np.isin(keys, self._keys), 0)
+
+
+def _rank_newcomer(
+    job: ReadJob, basis: Basis, content: Content, analysis: Analysis, previous: Trace | None
+) -> Ranking:
+    with explained(basis.database):
+        frequencies: Frequencies = view_of(basis).frequencies
+    if previous and previous.keys is not None:
+        frequencies = _Without(frequencies, previous.keys)
+    own = labels.combine(job.sidecar, content.declared, job.settings)
+    (extracted,), others = _rank(basis, [analysis], [own], frequencies, counted=False)
+    terms = normaliser(job.settings.language).stream(content.text)
+    return Ranking(extracted, own, basis.model_id, others + 1, terms)
+
+
+def _rank(
+    basis: Basis,
+    analyses: Sequence[Analysis],
+    avoid: Sequence[Labels],
+    frequencies: Frequencies,
+    *,
+    counted: bool,
+) -> tuple[list[list[tuple[str, float]]], int]:
+    view = view_of(basis)
+    with explained(basis.database), snapshot(view.db):
+        ranked = rank(
+            view.model(basis.model_id, basis.settings),
+            analyses,
+            frequencies,
+            counted=counted,
+            limit=basis.settings.keyphrases + SPARE_PHRASES,
+            avoid=[[phrase for phrase, _ in own] for own in avoid],
+            blocked=basis.settings.blocked_phrases,
+        )
+        return [[(r.phrase, r.score) for r in each] for each in ranked], frequencies.documents
+
+
+def trace(documents: Sequence[Stored], settings: Settings) -> list[Trace]:
+    traces = []
+    for document in documents:
+        text, stage = texts.unpack(document.packed), document.entry.stage
+        keys = _analyser(settings).analyse(text).keys if stage >= Stage.COUNTED else None
+        terms = normaliser(settings.language).stream(text) if stage >= Stage.SEARCHABLE else None
+        traces.append(Trace(document.entry, keys, terms))
+    return traces
+
+
+def count(documents: Sequence[Stored], settings: Settings) -> list[Keys]:
+    return [_analyser(settings).analyse(texts.unpack(d.packed)).keys for d in documents]
+
+
+def rerank(documents: Sequence[Stored], basis: Basis) -> list[Ranking]:
+    bodies = [texts.unpack(document.packed) for document in documents]
+    analyses = [_analyser(basis.settings).analyse(body) for body in bodies]
+    avoid = [document.entry.labels for document in documents]
+    with explained(basis.database):
+        frequencies = view_of(basis).frequencies
+    lists, among = _rank(basis, analyses, avoid, frequencies, counted=True)
+    stream = normaliser(basis.settings.language).stream
+    return [
+        Ranking(
+            extracted,
+            document.entry.labels,
+            basis.model_id,
+            among,
+            stream(body) if document.entry.stage < Stage.SEARCHABLE else None,
+        )
+        for document, body, extracted in zip(documents, bodies, lists, strict=True)
+    ]

@@ -1,0 +1,64 @@
+"""Which labels a document has, and how they head its list of keyphrases."""
+
+from collections.abc import Iterable, Sequence
+
+from keadaemon._language.terms import normaliser
+from keadaemon._records import Keyphrase, Origin
+from keadaemon._settings import Settings
+from keadaemon._store import documents, files, keyphrases, state
+from keadaemon._store.connection import Connection
+from keadaemon._store.documents import Labels
+from keadaemon._store.files import File
+
+
+def combine(sidecar: Sequence[str], declared: Sequence[str], settings: Settings) -> Labels:
+    sources: list[tuple[Origin, Sequence[str]]] = [("label", sidecar)]
+    if settings.declared_keywords:
+        sources.append(("declared", declared))
+    by_term: dict[str, tuple[str, Origin]] = {}
+    for origin, phrases in sources:
+        for phrase in phrases:
+            if term := normaliser(settings.language).term(phrase):
+                by_term.setdefault(term, (phrase, origin))
+    return tuple(by_term.values())
+
+
+def compose(
+    labels: Labels, extracted: Iterable[tuple[str, float]], settings: Settings
+) -> list[Keyphrase]:
+    """The labels, then extracted phrases that repeat neither them nor each other."""
+    term = normaliser(settings.language).term
+    by_term = {term(phrase): Keyphrase(phrase, 1.0, origin) for phrase, origin in labels}
+    limit = len(by_term) + settings.keyphrases
+    for phrase, score in extracted:
+        if term(phrase):
+            by_term.setdefault(term(phrase), Keyphrase(phrase, score, "extracted"))
+    return list(by_term.values())[:limit]
+
+
+def without_block(text: str, block: tuple[int, int] | None) -> str:
+    """Declared keywords would give the answer away, so training does not see them."""
+    return f"{text[: block[0]]}\n\n{text[block[1] :]}" if block else text
+
+
+def refresh(db: Connection, documents_of: Iterable[File], settings: Settings) -> None:
+    """Brings these files' documents up to date with their label files."""
+    lists = {}
+    changed = False
+    for file in documents_of:
+        entry = documents.entry(db, file.document_id)
+        if entry is None:
+            continue
+        labels = combine(files.labels_for(db, file), entry.declared, settings)
+        if labels != entry.labels:
+            changed = True
+            documents.set_labels(db, entry.id, labels)
+            if (extracted := keyphrases.extracted(db, entry.id)) is not None:
+                lists[entry.id] = compose(labels, extracted, settings)
+    keyphrases.replace(db, lists, normaliser(settings.language))
+    if changed:
+        state.increase(db, "label_revision")
+
+
+def refresh_stems(db: Connection, stems: Iterable[bytes], settings: Settings) -> None:
+    refresh(db, [file for stem in stems for file in files.labelled_by(db, stem)], settings)

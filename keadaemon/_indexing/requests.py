@@ -1,0 +1,124 @@
+"""The commands that change an index. They mean the same whoever holds the writer's lock."""
+
+import math
+import os
+import time
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from keadaemon._errors import KeadaemonError, ModelError
+from keadaemon._indexing import preparing
+from keadaemon._indexing.keeper import Keeper
+from keadaemon._store import documents, files, health, models, state
+
+Kind = Literal["index", "look", "forget", "train", "use", "reextract", "rebuild"]
+
+
+@dataclass(frozen=True)
+class Request:
+    kind: Kind
+    paths: tuple[str, ...] = ()
+    model_id: int | None = None
+    method: str | None = None
+    language: str | None = None
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Marks a request's place among the index's other work."""
+
+    request: Request
+    ticket: int
+    accepted_at: float
+
+
+def accept(keeper: Keeper, request: Request) -> Receipt:
+    """Puts the work that `request` asks for on record."""
+    started = time.time()
+    paths = [os.fsencode(path) for path in request.paths]
+    match request.kind:
+        case "index":
+            keeper.take_on(paths)
+            keeper.sync(paths)
+            if files.next_retry(keeper.db) is not None:
+                with keeper.writer.transaction() as db:
+                    files.enqueue_retries(db, math.inf)
+        case "look":
+            keeper.sync(paths)
+        case "forget":
+            keeper.forget(paths[0])
+        case "train":
+            _train(keeper, request)
+        case "use":
+            _use(keeper, request.model_id)
+        case "reextract":
+            with keeper.writer.transaction() as db:
+                documents.mark_all_stale(db)
+        case "rebuild":
+            with keeper.writer.transaction() as db:
+                preparing.rebuild(db)
+            keeper.generation += 1
+    if request.kind in ("use", "reextract"):
+        keeper.epoch += 1
+    return Receipt(request, state.read(keeper.db).last_ticket, started)
+
+
+def _train(keeper: Keeper, request: Request) -> None:
+    config = keeper.config
+    for name in ("method", "language"):
+        wanted, configured = getattr(request, name), getattr(config, name)
+        if wanted and configured and wanted != configured:
+            raise KeadaemonError(f"{config.source} sets {name} to {configured}; change it there")
+    if request.method or request.language:
+        keeper.configure(
+            replace(
+                config,
+                method=request.method or config.method,
+                language=request.language or config.language,
+            )
+        )
+        keeper.config = config
+    with keeper.writer.transaction() as db:
+        state.write(db, model_held=0, training_asked=state.increase(db, "label_revision"))
+
+
+def _use(keeper: Keeper, model_id: int | None) -> None:
+    record = models.record(keeper.db, model_id)
+    if record is None:
+        raise ModelError(f"there is no model {model_id}; `keadaemon models` lists them")
+    if not record.stored:
+        raise ModelError(
+            f"model {model_id} is too old: only the last {models.KEPT_MODELS} can be used again"
+        )
+    if (record.method, record.language) != (keeper.settings.method, keeper.settings.language):
+        raise ModelError(
+            f"model {model_id} is for {record.method} in {record.language}; "
+            "set that method and language in the configuration first"
+        )
+    with keeper.writer.transaction() as db:
+        preparing.activate(db, record.id)
+        state.write(db, model_held=1)
+
+
+def fulfilled(keeper: Keeper, receipt: Receipt) -> bool:
+    """Whether the request's work is done. Files that arrived after it need not be."""
+    backlog = health.backlog(keeper.db)
+    if backlog.leaving or backlog.uncounted or backlog.stale or backlog.training:
+        return False
+    if backlog.files:
+        return files.first_ticket(keeper.db) > receipt.ticket
+    return not backlog.merging
+
+
+def conclude(keeper: Keeper, receipt: Receipt) -> None:
+    """Raises if the finished work did not achieve what was asked."""
+    if receipt.request.kind == "index":
+        keeper.require_online([os.fsencode(path) for path in receipt.request.paths])
+    if receipt.request.kind == "train":
+        if error := state.read(keeper.db).training_error:
+            raise ModelError(f"the model is unchanged: {error}")
+        if not documents.labelled(keeper.db):
+            raise ModelError(
+                "no document has labels, so the built-in model stays; "
+                "add .key files, or use `keadaemon label`"
+            )

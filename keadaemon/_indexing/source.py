@@ -1,0 +1,28 @@
+"""Which model ranks a text that is not in an index."""
+
+from dataclasses import dataclass
+
+from keadaemon._config import Config
+from keadaemon._settings import Settings
+from keadaemon._store import state
+from keadaemon._store.connection import NoIndexError, reading
+
+
+@dataclass(frozen=True)
+class Source:
+    """A model file, or else an index's model, or with neither the built-in one."""
+
+    settings: Settings
+    model_file: str | None = None
+    database: str | None = None
+
+
+def choose_source(config: Config, model_file: str | None) -> Source:
+    if model_file is not None:
+        return Source(config.settings(), model_file=model_file)
+    try:
+        with reading(config.database) as db:
+            has_model, stored = state.read(db).model_id is not None, state.read_settings(db)
+    except NoIndexError:
+        return Source(config.settings())
+    return Source(config.settings(stored), database=config.database if has_model else None)

@@ -1,0 +1,1 @@
+"""Searching and browsing: the reading side of an index. It never imports numpy to search."""

@@ -1,0 +1,112 @@
+"""Phrases: those that contain a word, those that go together, and the documents behind them."""
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+from keadaemon._records import Document, Page, PhraseCount, PhraseReport
+from keadaemon._search.query import parse_atom, require_short
+from keadaemon._store import catalogue, state
+from keadaemon._store.connection import Connection
+from keadaemon._store.state import normaliser_of
+
+if TYPE_CHECKING:
+    from keadaemon._store.frequencies import Journal
+
+# Related phrases are picked from this many documents, and then counted over all of them.
+_SAMPLE = 150
+_RELATED = 15
+
+
+def phrases(
+    db: Connection, text: str, limit: int, offset: int = 0, *, complete: bool = False
+) -> Page[PhraseCount]:
+    """The commonest keyphrases that contain `text`.
+
+    Its last word is a prefix if it ends in a star, if `complete`, or if nothing else matches.
+    """
+    require_short(text)
+    if not text.strip():
+        counts, total = catalogue.commonest_terms(db, limit, offset)
+        return Page(catalogue.displayed(db, counts), total)
+    for is_prefix in (True,) if complete or text.endswith("*") else (False, True):
+        if atom := parse_atom(text, is_prefix, normaliser_of(db)):
+            words, last = atom.terms, atom.completions
+            if not is_prefix:
+                words, _, final = words.rpartition(" ")
+                last = (final,)
+            counts, total = catalogue.terms_containing(db, words, atom.prefix, last, limit, offset)
+            if total:
+                return Page(catalogue.displayed(db, counts), total)
+    return Page((), 0)
+
+
+def alphabetical(db: Connection, letter: str, limit: int, offset: int = 0) -> Page[PhraseCount]:
+    """The keyphrases under a letter from a to z. Any other `letter` gives those under none."""
+    is_letter = len(letter) == 1 and "a" <= letter <= "z"
+    ranges = [(letter, chr(ord(letter) + 1))] if is_letter else [("", "a"), ("{", catalogue.LAST)]
+    counts, total = catalogue.terms_between(db, ranges, limit, offset)
+    return Page(catalogue.displayed(db, counts), total)
+
+
+def narrowing(
+    db: Connection,
+    ids: Sequence[int],
+    besides: Collection[str],
+    limit: int,
+    *,
+    all_too: bool = False,
+) -> tuple[PhraseCount, ...]:
+    """The commonest keyphrases of these documents. With `all_too`, even ones that all have."""
+    common = catalogue.common_terms(db, ids[:_SAMPLE], 2 * limit + len(besides))
+    counts = [(term, count) for term, count in common if term not in besides]
+    if len(ids) > _SAMPLE:
+        every = set(ids)
+        counts = [(t, len(every & catalogue.holder_ids(db, t))) for t, _ in counts[: limit + 2]]
+        counts.sort(key=lambda pair: -pair[1])
+    useful = [(term, count) for term, count in counts if all_too or count < len(ids)]
+    return catalogue.displayed(db, useful[:limit])
+
+
+def _sharing(db: Connection, terms: Sequence[str]) -> list[int]:
+    """The documents that have all of `terms`, those most about them first."""
+    lists = [catalogue.holders(db, term) for term in terms]
+    scores = dict.fromkeys(set.intersection(*map(set, lists)), 0.0) if lists else {}
+    for id_ in scores:
+        scores[id_] = sum(each[id_] for each in lists)
+    return sorted(scores, key=lambda id_: (-scores[id_], id_))
+
+
+def shelf(
+    db: Connection, chosen: Sequence[str], limit: int, offset: int = 0
+) -> tuple[Page[Document], tuple[PhraseCount, ...]]:
+    """The documents that have every `chosen` keyphrase, and the phrases that occur with those."""
+    for phrase in chosen:
+        require_short(phrase)
+    terms = [normaliser_of(db).term(phrase) for phrase in chosen]
+    ids = _sharing(db, terms)
+    page = Page(tuple(catalogue.documents(db, ids[offset : offset + limit])), len(ids))
+    return page, narrowing(db, ids, terms, _RELATED, all_too=True)
+
+
+def phrase(db: Connection, text: str, journal: "Journal | None" = None) -> PhraseReport:
+    """Any phrase, keyphrase or not. A process that asks often can keep a `journal` between calls."""
+    page, related = shelf(db, [text], 0)
+    shown = catalogue.display_form(db, normaliser_of(db).term(text)) or " ".join(text.split())
+    return PhraseReport(shown, page.total, _document_frequency(db, text, journal), related)
+
+
+def _document_frequency(db: Connection, text: str, journal: "Journal | None") -> int:
+    import numpy as np
+
+    from keadaemon._extraction import AnalyserSettings, analyser_for
+    from keadaemon._reading import clean_text
+    from keadaemon._store.frequencies import StoredFrequencies
+
+    settings = state.read_settings(db)
+    analyser = analyser_for(
+        AnalyserSettings(settings.method, settings.language, settings.stopwords)
+    )
+    key = analyser.phrase_key(clean_text(text))
+    if key is None:
+        return 0
+    return int(StoredFrequencies(db, journal).lookup(np.array([key], np.uint64))[0])

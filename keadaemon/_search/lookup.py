@@ -1,0 +1,88 @@
+"""Documents: one by id or path, those like it, and all of them."""
+
+import heapq
+import math
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+
+from keadaemon._errors import NotFoundError
+from keadaemon._records import Document, Page, SimilarDocument
+from keadaemon._store import catalogue, files, health
+from keadaemon._store.connection import Connection, reading
+
+_EXPORT_BATCH = 500
+
+
+def document(db: Connection, reference: int | str) -> Document:
+    """The document with this id or path. Digits are an id unless an indexed file has that name."""
+    file = None if isinstance(reference, int) else _file_at(db, reference)
+    if file:
+        document_id = file.document_id
+    elif isinstance(reference, int) or (reference.isascii() and reference.isdigit()):
+        document_id = int(reference) if len(str(reference)) < 19 else None
+    else:
+        document_id = None
+    if document_id is not None and (found := catalogue.documents(db, [document_id])):
+        return found[0]
+    raise NotFoundError(f"{reference} is not a document in the index{_because(file)}")
+
+
+def _file_at(db: Connection, path: str) -> files.File | None:
+    if "\0" in path:
+        return None
+    folder, name = os.path.split(os.path.abspath(path))
+    names = (os.path.join(os.path.realpath(folder), name), os.path.join(folder, name))
+    found = (files.at(db, os.fsencode(each)) for each in (*names, os.path.realpath(path)))
+    return next(filter(None, found), None)
+
+
+def _because(file: files.File | None) -> str:
+    if file is None:
+        return "; `keadaemon query` finds documents, and `keadaemon index` adds them"
+    if file.error:
+        return f": {file.error}"
+    if file.format is None:
+        return ": its type is not supported"
+    return ": it is a label file" if file.format == files.LABELS else " yet: it awaits its turn"
+
+
+def similar(db: Connection, document_id: int, limit: int, offset: int = 0) -> Page[SimilarDocument]:
+    """Documents that share keyphrases with this one. The score is the share of its phrases that
+    another has, each weighted by its rarity."""
+    own = catalogue.terms_of(db, document_id)
+    size = health.document_count(db)
+    weights = {t: math.log(1 + size / n) for t, n in catalogue.holder_counts(db, own).items()}
+    whole = sum(weights.values())
+    holders = {term: catalogue.holder_ids(db, term) - {document_id} for term in own}
+    scores: dict[int, float] = defaultdict(float)
+    for term, ids in holders.items():
+        for id_ in ids:
+            scores[id_] += weights[term]
+    best = heapq.nsmallest(offset + limit, scores, key=lambda id_: (-scores[id_], id_))
+    results = tuple(
+        SimilarDocument(
+            *(other.id, other.path, other.title, other.keyphrases),
+            score=scores[other.id] / whole,
+            shared=tuple(phrase for term, phrase in own.items() if other.id in holders[term]),
+        )
+        for other in catalogue.documents(db, best[offset:])
+    )
+    return Page(results, len(scores))
+
+
+def latest(db: Connection, limit: int, offset: int = 0) -> Page[Document]:
+    found = catalogue.documents(db, catalogue.latest_ids(db, limit, offset))
+    return Page(tuple(found), health.document_count(db))
+
+
+def every_document(database: str) -> Iterator[Document]:
+    """In order of id. A slow consumer holds no transaction open, so the WAL can still shrink."""
+    last_id = 0
+    while True:
+        with reading(database) as db:
+            batch = catalogue.documents(db, catalogue.ids_after(db, last_id, _EXPORT_BATCH))
+        if not batch:
+            return
+        yield from batch
+        last_id = batch[-1].id

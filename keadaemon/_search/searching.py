@@ -1,0 +1,59 @@
+"""A query in, a page of results out."""
+
+from collections.abc import Sequence
+
+from keadaemon._records import Hit, SearchResults
+from keadaemon._search import ranking
+from keadaemon._search.browsing import narrowing
+from keadaemon._search.query import MAX_QUERY_CHARACTERS, parse
+from keadaemon._search.snippets import Snipper
+from keadaemon._store import catalogue
+from keadaemon._store.connection import Connection
+from keadaemon._store.state import normaliser_of
+
+_RELATED = 8
+
+
+def search(
+    db: Connection,
+    text: str,
+    limit: int,
+    offset: int = 0,
+    *,
+    keyphrases_only: bool = False,
+    having: Sequence[str] = (),
+) -> SearchResults:
+    """`having` are phrases that every result must have as keyphrases."""
+    normaliser = normaliser_of(db)
+    query = parse(text, normaliser)
+    if not query.clauses:
+        return SearchResults((), 0, (), ())
+    required = [normaliser.term(phrase) for phrase in having]
+    found = ranking.find(db, query, required, keyphrases_only)
+    everything = found.everything()
+    if not everything:
+        return SearchResults((), 0, (), _suggestions(db, text, required, keyphrases_only))
+
+    places = {id_: (match, score) for id_, match, score in ranking.page(db, found, limit, offset)}
+    snipper = Snipper(query, normaliser)
+    hits = tuple(
+        Hit(d.id, d.path, d.title, d.keyphrases, *places[d.id], *snipper.snippet(db, d.id, d.title))
+        for d in catalogue.documents(db, list(places))
+    )
+    asked = {*required, *(phrase.terms for phrase in query.phrases)}
+    best_first = [*found.keyphrase, *found.partial, *found.text]
+    return SearchResults(hits, len(everything), narrowing(db, best_first, asked, _RELATED), ())
+
+
+def _suggestions(
+    db: Connection, text: str, required: Sequence[str], keyphrases_only: bool
+) -> tuple[str, ...]:
+    from keadaemon._search.spelling import respellings
+
+    normaliser = normaliser_of(db)
+    return tuple(
+        other
+        for other in respellings(db, text, normaliser)
+        if len(other) <= MAX_QUERY_CHARACTERS
+        and ranking.find(db, parse(other, normaliser), required, keyphrases_only).everything()
+    )

@@ -1,0 +1,46 @@
+"""Near spellings, from the words of the collection's keyphrases."""
+
+import re
+from difflib import SequenceMatcher
+
+from keadaemon._language.terms import Normaliser, fold
+from keadaemon._store import catalogue, matching
+from keadaemon._store.connection import Connection
+
+_WORD = re.compile(r"(?<![^\W_])[^\W\d_]{4,}(?![\w*])")
+_SIMILAR_ENOUGH = 0.75
+_MOST_WORDS = 4
+_CHOICES = 3
+
+
+def respellings(db: Connection, text: str, normaliser: Normaliser) -> list[str]:
+    """`text` with the words that no document has replaced, likeliest first."""
+    unknown = [
+        word
+        for word in dict.fromkeys(_WORD.findall(text))
+        if not matching.occurs(db, matching.quoted(normaliser.term(word)))
+    ]
+    near = {word: _near(db, fold(word)) for word in unknown[:_MOST_WORDS]}
+    near = {word: choices for word, choices in near.items() if choices}
+
+    def respelt(rank: int) -> str:
+        chosen = {word: choices[min(rank, len(choices) - 1)] for word, choices in near.items()}
+        return _WORD.sub(lambda match: chosen.get(match[0], match[0]), text)
+
+    return list(dict.fromkeys(map(respelt, range(_CHOICES)))) if near else []
+
+
+def _near(db: Connection, word: str) -> list[str]:
+    matcher = SequenceMatcher(b=word, autojunk=False)
+    letters = set(word)
+    scored = []
+    # The second letter too, for a word whose first two were swapped.
+    for initial in set(word[:2]):
+        for spelling, uses in catalogue.spellings(db, initial, len(word)):
+            folded = fold(spelling)
+            if len(letters.symmetric_difference(folded)) > 3:
+                continue
+            matcher.set_seq1(folded)
+            if matcher.quick_ratio() >= _SIMILAR_ENOUGH and matcher.ratio() >= _SIMILAR_ENOUGH:
+                scored.append((matcher.ratio(), uses, spelling))
+    return [spelling for _, _, spelling in sorted(scored, reverse=True)[:_CHOICES]]
