@@ -1,3 +1,55 @@
-"""Keyphrase extraction, and a searchable index of folders of documents."""
+"""Keyphrase extraction, and a searchable index of folders of documents.
+
+The names in `__all__` are the whole public API.
+"""
+
+from keadaemon._deferred import deferred
 
 __version__ = "1.0.0"
+__all__ = [
+    "ConfigError",
+    "DatabaseError",
+    "Document",
+    "Hit",
+    "Index",
+    "KeadaemonError",
+    "Keyphrase",
+    "ModelError",
+    "NotFoundError",
+    "Page",
+    "PhraseCount",
+    "PhraseReport",
+    "SearchResults",
+    "SimilarDocument",
+    "extract",
+    "open_index",
+]
+
+TYPE_CHECKING = False  # importing it from typing would slow every command
+if TYPE_CHECKING:
+    from keadaemon._api import Index, extract, open_index
+    from keadaemon._errors import (
+        ConfigError,
+        DatabaseError,
+        KeadaemonError,
+        ModelError,
+        NotFoundError,
+    )
+    from keadaemon._records import (
+        Document,
+        Hit,
+        Keyphrase,
+        Page,
+        PhraseCount,
+        PhraseReport,
+        SearchResults,
+        SimilarDocument,
+    )
+else:
+    __getattr__ = deferred(
+        globals(),
+        _api="Index extract open_index",
+        _errors="ConfigError DatabaseError KeadaemonError ModelError NotFoundError",
+        _records="Document Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
+        "SimilarDocument",
+    )

@@ -1,0 +1,123 @@
+"""The Python API. `keadaemon` exports all of it; docs/python.md describes it."""
+
+import os
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from keadaemon._config import load_config
+from keadaemon._records import (
+    Document,
+    Keyphrase,
+    Page,
+    PhraseCount,
+    PhraseReport,
+    SearchResults,
+    SimilarDocument,
+)
+from keadaemon._search import browsing, lookup, searching, status
+from keadaemon._settings import LANGUAGES, METHODS, Settings
+from keadaemon._store import texts
+from keadaemon._store.connection import reading
+
+_Path = str | os.PathLike[str]
+
+
+def extract(
+    text: str,
+    limit: int = 10,
+    *,
+    method: str = "kea-plus",
+    language: str = "english",
+    model: _Path | None = None,
+) -> list[Keyphrase]:
+    """The keyphrases of `text`, best first, by the built-in model or by a `model` file."""
+    from keadaemon._indexing.extracting import Extractor
+    from keadaemon._indexing.source import Source
+
+    if method not in METHODS or language not in LANGUAGES:
+        raise ValueError(f"method must be one of {METHODS}, and language one of {LANGUAGES}")
+    source = Source(
+        Settings(method, language), model_file=None if model is None else os.fspath(model)
+    )
+    return Extractor(source).from_string(text, _counted(limit))
+
+
+def open_index(path: _Path | None = None) -> "Index":
+    """The index at `path`, or the one that the `keadaemon` command would use."""
+    return Index(load_config().database if path is None else path)
+
+
+def _counted(number: int) -> int:
+    if number < 0:
+        raise ValueError(f"a limit or offset cannot be negative, but got {number}")
+    return min(number, 2**31)
+
+
+class Index:
+    """Reads an index and never changes it. Each call sees one moment of it, and holds nothing
+    open afterwards, so an Index can be kept for ever and shared between threads."""
+
+    def __init__(self, path: _Path) -> None:
+        self._path = os.path.abspath(path)
+        with reading(self._path):
+            pass
+
+    def search(
+        self,
+        query: str,
+        limit: int = 10,
+        *,
+        offset: int = 0,
+        keyphrases_only: bool = False,
+        having: Sequence[str] = (),
+    ) -> SearchResults:
+        """Ranked documents. `having` are phrases that each must have as keyphrases."""
+        with reading(self._path) as db:
+            return searching.search(
+                db,
+                query,
+                _counted(limit),
+                _counted(offset),
+                keyphrases_only=keyphrases_only,
+                having=[having] if isinstance(having, str) else having,
+            )
+
+    def phrases(self, text: str = "", limit: int = 20, *, offset: int = 0) -> Page[PhraseCount]:
+        """The commonest keyphrases that contain `text`."""
+        with reading(self._path) as db:
+            return browsing.phrases(db, text, _counted(limit), _counted(offset))
+
+    def phrase(self, text: str) -> PhraseReport:
+        """One phrase, keyphrase or not."""
+        with reading(self._path) as db:
+            return browsing.phrase(db, text)
+
+    def document(self, document: int | _Path) -> Document:
+        """The document with this id or path."""
+        with reading(self._path) as db:
+            return lookup.document(db, _reference(document))
+
+    def documents(self) -> Iterator[Document]:
+        """Every document, in order of id."""
+        return lookup.every_document(self._path)
+
+    def text(self, document: int | _Path) -> str:
+        """The text that was read from a document's file."""
+        with reading(self._path) as db:
+            return texts.text(db, lookup.document(db, _reference(document)).id)
+
+    def similar(
+        self, document: int | _Path, limit: int = 10, *, offset: int = 0
+    ) -> Page[SimilarDocument]:
+        """Documents that share this one's keyphrases, rare ones counting for more."""
+        with reading(self._path) as db:
+            document_id = lookup.document(db, _reference(document)).id
+            return lookup.similar(db, document_id, _counted(limit), _counted(offset))
+
+    def status(self) -> dict[str, Any]:
+        """The object that `keadaemon status --json` prints."""
+        return status.status(self._path)
+
+
+def _reference(document: int | _Path) -> int | str:
+    return document if isinstance(document, int) else os.fspath(document)

@@ -1,0 +1,147 @@
+"""Commands that change an index."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+
+import click
+
+from keadaemon._cli import output
+from keadaemon._cli.options import command, configuration
+from keadaemon._cli.progress import Bar
+from keadaemon._config import Config
+from keadaemon._errors import DatabaseError, KeadaemonError
+from keadaemon._indexing.requests import Request
+from keadaemon._indexing.running import carry_out
+from keadaemon._logs import set_up_logging
+from keadaemon._store import folders, health
+from keadaemon._store.connection import reading
+
+_FOLDER = click.Path(file_okay=False, readable=False)
+
+
+def perform(config: Config, request: Request, scheduler: str | None = None) -> None:
+    set_up_logging(timestamps=False)
+    try:
+        with Bar() as bar:
+            carry_out(config, request, bar.follow, scheduler)
+    except KeyboardInterrupt:
+        output.note("Interrupted. What is done is kept, and the same command carries on from here.")
+        raise
+
+
+@command()
+@click.argument("folder", nargs=-1, type=_FOLDER)
+@click.option("--port", type=click.IntRange(0, 65535), metavar="N", help="Port (default 8765).")
+@click.option("--host", metavar="H", help="Address to listen on (default 127.0.0.1).")
+@click.option("--no-web", is_flag=True, help="Serve no pages and no API.")
+def run(folder: Sequence[str], port: int | None, host: str | None, no_web: bool) -> None:
+    """Run the daemon: catch up, watch, retrain and serve.
+
+    Without FOLDER it watches the configured folders, or else those already in the index.
+    SIGTERM stops it, and SIGHUP reloads the configuration.
+
+    \b
+    Example:
+      keadaemon run ~/papers --port 8080
+    """
+    from keadaemon._daemon import loop
+
+    def load() -> Config:
+        config = configuration()
+        web = replace(
+            config.web,
+            enabled=config.web.enabled and not no_web,
+            host=host or config.web.host,
+            port=config.web.port if port is None else port,
+        )
+        return replace(
+            config, web=web, folders=tuple(map(os.path.abspath, folder)) or config.folders
+        )
+
+    set_up_logging(timestamps=True)
+    loop.run(load)
+
+
+@command()
+@click.argument("folder", nargs=-1, type=_FOLDER)
+@click.option("--scheduler", metavar="ADDRESS", help="Read new files on this Dask cluster.")
+def index(folder: Sequence[str], scheduler: str | None) -> None:
+    """Index folders once, retraining included, and exit.
+
+    Without FOLDER it takes the configured folders. A bad file is reported, and does not fail the
+    run.
+
+    \b
+    Examples:
+      keadaemon index ~/papers
+      keadaemon index /srv/papers --scheduler tcp://127.0.0.1:8786
+    """
+    config = configuration()
+    paths = tuple(map(os.path.realpath, folder or config.folders))
+    if not paths:
+        raise click.UsageError("Name a FOLDER, or set `folders` in the configuration.")
+    for path in paths:
+        if not os.path.isdir(path) and not os.path.exists(config.database):
+            raise KeadaemonError(f"{path} is not a folder, or cannot be reached")
+    perform(config, Request("index", paths), scheduler)
+    with reading(config.database) as db:
+        totals = health.totals(db)
+    summary = f"{output.counted(totals.documents, 'document')} in the index"
+    if problems := totals.failed + totals.orphan_labels:
+        summary += f"; `keadaemon errors` lists {output.counted(problems, 'problem')}"
+    output.say(f"{summary}.")
+
+
+@command()
+@click.argument("folder", type=_FOLDER)
+def forget(folder: str) -> None:
+    """Drop a folder from the index. Its files are left alone.
+
+    \b
+    Example:
+      keadaemon forget ~/papers/drafts
+    """
+    config, path = configuration(), os.path.realpath(folder)
+    perform(config, Request("forget", (path,)))
+    output.say(f"Forgot {path}.")
+    with reading(config.database) as db:
+        roots = [os.fsdecode(root.path) for root in folders.every(db)]
+    if any(f"{path}/".startswith(f"{os.path.realpath(r)}/") for r in (*roots, *config.folders)):
+        output.note("A configured or indexed folder covers it, so a later scan will bring it back.")
+
+
+@command()
+@click.argument("doc", type=click.Path(readable=False))
+@click.argument("phrase", nargs=-1, required=True)
+def label(doc: str, phrase: Sequence[str]) -> None:
+    """Write DOC's .key file, replacing the labels in it.
+
+    \b
+    Example:
+      keadaemon label papers/report.pdf "proof nets" "linear logic"
+    """
+    from keadaemon._indexing.labelling import write_label_file
+
+    config = configuration()
+    path = write_label_file(config, doc, phrase)
+    output.say(f"Wrote {path}.")
+    try:
+        perform(config, Request("look", (path,)))
+    except DatabaseError as error:
+        output.note(f"The index will have it after its next scan: {error}")
+
+
+@command()
+@click.option("--rebuild", is_flag=True, help="First recount the frequencies from stored text.")
+def reextract(rebuild: bool) -> None:
+    """Rank every document again, with the current model.
+
+    \b
+    Example:
+      keadaemon reextract
+    """
+    config = configuration()
+    perform(config, Request("rebuild" if rebuild else "reextract"))
+    with reading(config.database) as db:
+        output.say(f"Re-extracted {output.counted(health.document_count(db), 'document')}.")

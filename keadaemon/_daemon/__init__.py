@@ -1,0 +1,1 @@
+"""The long-running process: watcher, main loop, signals and systemd notification."""

@@ -1,0 +1,71 @@
+"""Tells `keadaemon status`, `systemctl status` and the log how the work is going."""
+
+import logging
+import os
+import time
+
+from keadaemon._daemon.systemd import Notifier
+from keadaemon._indexing.keeper import Keeper
+from keadaemon._store import folders, health
+from keadaemon._store.locks import LockFile
+
+log = logging.getLogger(__name__)
+
+_STATUS_SECONDS = 0.5
+_PROGRESS_LOG_SECONDS = 30
+_REASON_CHARACTERS = 600
+
+
+class Reporter:
+    def __init__(self, keeper: Keeper, note: LockFile, notifier: Notifier) -> None:
+        self._keeper, self._note, self._notifier = keeper, note, notifier
+        self._noted: dict[str, object] = {}
+        self._summed_up: tuple[object, ...] = ()
+        self._summed_up_at = float("-inf")
+        self._logged, self._logged_at = "", time.monotonic()
+        self.noticed = 0
+
+    def report(
+        self, url: str | None, noticed: int, paused: str | None, polling: str | None
+    ) -> None:
+        self.noticed = noticed
+        paused = paused and paused[:_REASON_CHARACTERS]
+        note: dict[str, object] = {"pid": os.getpid(), "url": url, "noticed": noticed}
+        note |= {"paused": paused, "polling": polling}
+        if note != self._noted:
+            self._note.write(note)
+            self._noted = note
+        if paused:
+            self._notifier.status(f"Paused: {paused}")
+            self._summed_up = ()
+            return
+        # Counting takes a moment in a large index, so an idle one is not counted again.
+        now, mark = time.monotonic(), (self._keeper.db.total_changes, noticed)
+        if mark != self._summed_up and now - self._summed_up_at >= _STATUS_SECONDS:
+            self._summed_up, self._summed_up_at = mark, now
+            self._sum_up(noticed)
+
+    def _sum_up(self, noticed: int) -> None:
+        db = self._keeper.db
+        backlog = health.backlog(db)
+        outstanding = {
+            f"{backlog.files + backlog.leaving + noticed:,} to read or remove": (
+                backlog.files + backlog.leaving + noticed
+            ),
+            f"{backlog.uncounted:,} to recount": backlog.uncounted,
+            f"{backlog.stale:,} to re-extract": backlog.stale,
+            "training": backlog.training,
+        }
+        work = [text for text, count in outstanding.items() if count]
+        trouble = {
+            "failed": health.failed_count(db),
+            "offline": sum(bool(folder.offline) for folder in folders.every(db)),
+        }
+        parts = [f"{health.document_count(db):,} documents", *(work or ["up to date"])]
+        parts += [f"{count:,} {name}" for name, count in trouble.items() if count]
+        summary = ", ".join(parts)
+        self._notifier.status(summary)
+        overdue = time.monotonic() - self._logged_at >= _PROGRESS_LOG_SECONDS
+        if summary != self._logged and (not work or (overdue and any(backlog))):
+            log.info("%s", summary)
+            self._logged, self._logged_at = summary, time.monotonic()

@@ -1,0 +1,42 @@
+"""What wakes the main loop: signals, other threads and waiting commands."""
+
+import contextlib
+import os
+import select
+import signal
+import socket
+from types import FrameType
+
+
+class Alarm:
+    def __init__(self) -> None:
+        self.stop = False
+        self.reload = False
+        self._bell, self._ear = socket.socketpair()
+        self._bell.setblocking(False)
+        self._poll = select.poll()
+        self._poll.register(self._ear, select.POLLIN)
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+            signal.signal(number, self._on_signal)
+        signal.set_wakeup_fd(self._bell.fileno(), warn_on_full_buffer=False)
+
+    def _on_signal(self, number: int, _: FrameType | None) -> None:
+        if number == signal.SIGHUP:
+            self.reload = True
+        elif self.stop:  # asked twice; the index is safe however the process ends
+            os._exit(128 + number)
+        else:
+            self.stop = True
+
+    def also_on(self, listener: socket.socket) -> None:
+        self._poll.register(listener, select.POLLIN)
+
+    def ring(self) -> None:
+        """Safe to call from any thread."""
+        with contextlib.suppress(BlockingIOError):
+            self._bell.send(b".")
+
+    def wait(self, seconds: float) -> None:
+        self._poll.poll(max(seconds, 0) * 1000)
+        with contextlib.suppress(BlockingIOError):
+            self._ear.recv(1 << 16, socket.MSG_DONTWAIT)
