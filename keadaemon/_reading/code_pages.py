@@ -55,20 +55,25 @@ _OTHER_PAGES = (
 
 _SAMPLE_WORDS = 2000
 _HIGH_BYTES = re.compile(rb"[\x80-\xff][A-Za-z\x80-\xff]{0,30}+")
-_OPENING, _CLOSING, _INNER = "‘“„‚«»‹¿¡", "’”“‘»«›…®™©°ºª²³¹†‡´", "’´\xad\xa0"
-_SYMBOLS = "–—•·§¶€£¥¢±×÷µ¼½¾‰"
+# Names and loan words bring these letters into any language.
+_BORROWED = "áàâäãåçéèêëíîïñóôöøúüß"
+_OPENING, _CLOSING = "‘“„«»¿¡", "’”“‘»«…®™°ºª²"
+_COMMON_SYMBOLS = _OPENING + _CLOSING + "–—•·§©€£±×µ½†\xa0\xad"
+_RARE_SYMBOLS = "‚‡ˆ˜‹›‰¢¤¥¦¨¬¯´³¶¸¹¼¾÷"
+# A letter between its neighbours, where it stands when another code page's text is misread.
+_MISPLACED = re.compile(".õ[^e]|.ù[^ ]|[aei]û|.[Ÿƒ]| [ŽŠÐÒÔÕÑ]| çr|[aeiou]ő[^ ]")
 
 # The price of each oddity, counted once for each distinct word that has it.
-_IMPOSSIBLE, _FOREIGN, _DOUBTFUL = 3.0, 1.0, 0.5
-_OTHER_LANGUAGE, _OTHER_PAGE = 0.75, 0.5
+_IMPOSSIBLE, _UNLIKELY, _FOREIGN, _DOUBTFUL = 3.0, 2.0, 1.0, 0.4
+_OTHER_LANGUAGE, _OTHER_PAGE = 0.5, 0.6
 _CLEAR_LEAD = 0.5
 
 
 def choose_code_page(data: bytes, language: str) -> str:
     """Name the code page, or raise if two are plausible or none is."""
     words = _accented_words(data)
-    foreign_script = sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in words)
-    if foreign_script > len(words) / 5:
+    in_runs = sum(bool(re.search(rb"[\x80-\xff]{4}", w)) and len(set(w)) > 2 for w in words)
+    if in_runs > len(words) / 5:
         choice = _other_script(data)
     else:
         choice = _latin_page(words, language, len(data))
@@ -87,30 +92,43 @@ def _accented_words(data: bytes) -> list[bytes]:
     for match in islice(_HIGH_BYTES.finditer(data), _SAMPLE_WORDS):
         before = data[max(0, match.start() - 12) : match.start()]
         beginning = re.split(rb"[^A-Za-z]", before)[-1]
-        words[beginning + match[0]] = None
+        words[re.sub(rb"(.)\1{2,}", rb"\1\1", beginning + match[0])] = None
     # Stretches of UTF-8 in a joined file say nothing about the rest.
     legacy = [word for word in words if not re.search(rb"\xc3[\xa0-\xbf]|\xe2\x80", word)]
     return legacy or list(words)
 
 
 def _latin_page(words: list[bytes], language: str, size: int) -> str | None:
+    usual = _usual_page(language)
     costs: dict[str, tuple[float, str]] = {}  # by reading: pages that agree are not rivals
-    for page, alphabets in _LATIN_PAGES.items():
+    for page in (usual, *(page for page in _LATIN_PAGES if page != usual)):
         reading = b" ".join(words).decode(page, "replace")
-        oddity, letters = _spelling(reading.split(" "))
-        usual = page == _usual_page(language)
-        if usual and oddity < _IMPOSSIBLE and letters.total() < size / 400:
-            return page  # a few names and loan words, which may come from any language
-        cost = oddity + (0 if usual else _OTHER_PAGE + len(costs) / 20)
-        cost += min(
-            _foreignness(letters, alphabet) + _OTHER_LANGUAGE * (name != language)
-            for name, alphabet in alphabets.items()
-        )
-        costs[reading] = min(costs.get(reading, (cost, page)), (cost, page))
-    (best, page), (second, _), *_ = [*sorted(costs.values()), (float("inf"), "")]
+        if page == usual or not re.search("[\x80-\x9f\ufffd]", reading):
+            prior = 0 if page == usual else _OTHER_PAGE + len(costs) / 20
+            prior += _OTHER_PAGE * (page == "cp852")  # its letters overlap the far commoner cp850's
+            costs.setdefault(reading, (prior + _cost(reading, page, language, size), page))
+    ranked = [*sorted(costs.values()), (float("inf"), "")]
+    (best, page), (second, _) = ranked[:2]
+    usual_cost = next(cost for cost, name in ranked if name == usual)
+    # Formulas look odd in every code page. A rival must explain much, not just a little more.
+    if page == usual and second - best < _DOUBTFUL and best > _UNLIKELY * len(words) * 0.7:
+        return None  # every word is odd, and another page does about as well
+    if page == usual or (best > 0.6 * usual_cost and best > _IMPOSSIBLE):
+        reading = b" ".join(words).decode(usual, "replace")
+        sparse = len(words) < size / 400 and "\ufffd" not in reading
+        return usual if sparse or usual_cost < _IMPOSSIBLE + len(words) * 0.7 else None
     fits = best < _IMPOSSIBLE + len(words) / 2
-    clear = second - best >= _CLEAR_LEAD or page == _usual_page(language)
-    return page if fits and clear else None
+    return page if fits and second - best >= _CLEAR_LEAD else None
+
+
+def _cost(reading: str, page: str, language: str, size: int) -> float:
+    oddity, letters = _spelling(reading.split(" "))
+    # With so few accents the text is not in Czech, say, however Czech those few words look.
+    other_language = _IMPOSSIBLE if letters.total() < size / 1000 else _OTHER_LANGUAGE
+    return oddity + min(
+        _foreignness(letters, alphabet) + other_language * (name != language)
+        for name, alphabet in _LATIN_PAGES[page].items()
+    )
 
 
 def _usual_page(language: str) -> str:
@@ -119,7 +137,8 @@ def _usual_page(language: str) -> str:
 
 def _foreignness(letters: Counter[str], alphabet: str) -> float:
     known = alphabet + alphabet.upper()
-    return _FOREIGN * sum(count for letter, count in letters.items() if letter not in known)
+    foreign = ((letter, count) for letter, count in letters.items() if letter not in known)
+    return sum((_DOUBTFUL if letter in _BORROWED else _FOREIGN) * n for letter, n in foreign)
 
 
 def _spelling(words: list[str]) -> tuple[float, Counter[str]]:
@@ -140,27 +159,42 @@ def _spelling(words: list[str]) -> tuple[float, Counter[str]]:
 
 
 def _letter_oddity(before: str, letter: str, after: str) -> float:
+    if not (before or after):
+        return 0 if letter in "àèéÀÈÉ" else _UNLIKELY
     if letter.isupper() and before[-1:].islower():
         return _IMPOSSIBLE
     if letter.islower() and letter != "ß" and after[:1].isupper():
         return _IMPOSSIBLE
-    if letter.isupper() and before[-1:].isupper() and after[:1].islower():
+    if letter.isupper() and before[-1:].isupper() and after[:2].lower() != after[:2].upper():
+        return 0 if after[:2].isupper() else _UNLIKELY
+    if _MISPLACED.match(before[-1:].rjust(1) + letter + after[:1].ljust(1)):
         return _FOREIGN
-    return 0 if before or after or letter in "àèéÀÈÉ" else _FOREIGN
+    if letter in "ðþýÝÞ" or (letter in "šœ" and after[:1] not in "uiakt"):
+        return _DOUBTFUL
+    return 0
 
 
 def _symbol_oddity(before: str, symbol: str, after: str) -> float:
     follows, precedes = before[-1:].isalpha(), after[:1].isalpha()
-    if symbol in _INNER:
-        return _DOUBTFUL if symbol in "\xad\xa0" and (follows or precedes) else 0
+    if symbol not in _COMMON_SYMBOLS + _RARE_SYMBOLS:
+        return _IMPOSSIBLE if follows or precedes else _UNLIKELY
+    rarity = _DOUBTFUL if symbol in _RARE_SYMBOLS else 0
     if follows and precedes:
-        if symbol not in "–—…·":
-            return _IMPOSSIBLE
-        return _FOREIGN if min(len(before), len(after)) < 2 else _DOUBTFUL / 2
-    if symbol in (_CLOSING if follows else _OPENING if precedes else _OPENING + _CLOSING):
+        return _inner_oddity(before, symbol, after)
+    if symbol in (_CLOSING if follows else _OPENING) + "\xa0µ" or not (follows or precedes):
+        return rarity
+    # A mark that touches a real word; beside a single letter it is mathematics.
+    return _DOUBTFUL + (3 * rarity if len(before + after) > 2 else 0)
+
+
+def _inner_oddity(before: str, symbol: str, after: str) -> float:
+    if symbol in "’´":
         return 0
-    if symbol in _SYMBOLS + _OPENING + _CLOSING:
-        return _DOUBTFUL * (follows or precedes)
+    if len(before) == len(after) == 1 or symbol in "\xa0\xad×µ":
+        return _DOUBTFUL
+    if symbol in "–—…·":
+        is_cut_off = any(len(s) == 1 and s.islower() and s != "a" for s in (before, after))
+        return _UNLIKELY if is_cut_off else _DOUBTFUL / 2
     return _IMPOSSIBLE
 
 
@@ -171,14 +205,10 @@ def _other_script(data: bytes) -> str | None:
     lines = (line for line in re.finditer(rb"[^\r\n]++", data) if not line[0].isascii())
     sample = b"\n".join(line[0][:2000].rsplit(b" ", 1)[0] for line in islice(lines, 400))
     matches = list(from_bytes(sample, cp_isolation=list(_OTHER_PAGES), preemptive_behaviour=False))
-    if not matches or len(sample) < 100:
+    if not matches or len(sample) < 200:
         return None
     best = matches[0]
     rivals = [match for match in matches[1:] if match.chaos <= best.chaos + 0.01]
-    if best.chaos > 0.1 or any(_is_close_rival(best.coherence, r.coherence) for r in rivals):
+    if best.chaos > 0.1 or any(best.coherence - rival.coherence < 0.05 for rival in rivals):
         return None
     return best.encoding
-
-
-def _is_close_rival(best: float, rival: float) -> bool:
-    return best - rival < 0.05

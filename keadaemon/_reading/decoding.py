@@ -50,7 +50,7 @@ def decode(data: bytes, options: ReadOptions, declared: str | None = None) -> st
 
 def decode_western(data: bytes) -> str:
     """Windows-1252, which holds all the printable characters of Latin-1."""
-    return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -118,6 +118,9 @@ def _decode_damaged_utf8(data: bytes) -> str | None:
     sound_bytes = sound.encode()
     ascii_length = len(sound_bytes) - len(sound_bytes.translate(None, _ASCII))
     sequences, strays = len(sound) - ascii_length, len(data) - len(sound_bytes)
+    # A pair of accented letters can be valid by chance, and then spells something outlandish.
+    if 0 < sequences <= 2 * strays and not re.search("[\xa0-\u04ff\u1e00-\ufeff]", sound):
+        return None
     # This decoder holds back a last character that was cut short.
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(data)
     if sequences < strays and not (data.startswith(codecs.BOM_UTF8) and sequences > 1):

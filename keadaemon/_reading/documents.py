@@ -1,6 +1,5 @@
 """From a document's bytes to its content, by way of its format's reader."""
 
-from collections.abc import Callable
 from importlib import import_module
 
 from keadaemon._errors import UnreadableError
@@ -67,9 +66,8 @@ def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
         if not is_web_page(text):
             return Draft(text)
         kind = "html"
-    reader: Callable[[bytes, ReadOptions], Draft]
-    reader = import_module(f"{__package__}.{_READERS[kind]}").read
-    return reader(data, options)
+    draft: Draft = import_module(f"{__package__}.{_READERS[kind]}").read(data, options)
+    return draft
 
 
 def _real_format(named: str, data: bytes) -> str:

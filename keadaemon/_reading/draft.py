@@ -1,6 +1,5 @@
 """What a format's reader hands on, before any cleaning."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -11,11 +10,11 @@ class Draft(NamedTuple):
     keywords: tuple[str, ...] = ()
 
 
-def join_paragraphs(paragraphs: Iterable[str]) -> str:
-    """Put each paragraph on a line of its own, with blank lines between."""
-    return "\n\n".join(filter(None, map(squeeze, paragraphs)))
-
-
 def squeeze(text: str) -> str:
     """Reduce all white space to single spaces."""
     return " ".join(text.split())
+
+
+def word_set(words: str) -> frozenset[str]:
+    """A table of names, written as one string so that it takes a few lines."""
+    return frozenset(words.split())

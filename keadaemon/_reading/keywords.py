@@ -13,15 +13,12 @@ _MOST_PHRASES = 30
 _MOST_WORDS = 8
 _FULL_LINE = 35
 
-# Most papers have no block. These rule one out far faster than the pattern can.
-_HINT = re.compile(
-    r"key[ -]?(?:w|ph|te)|index ter|clave|chave|chiave|mots|schl[aü]|stichw|woorden|índice"
-)
-_HINT_WORDS = ("key", "index ter", "ave", "mots", "schl", "stichw", "woorden", "índice")
+# Part of every heading. Searching for these is ten times as fast as searching for the pattern.
+_ANCHORS = (b"key", b"index t", b"pala", b"parole", b"mots", b"schl", b"stichw", b"woorden")
 HEADING = (
     r"(?:(?:additional|author|authors'?|author's) )?"
     r"(?:key[ -]?words?(?:\s(?:and|&)\s(?:key ?)?phrases)?|key[ -]?phrases|key terms|index terms"
-    r"|palabras?[ -]claves?|términos de índice|mots?[ -]cl[eé]f?s?|palavras?[ -]chaves?"
+    r"|palabras?[ -]claves?|mots[ -]cl[eé]f?s?|palavras?[ -]chaves?"
     r"|parole[ -]chiave|(?:schlüssel|schlag|stich)(?:wörter|worte|begriffe)"
     r"|(?:tref|sleutel|kern)woorden)"
 )
@@ -42,6 +39,8 @@ _PROSE = re.compile(
     r"\b(?:is|are|was|were|we|this|these|that|which|has|have|can|may|must|should|will|be"
     r"|son|es|que|est|sont|nous|sind|ist|wir|werden|são|sono|che|zijn|worden)\b|^(?:We|This|In) "
 )
+_RUN_ON = re.compile(r" (?:[1I]\.? (?:Introduc|INTRODUC)|General Terms\b)")
+_SENTENCE_START = re.compile(r"(?:The|An?|It|Our|For|On|To|As|Many|Most|When|There) [a-z]")
 _BULLET = re.compile(r"^(?:[-*•·▪–]\s+)")
 _SEPARATORS = ",;·•⋅∙|—–"
 
@@ -50,13 +49,22 @@ Block = tuple[tuple[str, ...], tuple[int, int]]
 
 def find_keyword_block(text: str) -> Block | None:
     """The phrases of the first keyword block, and its span with the heading."""
-    lowered = text[:_TOP].lower()
-    if not any(word in lowered for word in _HINT_WORDS) or not _HINT.search(lowered):
-        return None
-    for heading in _HEADING.finditer(text, 0, _TOP):
+    for heading in _headings(text):
         if _stands_as_heading(text, heading) and (block := _read_block(text, heading)):
             return block
     return None
+
+
+def _headings(text: str) -> list[re.Match[str]]:
+    top = text[:_TOP].encode("ascii", "replace").lower()
+    found = {}
+    for anchor in _ANCHORS:
+        position = -1
+        while (position := top.find(anchor, position + 1)) >= 0:
+            for match in _HEADING.finditer(text, max(0, position - 12), position + 50):
+                if match.start() <= position < match.end():
+                    found[match.start()] = match
+    return [found[start] for start in sorted(found)]
 
 
 def keywords_from_metadata(values: Sequence[str]) -> tuple[str, ...]:
@@ -101,12 +109,13 @@ def _read_block(text: str, heading: re.Match[str]) -> Block | None:
         phrases, end = _running_list(text, lines)
     # Without a colon or a dash, "Keywords" may just be the first word of a sentence or a title.
     marked = heading[1] not in ("", ".")
-    if not (marked or gap or heading[1]) and _reads_on(first):
+    is_singular = not heading[0].rstrip("*_ \t").lower().endswith(("s", "er", "e", "en"))
+    if not (gap or heading[1]) and (is_singular or _reads_on(first)):
         return None
     good = distinct(phrase for phrase in phrases if _is_phrase(phrase) and not _is_prose(phrase))
     if not (1 if marked else 2) <= len(good) <= _MOST_PHRASES:
         return None
-    if not _is_phrase(phrases[0]) or _is_prose(phrases[0]):
+    if good[0] != phrases[0]:
         return None
     if len(good) < len(distinct(phrases)) * (0.75 if marked else 1):
         return None
@@ -172,6 +181,8 @@ def _running_list(text: str, lines: list[tuple[str, int, int]]) -> tuple[list[st
             break
         previous, end = line, line_end
     body = text[start:end].replace("\n", " ")
+    if run_on := _RUN_ON.search(body):
+        body = body[: run_on.start()]
     for stop in FULL_STOP.finditer(body):
         listed = any(separator in body[: stop.start()] for separator in _SEPARATORS)
         rest = body[stop.end() :]
@@ -190,6 +201,6 @@ def _continues(previous: str, line: str, gap: int, width: int) -> bool:
         return False
     if previous[-1] in _SEPARATORS or line[0] in _SEPARATORS:
         return gap <= 2
-    if gap > 1:
+    if gap > 1 or _SENTENCE_START.match(line):
         return False
     return line[0].islower() or (width >= _FULL_LINE and (len(pieces) > 1 or len(line) < width))

@@ -14,6 +14,8 @@ from keadaemon._reading.phrase_lists import distinct, split_list, unquote
 from keadaemon._reading.signatures import sniff
 
 _LONGEST_PHRASE = 300
+# Heads a written file whose phrases could otherwise be taken for key material.
+_VOUCHER = "# keyphrases – one a line\n"
 
 _KEY_MATERIAL = re.compile(
     r"---- ?BEGIN |PuTTY-User-Key-File|Private-key-format:|AGE-SECRET-KEY-|untrusted comment:"
@@ -30,20 +32,23 @@ _HEADING = re.compile(rf"{HEADING} ?: ?", re.IGNORECASE)
 
 def read_labels(name: str, data: bytes, options: ReadOptions) -> tuple[str, ...] | None:
     """The file's phrases in order, or None if it only shares a label file's extension."""
+    is_table = name.lower().endswith(".tsv")
+    if is_table and b"<" not in data and data.strip(b"\0\t\n\r \xbb\xbf\xef\xfe\xff"):
+        return None  # no URIs, so somebody's data, in whatever encoding
     text = _text_of(data, options)
-    if text is None or _is_secret(text):
+    if text is None or (_is_secret(text) and not text.startswith(_VOUCHER)):
         return None
     # Each line is cleaned alone, so that a phrase ending in a hyphen is not joined to the next.
     lines = [line for line in map(clean_text, text.splitlines()) if line]
     lines = [line for line in lines if not line.startswith("# ")]
-    is_table = name.lower().endswith(".tsv")
     if is_table and not _is_subject_table(lines):
         return None
     if len(data) > MAX_LABEL_BYTES:
         raise UnreadableError(
             f"too large for a label file: over {describe_size(MAX_LABEL_BYTES)}; rename or trim it"
         )
-    phrases = _annif_labels(lines) if any(map(_ANNIF_ROW.match, lines)) else _key_phrases(lines)
+    is_annif = is_table or any(line[0] == "<" and _ANNIF_ROW.match(line) for line in lines)
+    phrases = _annif_labels(lines) if is_annif else _key_phrases(lines)
     if any(len(phrase) > _LONGEST_PHRASE for phrase in phrases):
         raise UnreadableError(
             f"not a list of phrases: one is over {_LONGEST_PHRASE} characters; put one on each line"
@@ -57,13 +62,16 @@ def format_labels(phrases: Iterable[str]) -> bytes:
     lines = (
         phrase if _is_plain(phrase, alone=len(kept) == 1) else _quote(phrase) for phrase in kept
     )
-    return "".join(f"{line}\n" for line in lines).encode()
+    text = "".join(f"{line}\n" for line in lines)
+    data = text.encode()
+    is_mistaken = _is_secret(text) or _text_of(data, ReadOptions()) != text
+    return _VOUCHER.encode() + data if is_mistaken else data
 
 
 def _is_plain(phrase: str, alone: bool) -> bool:
-    if phrase[0] in '"#<[{%' or phrase[-1] in ",;" or ";" in phrase or _is_secret(phrase):
+    if phrase[0] in '"#<' or phrase[-1] in ",;" or ";" in phrase:
         return False
-    if _LIST_MARK.match(phrase) or _HEADING.match(phrase) or sniff(phrase.encode()):
+    if _LIST_MARK.match(phrase) or _HEADING.match(phrase):
         return False
     return not alone or split_list(phrase) == [phrase]
 
@@ -106,11 +114,9 @@ def _looks_random(data: bytes) -> bool:
 def _is_secret(text: str) -> bool:
     """Armoured keys, and the bare hex or Base64 that many programs keep in a `.key` file."""
     text = text.lstrip("\ufeff \t\r\n")
-    lines = [line.strip() for line in text.splitlines()]
-    unquoted = "\n".join(line for line in lines if unquote(line) == line)
-    if _KEY_MATERIAL.search(unquoted):
+    if _KEY_MATERIAL.search(text):
         return True
-    words = (line for line in lines if unquote(line) == line and not _ANNIF_ROW.match(line))
+    words = (line for line in text.splitlines() if not _ANNIF_ROW.match(line.strip()))
     tokens = (token for line in words if "://" not in line for token in _TOKEN.findall(line))
     return any(map(_is_random_token, tokens))
 
@@ -118,6 +124,8 @@ def _is_secret(text: str) -> bool:
 def _is_random_token(token: str) -> bool:
     if re.fullmatch(r"[0-9a-fA-F-]{32,}", token) or _LICENCE_KEY.fullmatch(token):
         return True
+    if "/" in token and token.isupper():  # genes, not Base64
+        return False
     # Words and chemical names change between letters, capitals and digits far less often.
     changes = len(re.findall(r"[a-z](?=[A-Z0-9])|[A-Z](?=[0-9])|[0-9](?=[A-Za-z])", token))
     dense = changes >= len(token) / 6 and token.count("-") <= len(token) / 12

@@ -8,6 +8,7 @@ from keadaemon._reading import latex_tables as tables
 from keadaemon._reading.content import ReadOptions
 from keadaemon._reading.decoding import decode
 from keadaemon._reading.draft import Draft, squeeze
+from keadaemon._reading.latex_macros import Macros, take_definition
 from keadaemon._reading.latex_source import OPEN_BRACE, OPTIONS, SPACE, Source, without_comments
 from keadaemon._reading.latex_tables import GAP
 from keadaemon._reading.limits import text_too_large
@@ -18,12 +19,8 @@ _BEGIN_DOCUMENT = re.compile(r"\\begin\s?\{document\}")
 _INLINE_MATH = re.compile(r"((?:[^$\\\n]|\\.|\n(?![ \t]*+\n)){0,2000}+)\$", re.DOTALL)
 _ACCENTED = re.compile(r" ?(?:\{\s?\\?([A-Za-z])\s?\}|\\([ij])\b ?|([A-Za-z]))")
 _VERB = re.compile(r"\*?([^\w\s*{])([^\n]{0,200}?)\1")
-_DEF = re.compile(r"\s?(\\[A-Za-z@]++|\\.)([^{}\n]{0,40}+)")
 _ASSIGNMENT = re.compile(r" ?=? ?-?\d*+\.?\d++ ?(?:pt|em|ex|cm|mm|in)\b|=-?\d++")
-_LET = re.compile(r"\s?\\[A-Za-z@]++\s?=?\s?(?:\\[A-Za-z@]++)?")
-_SIMPLE_FORMULA = re.compile(r"[^\W_]{1,12}[+*]{0,2}|[\d.,%]{1,12}|·")
 _LIGATURES = (("---", "—"), ("--", "–"), ("``", '"'), ("''", '"'), ("`", "'"))
-_LONGEST_MACRO = 200
 _DEEPEST = 20
 _PARAGRAPH = "\n\n"
 
@@ -33,14 +30,12 @@ def read(data: bytes, options: ReadOptions) -> Draft:
     declared = _ENCODING_NAMES.get(named[1].decode(), named[1].decode()) if named else None
     text = decode(data, options, declared).replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = without_comments(text.replace("\r", "\n"))
-    reader = _Reader(text, {}, options)
+    reader = _Reader(text, Macros(), options)
     try:
         body = reader.render()
     except EOFError as error:
         missing = "".join(filter(str.isprintable, str(error)))[:60]
-        raise UnreadableError(
-            f"damaged: the LaTeX source ends before a closing {missing}"
-        ) from None
+        raise UnreadableError(f"damaged: the LaTeX source has an unclosed {missing}") from None
     text = _PARAGRAPH.join([*reader.titles[:1], body, *reader.notes])
     paragraphs = (paragraph.strip() for paragraph in re.split(r"\n\s*\n", _squeeze_lines(text)))
     return Draft(
@@ -64,7 +59,7 @@ class _Group:
 
 
 class _Reader:
-    def __init__(self, text: str, macros: dict[str, str], options: ReadOptions | None) -> None:
+    def __init__(self, text: str, macros: Macros, options: ReadOptions | None) -> None:
         """Without options it renders the body of one macro, and learns no others."""
         self.titles: list[str] = []
         self.keywords: list[str] = []
@@ -98,11 +93,10 @@ class _Reader:
         elif token == "}":
             self._close_brace()
         elif token == "$$":
-            self._source.until("$$")
-            self._write(f" {GAP} ")
+            self._display()
         elif token == "$":
             formula = self._source.take(_INLINE_MATH)
-            self._write(self._formula(formula[1]) if formula else "$")
+            self._write(self._macros.formula(formula[1]) if formula else "$")
         else:
             self._write({"~": " ", "&": _PARAGRAPH}.get(token) or _typeset(token))
         return True
@@ -113,8 +107,8 @@ class _Reader:
         elif name in tables.REFERENCES:
             self._source.take(OPTIONS)
             argument = self._source.group()
-            self._write(self._formula(argument) if name == "ensuremath" else GAP)
-        elif name in self._macros:
+            self._write(self._macros.formula(argument) if name == "ensuremath" else GAP)
+        elif name in self._macros.texts:
             self._expand(name)
         elif name in tables.ACCENTS and (letter := self._source.take(_ACCENTED)):
             self._write((letter[1] or letter[2] or letter[3]) + tables.ACCENTS[name])
@@ -124,7 +118,9 @@ class _Reader:
             self._write(tables.SYMBOLS[name])
             if len(name) <= 2 and name.isalpha():  # a letter within a word, as in "Stra\ss e"
                 self._source.take(SPACE)
-        elif not (self._structure(name) or self._literal(name) or self._definition(name)):
+        elif name in tables.DEFINITIONS:
+            self._define(name)
+        elif not (self._structure(name) or self._literal(name)):
             self._source.take(_ASSIGNMENT)
 
     def _structure(self, name: str) -> bool:
@@ -145,61 +141,32 @@ class _Reader:
 
     def _literal(self, name: str) -> bool:
         if name == "(":
-            self._write(self._formula(self._source.until("\\)")))
-        elif name == "[" and not self._in_preamble:
-            self._source.until("\\]")
-            self._write(f" {GAP} ")
+            self._write(self._macros.formula(self._source.until("\\)")))
+        elif name in self._macros.formula_openers and not self._in_preamble:
+            self._display()
         elif name in ("verb", "lstinline") and (quoted := self._source.take(_VERB)):
             self._write(quoted[2])
         elif name in ("url", "path"):
             self._write(self._source.group())
         elif name == "iffalse":
-            self._source.until("\\fi")
+            self._source.skip_false_branch()
         else:
             return False
         return True
 
-    def _definition(self, name: str) -> bool:
-        if name in tables.DEFINITIONS:
-            self._source.take(OPTIONS)
-            macro = self._source.group()
-            parameters = self._source.take(OPTIONS)
-            self._define(macro, bool(parameters and parameters[0]), self._source.group())
-        elif name in ("def", "gdef", "edef") and (head := self._source.take(_DEF)):
-            self._define(head[1], bool(head[2].strip()), self._source.group())
-        elif name == "let":
-            self._source.take(_LET)
-        else:
-            return False
-        return True
-
-    def _define(self, macro: str, has_parameters: bool, body: str) -> None:
-        """Learn a macro that stands for a few words, such as the name of the paper's system."""
-        name = macro.strip()[1:]
-        if self._options is None or has_parameters or len(body) > _LONGEST_MACRO:
-            return
-        if name.isalpha() and not re.search(r"\\(?:begin|end)\b", body):
-            try:
-                self._macros[name] = _Reader(body, self._macros, None).render()[:_LONGEST_MACRO]
-            except EOFError:
-                self._macros[name] = GAP
+    def _define(self, command: str) -> None:
+        if (definition := take_definition(command, self._source)) and self._options:
+            self._macros.learn(*definition, lambda body: _Reader(body, self._macros, None).render())
 
     def _expand(self, name: str) -> None:
-        self._expanded += len(self._macros[name])
+        self._expanded += len(self._macros.texts[name])
         if self._options and self._expanded > self._options.max_text_bytes:
             raise text_too_large(self._options)
-        self._write(self._macros[name])
+        self._write(self._macros.texts[name])
 
-    def _formula(self, source: str) -> str:
-        """Keep the formula of "$k$-means" or "$\\lambda$-calculus", which is part of a word."""
-        if len(source) > 40:
-            return GAP
-        source = re.sub(r"\\(?:math|text)[a-z]{0,4}\b|[{}^ ]", "", source)
-        known = (self._macros, tables.SYMBOLS)
-        plain = re.sub(
-            r"\\([A-Za-z]+|%)", lambda m: next((t[m[1]] for t in known if m[1] in t), "\\"), source
-        )
-        return plain if _SIMPLE_FORMULA.fullmatch(plain) else GAP
+    def _display(self) -> None:
+        self._source.skip_formula(self._macros.formula_closers)
+        self._write(f" {GAP} ")
 
     def _arguments(self, roles: str) -> None:
         while roles:
@@ -242,6 +209,8 @@ class _Reader:
         if name == "document":
             self._groups = [_Group("k", pieces=self._from_preamble)]
             self._in_preamble = False
+        elif environment in tables.FORMULAS:
+            self._display()
         elif name in tables.DROPPED:
             self._source.until(f"\\end{{{environment}}}")
             self._write(f" {GAP} ")

@@ -1,10 +1,12 @@
 """A cursor over LaTeX source. It only moves forward, so reading takes linear time."""
 
 import re
+from collections.abc import Container
 
 _COMMENT_OR_LITERAL = re.compile(
     r"\\(?:verb\*?([^\w\s*])[^\n]{0,200}?\1|(?:url|href)\{[^{}\n]{0,500}+\}|[\\%])"
-    r"|(%[^\n]*+(?:\n[ \t]*+(?!\n))?)"
+    r"|\\begin\{(?P<code>[vV]erbatim|lstlisting|minted)\}(?s:.*?)(?:\\end\{(?P=code)\}|\Z)"
+    r"|(?P<comment>%[^\n]*+(?:\n[ \t]*+(?!\n))?)"
 )
 _TOKEN = re.compile(r"[^\\{}$&~]++|\\(?:[A-Za-z@]++|.)?|\$\$?|.", re.DOTALL)
 _SPACE = r"[ \t]*+(?:\n[ \t]*+(?!\n))?"
@@ -13,6 +15,8 @@ OPEN_BRACE = re.compile(_SPACE + r"\{")
 OPTIONS = re.compile(
     rf"\*?(?:{_SPACE}\[(?:[^\[\]{{}}]|\{{[^{{}}]{{0,200}}+\}}){{0,300}}+\]){{0,3}}"
 )
+_FORMULA_END = re.compile(r"\\(?:end\{[A-Za-z*]{1,20}+\}|[A-Za-z]++|.)|\$\$|\n[ \t]*+\n")
+_CONDITIONAL = re.compile(r"\\(fi|else|if(?!f\b|thenelse)[A-Za-z@]*+)(?![A-Za-z])")
 _BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 
 
@@ -35,9 +39,26 @@ class Source:
         """Pass the closer, and give what stood before it."""
         end = self._text.find(closer, self._position)
         if end < 0:
-            raise EOFError(closer)
+            raise EOFError(closer.replace("\\end", "\\begin").replace(")", "("))
         skipped, self._position = self._text[self._position : end], end + len(closer)
         return skipped
+
+    def skip_formula(self, closers: Container[str]) -> None:
+        """Pass a displayed formula. It ends at a blank line at the latest, as it does for TeX."""
+        for match in _FORMULA_END.finditer(self._text, self._position):
+            if match[0] in closers or match[0].isspace():
+                self._position = match.start() if match[0].isspace() else match.end()
+                return
+        raise EOFError("formula")
+
+    def skip_false_branch(self) -> None:
+        depth = 1
+        for match in _CONDITIONAL.finditer(self._text, self._position):
+            depth += {"fi": -1, "else": -(depth == 1)}.get(match[1], 1)
+            if depth == 0:
+                self._position = match.end()
+                return
+        raise EOFError("\\iffalse")
 
     def group(self) -> str:
         """Pass one argument, and give its source."""
@@ -50,9 +71,9 @@ class Source:
             if depth == 0:
                 self._position = brace.end()
                 return self._text[start : brace.start()]
-        raise EOFError("}")
+        raise EOFError("brace")
 
 
 def without_comments(text: str) -> str:
     """A comment takes its line end with it, unless a blank line follows."""
-    return _COMMENT_OR_LITERAL.sub(lambda match: "" if match[2] else match[0], text)
+    return _COMMENT_OR_LITERAL.sub(lambda match: "" if match["comment"] else match[0], text)

@@ -2,6 +2,8 @@
 
 import unicodedata
 
+from keadaemon._reading.draft import word_set
+
 # Stands for a formula, citation or cross-reference: no phrase runs across it.
 GAP = "…"
 
@@ -23,56 +25,64 @@ GREEK = {
     for command, case in ((name, "SMALL"), (f"var{name}", "SMALL"), (name.title(), "CAPITAL"))
 }
 
+_LETTERS = "ss ae AE oe OE o O aa AA l L S P"
+_MARKS = (
+    "textendash textemdash slash textbackslash textquoteright textquotesingle textunderscore "
+    "copyright cdot textperiodcentered textbullet og fg glqq grqq"
+)
 SYMBOLS = {
     **GREEK,
     **{character: character for character in "&%$#_{}"},
-    **dict.fromkeys([" ", "\n", "\t", ",", ";", ":", "quad", "qquad", "space", "enspace"], " "),
+    **dict.fromkeys(
+        [" ", "\n", "\t", ",", ";", ":", "quad", "qquad", "space", "enspace", "newblock"], " "
+    ),
     **dict.fromkeys(["ldots", "dots", "textellipsis"], "…"),
     **dict.fromkeys(["par", "and", "And", "AND"], "\n\n"),
     **dict.fromkeys(["newline", "linebreak"], "\n"),
     **{name: name for name in ("TeX", "LaTeX", "BibTeX", "i", "j")},
-    **dict(zip("ss ae AE oe OE o O aa AA l L S P".split(), "ßæÆœŒøØåÅłŁ§¶", strict=True)),
-    **{
-        "textendash": "–",
-        "textemdash": "—",
-        "slash": "/",
-        "textbackslash": "\\",
-        "LaTeXe": "LaTeX",
-    },
-    **{"textquoteright": "'", "textquotesingle": "'", "textunderscore": "_", "copyright": "©"},
-    **{"sep": "; ", "cdot": "·", "textperiodcentered": "·", "textbullet": "•", "newblock": " "},
-    **{"og": "«", "fg": "»", "glqq": '"', "grqq": '"', "eg": "e.g.", "ie": "i.e."},
+    **dict(zip(_LETTERS.split(), "ßæÆœŒøØåÅłŁ§¶", strict=True)),
+    **dict(zip(_MARKS.split(), "–—/\\''_©··•«»\"\"", strict=True)),
+    "LaTeXe": "LaTeX",
+    "sep": "; ",
+    "eg": "e.g.",
+    "ie": "i.e.",
 }
 
 # The arguments of commands, a letter each: (k)eep, (d)rop, a (p)aragraph of its own, (n)ote,
 # (t)itle, key(w)ords. Any other command vanishes and leaves its arguments as text.
 ARGUMENTS = {
     **dict.fromkeys(
-        "part chapter section subsection subsubsection paragraph subparagraph caption subtitle "
-        "author frametitle abstract".split(),
+        word_set(
+            "part chapter section subsection subsubsection paragraph subparagraph caption subtitle "
+            "author frametitle abstract"
+        ),
         "p",
     ),
     **dict.fromkeys(
-        "label index input include includeonly includegraphics usepackage RequirePackage "
-        "documentclass documentstyle bibliography bibliographystyle addbibresource vspace hspace "
-        "pagestyle thispagestyle pagenumbering color date thanks email inst institute affiliation "
-        "affil address orcid orcidID titlerunning authorrunning markright nocite hyphenation cline "
-        "cmidrule graphicspath hypersetup lstset geometry usetikzlibrary tikzset theoremstyle "
-        "subjclass ccsdesc selectlanguage phantom newcounter stepcounter lstinputlisting todo "
-        "captionsetup linespread IEEEauthorblockA fancyhead fancyfoot lhead chead rhead lfoot "
-        "cfoot rfoot fancyhf enlargethispage newlength acmDOI acmISBN setcopyright".split(),
+        word_set(
+            "label index input include includeonly includegraphics usepackage RequirePackage "
+            "documentclass documentstyle bibliography bibliographystyle addbibresource vspace hspace "
+            "pagestyle thispagestyle pagenumbering color date thanks email inst institute affiliation "
+            "affil address orcid orcidID titlerunning authorrunning markright nocite hyphenation cline "
+            "cmidrule graphicspath hypersetup lstset geometry usetikzlibrary tikzset theoremstyle "
+            "subjclass ccsdesc selectlanguage phantom newcounter stepcounter lstinputlisting todo "
+            "captionsetup linespread IEEEauthorblockA fancyhead fancyfoot lhead chead rhead lfoot "
+            "cfoot rfoot fancyhf enlargethispage newlength acmDOI acmISBN setcopyright"
+        ),
         "d",
     ),
     **dict.fromkeys(
-        "setlength addtolength setcounter addtocounter newtheorem markboth rule fontsize "
-        "DeclareMathOperator numberwithin addtocontents".split(),
+        word_set(
+            "setlength addtolength setcounter addtocounter newtheorem markboth rule fontsize "
+            "DeclareMathOperator numberwithin addtocontents"
+        ),
         "dd",
     ),
     **dict.fromkeys(
         ["newenvironment", "renewenvironment", "definecolor", "addcontentsline"], "ddd"
     ),
     **dict.fromkeys(
-        "href textcolor colorbox foreignlanguage parbox raisebox scalebox rotatebox".split(), "dk"
+        word_set("href textcolor colorbox foreignlanguage parbox raisebox scalebox rotatebox"), "dk"
     ),
     **dict.fromkeys(["multicolumn", "multirow", "resizebox"], "ddk"),
     **dict.fromkeys(["footnote", "footnotetext", "marginpar"], "n"),
@@ -81,24 +91,32 @@ ARGUMENTS = {
     "title": "t",
     "texorpdfstring": "kd",
 }
-REFERENCES = frozenset(
+REFERENCES = word_set(
     "ref eqref pageref autoref cref Cref vref nameref cite citep citet citealp citealt citeauthor "
-    "citeyear shortcite parencite textcite autocite footcite Citet ensuremath".split()
+    "citeyear shortcite parencite textcite autocite footcite Citet ensuremath"
 )
-DEFINITIONS = frozenset(["newcommand", "renewcommand", "providecommand", "DeclareRobustCommand"])
+DEFINITIONS = word_set(
+    "newcommand renewcommand providecommand DeclareRobustCommand def gdef edef let"
+)
 
 # Environments with no prose in them, with text to be taken as it is, and with arguments to drop.
-DROPPED = frozenset(
-    "align alignat comment displaymath eqnarray equation filecontents flalign gather math multline "
-    "picture prooftree pspicture tikzcd tikzpicture CCSXML IEEEeqnarray".split()
+FORMULAS = frozenset(
+    name + star
+    for name in word_set("align alignat displaymath eqnarray equation flalign gather math multline")
+    for star in ("", "*")
+)
+DROPPED = word_set(
+    "comment filecontents picture prooftree pspicture tikzcd tikzpicture CCSXML IEEEeqnarray"
 )
 VERBATIM = frozenset(["verbatim", "Verbatim", "lstlisting", "minted"])
 KEYWORD_LISTS = frozenset(["keyword", "keywords", "IEEEkeywords"])
 ENVIRONMENT_ARGUMENTS = {
     **dict.fromkeys(
-        "tabular longtable array minipage thebibliography multicols subfigure otherlanguage".split(),
+        word_set(
+            "tabular longtable array minipage thebibliography multicols subfigure otherlanguage"
+        ),
         "d",
     ),
     **dict.fromkeys(["tabularx", "tabular*", "wrapfigure", "list"], "dd"),
 }
-STATEMENTS = frozenset("theorem lemma definition proposition corollary example remark".split())
+STATEMENTS = word_set("theorem lemma definition proposition corollary example remark")

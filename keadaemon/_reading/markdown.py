@@ -20,7 +20,8 @@ _EXTENSIONS = (
 )
 _LONGEST_FRONT_MATTER = 50_000
 _FRONT_MATTER = re.compile(
-    r"\s*+(?:---|\+\+\+)[ \t]*+\n((?:(?:#.*+)?\n)*+[\w-]++ *+[:=](?s:.*?))\n(?:---|\+\+\+|\.\.\.)[ \t]*+$",
+    r"\s*+(?:---|\+\+\+)[ \t]*+\n((?:(?:#.*+)?\n)*+[\w-]++ *+[:=](?s:.*?))"
+    r"\n(?:---|\+\+\+|\.\.\.)[ \t]*+$",
     re.MULTILINE,
 )
 _FIELD = re.compile(r"^([\w-]++) *+[:=](.*+(?:\n(?:[ \t\]-].*+)?$)*+)", re.MULTILINE)
@@ -56,6 +57,7 @@ def _leading(body: Draft) -> tuple[str, ...]:
 
 
 def _without_unclosed_tags(markup: str) -> str:
+    markup = re.sub(r"<(?=[A-Z][a-z]\w{0,30}>)", "&lt;", markup)  # as in List<String>
     for tag in _SWALLOWING_TAGS:
         if f"<{tag}" in markup and markup.count(f"<{tag}") > markup.count(f"</{tag}"):
             markup = re.sub(rf"<{tag}\b", f"&lt;{tag}", markup)

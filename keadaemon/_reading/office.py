@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Draft, squeeze
+from keadaemon._reading.draft import Draft, squeeze, word_set
 from keadaemon._reading.limits import check_source_size, text_too_large
 from keadaemon._reading.signatures import sniff
 
@@ -46,9 +46,9 @@ _OPEN_DOCUMENT = _Dialect(
     frozenset(["p", "h"]),
     None,
     {"s": " ", "tab": " ", "line-break": "\n"},
-    frozenset(
+    word_set(
         "annotation binary-data desc note-citation ruby-text table-of-content title "
-        "tracked-changes master-styles".split()
+        "tracked-changes master-styles"
     ),
 )
 

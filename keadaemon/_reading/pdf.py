@@ -20,13 +20,10 @@ _USE_OCR = "run OCR on it, or configure a converter for .pdf"
 # A scan may still carry a library's stamp or a page number as text.
 _STAMP_WORDS = 30
 # TeX's bitmap fonts give no Unicode, so ligatures arrive as their codes in T1 or OT1.
-_TEX_LIGATURES = dict(
-    zip(
-        "\x1b\x1c\x1d\x1e\x1f\x0b\x0c\x0e\x0f",
-        "ff fi fl ffi ffl ff fi ffi ffl".split(),
-        strict=True,
-    )
-)
+_TEX_LIGATURES = {
+    **dict(zip("\x1b\x1c\x1d\x1e\x1f", ("ff", "fi", "fl", "ffi", "ffl"), strict=True)),
+    **dict(zip("\x0b\x0c\x0e\x0f", ("ff", "fi", "ffi", "ffl"), strict=True)),
+}
 _TEX_PUNCTUATION = {"\x10": '"', "\x11": '"', "\x15": "–", "\x16": "—"}
 # TeX draws an accent and then its letter.
 _ACCENTS = dict(
@@ -125,7 +122,7 @@ def _repair(text: str) -> str:
     # Mathematical symbols have the same codes, but do not stand between two small letters.
     for code, letters in _TEX_LIGATURES.items():
         if code in text and re.search(f"{code}(?:(?<=[a-z]{{2}}.)[a-z]|[a-z]{{3}})", text):
-            text = re.sub(f"{code}(?:(?<=[A-Za-z].)|(?=[a-z]))", letters, text)
+            text = re.sub(f"{code}(?:(?<=[A-Za-z].)|(?=[a-z]|-\n[a-z]))", letters, text)
     if "\x1c" in text or "\x15" in text or "\x16" in text or "\x10" in text:
         text = text.translate(str.maketrans(_TEX_PUNCTUATION))
     return _LOOSE_ACCENT.sub(_attach_accent, text)

@@ -12,6 +12,7 @@ import pypdfium2.raw as pdfium
 # PDFium marks a hyphen at a line end with one of these, and leaves the line end out.
 _LINE = re.compile(r"[^\r\n\x02\ufffe]++[\x02\ufffe]?")
 _WORD = re.compile(r"[^ ]++")
+_BOLD = re.compile(rb"Bold|Black|Demi|-Medi\b|CMBX|SFBX")
 
 
 class Word(NamedTuple):
@@ -27,6 +28,7 @@ class Line(NamedTuple):
     size: float
     # Quarter turns from upright, or -1 for slanted text such as a watermark.
     turn: int
+    bold: bool
 
     @property
     def text(self) -> str:
@@ -68,6 +70,7 @@ class _Characters:
         self._page = text_page.raw
         self._x, self._y = ctypes.c_double(), ctypes.c_double()
         self._matrix = pdfium.FS_MATRIX()
+        self._font_name = ctypes.create_string_buffer(128)
         count = text_page.count_chars()
         self.text: str = text_page.get_text_range(errors="replace") if count > 0 else ""
         if len(self.text) != count:
@@ -93,7 +96,14 @@ class _Characters:
         # The median of three: a formula or a dropped capital is not the size of its line.
         others = (row[0][2], row[len(row) // 2][2]) if len(row) > 2 else ()
         sizes = sorted(self._type_at(i)[0] for i in (index, *others))
-        return Line([entry[0] for entry in row], y, sizes[len(sizes) // 2], turn)
+        bold = all(self._is_bold(i) for i in (row[-1][2], row[0][2], index))
+        return Line([entry[0] for entry in row], y, sizes[len(sizes) // 2], turn, bold)
+
+    def _is_bold(self, index: int) -> bool:
+        """By the font's name: PDFium's figure for weight is a guess from the width of stems."""
+        name = self._font_name
+        length = pdfium.FPDFText_GetFontInfo(self._page, index, name, len(name), None)
+        return 0 < length <= len(name) and bool(_BOLD.search(name.value))
 
     def _type_at(self, index: int) -> tuple[float, int]:
         matrix = self._matrix

@@ -56,26 +56,28 @@ def _running_rows(edges: list[list[_Row]]) -> list[_Row]:
     # "Proof." opens a few pages of any long text; a running head has its place on many.
     found = [row for row in found if places[row.place] >= len(edges) * 0.3]
     outermost = [(number, rows[0]) for number, rows in enumerate(edges) if rows]
-    numbered = Counter(row.place for _, row in outermost if row.set_off and _has_folio(row))
-    for number, row in outermost:
+    numbered = Counter(row.place for _, row in outermost if row.set_off and _folio(row))
+    common = max(2, len(edges) / 2)
+    for index, row in outermost:
         # A head that names the section may be on one page only, but it stands where the others do.
-        usual = places[row.place] >= max(2, len(edges) / 2) and number > 0
-        has_folio = numbered[row.place] >= max(2, len(edges) / 2) and _has_folio(row)
+        in_place = places[row.place] >= common or (numbered[row.place] >= common and _folio(row))
         is_number = len(row.lines) == 1 and _PAGE_NUMBER.fullmatch(row.lines[0].text)
-        if row.set_off and (usual or is_number or (has_folio and number > 0)):
+        is_own = _folio(row) == str(index + 1)
+        if (is_number and is_own) or (
+            row.set_off and (is_number or is_own or (in_place and index))
+        ):
             found.append(row)
     return found
 
 
-def _has_folio(row: _Row) -> bool:
-    """Whether a number stands by itself at either end."""
+def _folio(row: _Row) -> str:
+    """The number that stands by itself at either end of the row, if one does."""
     words = sorted((word for line in row.lines for word in line.words), key=lambda w: w.left)
-    if len(words) < 2:
-        return False
     apart = 3 * row.lines[0].size
-    return (words[0].text.isdigit() and words[1].left - words[0].right > apart) or (
-        words[-1].text.isdigit() and words[-1].left - words[-2].right > apart
-    )
+    if words[0].text.isdigit() and (len(words) == 1 or words[1].left - words[0].right > apart):
+        return words[0].text
+    is_last = words[-1].text.isdigit() and words[-1].left - words[-2].right > apart
+    return words[-1].text if is_last else ""
 
 
 def _repeated_rows(rows: list[_Row], repeats: Counter[tuple[int, str]], pages: int) -> list[_Row]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import groupby, pairwise, zip_longest
 
 from keadaemon._reading.pdf_lines import Line
 
@@ -16,12 +16,36 @@ _SECTION = re.compile(r"(?i)(?:\d|[IVX]+\.) |\d\.|(?:abstract|introduction|conte
 def lay_out(lines: list[Line], body_size: float) -> str:
     """The lines as text, with a blank line wherever a paragraph ends."""
     leading = _usual_leading(lines, body_size)
-    pieces = [lines[0].text]
+    lines, inserts = _lift_inserts(lines, body_size)
+    pieces, waiting = [lines[0].text], []
     for index, (line, following) in enumerate(pairwise(lines)):
         nearby = lines[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS + 1]
-        ends = _ends_paragraph(line, following, nearby, leading, body_size)
-        pieces += ("\n\n" if ends else "\n", following.text)
-    return "".join(pieces)
+        if index in inserts:
+            waiting.append(inserts[index])
+        if index in inserts or not _ends_paragraph(line, following, nearby, leading, body_size):
+            pieces += ("\n", following.text)
+        else:
+            pieces += (*waiting, "\n\n", following.text)
+            waiting = []
+    return "".join(pieces + waiting)
+
+
+def _lift_inserts(lines: list[Line], body_size: float) -> tuple[list[Line], dict[int, str]]:
+    """Take out footnotes and captions that split a sentence, keyed by the line before each."""
+    runs = [list(run) for _, run in groupby(lines, lambda line: line.size < 0.93 * body_size)]
+    kept: list[Line] = []
+    inserts = {}
+    for run, following in zip_longest(runs, runs[1:]):
+        is_between = kept and following and run[0].size < 0.93 * body_size
+        if is_between and _runs_on(kept[-1].text, following[0].text):
+            inserts[len(kept) - 1] = "\n\n" + lay_out(run, min(line.size for line in run))
+        else:
+            kept += run
+    return kept, inserts
+
+
+def _runs_on(text: str, next_text: str) -> bool:
+    return next_text[0].islower() and not _SENTENCE_END.search(text[-4:])
 
 
 def largest_opening_text(first_page: list[Line], body_size: float) -> str:
@@ -57,7 +81,9 @@ def _ends_paragraph(
     step = following.y - line.y
     if abs(step) < size * 0.7 and following.left > line.left:
         return following.left - line.right > 2 * size  # one row: a table's cells, or a formula
-    runs_on = next_text[0].islower() and not _SENTENCE_END.search(text)
+    runs_on = _runs_on(text, next_text)
+    if line.bold != following.bold and not runs_on:
+        return True
     if abs(following.size - size) > (0.2 if runs_on else 0.07) * size or _LIST_ITEM.match(
         next_text
     ):

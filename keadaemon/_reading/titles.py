@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from keadaemon._reading.draft import squeeze
+from keadaemon._reading.draft import squeeze, word_set
 
 MAX_TITLE_LENGTH = 250
 _OPENING = 4000
@@ -26,8 +26,9 @@ _JUNK_LINE = re.compile(
     r"|copyright \W*(?:c\W*)?\d|©|\(c\) \d|all rights reserved|doi\b|is[sb]n\b|https?:|www\."
     r"|vol(?:\.|ume) ?\d|page \d|available online|contents lists|journal homepage|downloaded from"
     r"|this (?:research|work) (?:is|was|has been) |(?:department|dept\.?|faculty|school) of "
-    r"|(?:the )?university of |(?:\w+ ){0,3}(?:tech(?:nical|\.)|research) report(?:$|\W+(?:no|\S*\d))"
-    r"|report (?:no|\S*\d)|(?:ieee|acm) transactions|rapports? de recherche|\W*-\*-"
+    r"|(?:the )?university of |(?:ieee|acm) transactions|\W*-\*-"
+    r"|(?:\w+ ){0,3}(?:tech(?:nical|\.)|research) report(?:$|\W+(?:no|\S*\d))"
+    r"|(?:\w+ )?report series|report (?:no\b|\S*\d)|(?:unit\Se|rapports?) de recherche"
     r"|(?:abstract|draft|(?:original|research|review) (?:article|paper)|article|by|contents"
     r"|table of contents|open access)\W*$"
     rf"|(?:\d{{1,2}} )?{_MONTH}(?: \d{{1,2}},?)? \d{{4}}$|\S+@\S+\.\w+$|\S*\d\S*\d\S*\d\S*$)",
@@ -41,10 +42,10 @@ _AUTHORS = re.compile(
     r"(?:by )?(?:[A-Z][\w'-]+ )?[A-Z]\. ?[A-Z]|[Bb]y\b|(?i:abstract|key ?words)\b"
 )
 _ISSN_LINE = re.compile(r"\n\d{4}-\d{3}[\dX]\n")
-_CONNECTIVES = frozenset(
+_CONNECTIVES = word_set(
     "a an the of for in on to and or with by from using via under over through as at into between "
     "towards de del la el los las en para y con por des du le les et pour dans sur der die das "
-    "und für von mit zur da do dos em di della per il van het voor een".split()
+    "und für von mit zur da do dos em di della per il van het voor een"
 )
 
 
@@ -61,10 +62,13 @@ def choose_title(text: str, candidates: Sequence[str]) -> str:
 def _is_sensible(title: str) -> bool:
     if len(title) > 2 * MAX_TITLE_LENGTH or "\ufffd" in title:
         return False
-    return _is_wordy(title) and not _JUNK_METADATA.fullmatch(title)
+    is_file_name = " " not in title and title.islower()
+    return _is_wordy(title) and not is_file_name and not _JUNK_METADATA.fullmatch(title)
 
 
 def _is_wordy(line: str) -> bool:
+    if re.fullmatch(r"[A-Z](?:\d\.\d|\+\+|#)", line):
+        return True
     return sum(map(str.isalpha, line)) >= max(2, len(line) * 0.4)
 
 
@@ -89,11 +93,14 @@ def _title_after_journal_record(opening: str) -> str | None:
     """Text taken from publishers' XML opens with a field a line: journal, ISSN, identifiers."""
     if not _ISSN_LINE.search(opening, 0, 400):
         return None
-    for block in opening.split("\n\n\n")[1:6]:
-        title = squeeze(block.strip("\n").partition("\n\n")[0].replace("\n", ""))
-        if title and not re.match(r"\s*\d+\n", block) and " " in title:
-            return title
-    return None
+    # The record, its identifiers and the title are parted by two blank lines each.
+    blocks = opening.split("\n\n\n", 3)
+    if len(blocks) < 4 or not re.match(r"\s*\d+\n", blocks[1]):
+        return None
+    # Italics and subscripts are on lines of their own, and keep the spaces around them.
+    title = blocks[2].strip("\n").partition("\n\n")[0]
+    title = squeeze(re.sub(r"(?<=[a-z]{2})\n(?=[A-Z])", " ", title).replace("\n", ""))
+    return title if _is_wordy(title) else None
 
 
 def _lines(opening: str) -> Iterator[tuple[str, bool]]:
@@ -115,7 +122,7 @@ def _with_continuation(title: str, following: list[tuple[str, bool]]) -> str:
     for line, after_blank in following[:3]:
         if max(len(last), len(line)) > _LONGEST_WRAPPED_LINE or last.endswith((".", "?", "!")):
             break
-        if _is_junk(line) or _AUTHORS.match(line) or _INSTITUTION.search(line):
+        if line in title or _is_junk(line) or _AUTHORS.match(line) or _INSTITUTION.search(line):
             break
         short_paragraph = short_paragraph and not after_blank
         if not (_runs_on(last, line, after_blank) or (short_paragraph and _wraps(last, line))):
@@ -126,13 +133,20 @@ def _with_continuation(title: str, following: list[tuple[str, bool]]) -> str:
 
 def _runs_on(last: str, line: str, after_blank: bool) -> bool:
     word = last.rpartition(" ")[2]
-    if word[-1] in ":,-–—&" or (word.lower() in _CONNECTIVES and word != "A"):
+    if word[-1] in ":,-–—&" or word in _CONNECTIVES or _shouts_on(last, word, line):
         return not (after_blank and line.endswith("."))
     opening_word = line.partition(" ")[0]
     if after_blank:
         small = opening_word in _CONNECTIVES or (line[0].islower() and len(line) < len(last))
         return small and not line.endswith(".")
     return opening_word.islower()
+
+
+def _shouts_on(last: str, word: str, line: str) -> bool:
+    """A capitalised connective, which in mixed-case text could as well be an acronym."""
+    if word.lower() not in _CONNECTIVES or word == "A":
+        return False
+    return word.istitle() or (last.isupper() and line.isupper())
 
 
 def _wraps(last: str, line: str) -> bool:
@@ -148,4 +162,5 @@ def _shorten(title: str) -> str:
     if len(title) > MAX_TITLE_LENGTH:
         sentence = re.match(rf".{{15,{MAX_TITLE_LENGTH - 1}}}?[a-z]{{2}}[.?!](?= )", title[:250])
         title = sentence[0] if sentence else title[: MAX_TITLE_LENGTH - 1].rsplit(" ", 1)[0] + "…"
+    title = re.sub(r"(?<=[a-z]{4})1$| \?$", "", title)  # the mark of a footnote
     return title[:-1].rstrip() if re.search(r"[^\W\d_]{2} ?\.$", title[-4:]) else title

@@ -9,20 +9,20 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
 from keadaemon._reading.decoding import decode
-from keadaemon._reading.draft import Draft, squeeze
+from keadaemon._reading.draft import Draft, squeeze, word_set
 
-_BLOCKS = frozenset(
+_BLOCKS = word_set(
     "address article aside blockquote caption center dd details div dl dt fieldset figcaption "
     "figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li main ol p pre section "
-    "summary table td th tr ul".split()
+    "summary table td th tr ul"
 )
-_UNSEEN = frozenset(
+_UNSEEN = word_set(
     "annotation audio button canvas datalist dialog iframe menu nav noembed noframes noscript "
-    "rp rt script select style svg template textarea title video".split()
+    "rp rt script select style svg template textarea title video"
 )
 _CONTENT = frozenset(["article", "main", "section"])
 _FURNITURE = frozenset(["header", "footer", "aside"])
-_FURNITURE_ROLES = frozenset("banner contentinfo dialog menu menubar navigation search".split())
+_FURNITURE_ROLES = word_set("banner contentinfo dialog menu menubar navigation search")
 _NAVIGATION_NAME = re.compile(
     r"(?<![a-z])(?:(?:top|side|site|main)?nav(?:bar|igation|header|footer)?|menu|sidebar"
     r"|breadcrumbs?|toc|skip|headerlink|footer|cookies?|editsection)(?![a-z])"
@@ -31,7 +31,9 @@ _INVISIBLE_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden")
 _CHARSET = re.compile(
     rb"(?i)<(?:meta|\?xml)[^<>]{0,200}?(?:charset|encoding)\s*=\s*[\"']?([\w:-]+)"
 )
-_CONTAINER_TAG = re.compile(r"(?i)<(/?)(?:div|[uod]l|blockquote|section|article|center)\b")
+_CONTAINER_TAG = re.compile(
+    r"(?i)<(/?)(?:div|span|[uod]l|h[1-6]|blockquote|section|article|center|header|footer|aside)\b"
+)
 _TITLE_FIELDS = ("citation_title", "dc.title", "dcterms.title", "eprints.title", "og:title")
 _KEYWORD_FIELDS = ("citation_keywords", "citation_keyword", "keywords", "dc.subject")
 _DEEPEST = 5000
@@ -146,6 +148,8 @@ class _Walk:
         if attributes.get("hidden", "until-found") != "until-found":
             return True
         if attributes.get("role") in _FURNITURE_ROLES:
+            return True
+        if tag == "div" and attributes.get("title") in ("header", "footer"):  # from LibreOffice
             return True
         if _INVISIBLE_STYLE.search(attributes.get("style") or ""):
             return True

@@ -1,0 +1,143 @@
+import base64
+import random
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from keadaemon._errors import UnreadableError
+from keadaemon._reading import MAX_LABEL_BYTES, ReadOptions, clean_text, format_labels, read_labels
+
+PHRASES = ("cut elimination", "lógica lineal", "C++")
+LINES = "\n".join(PHRASES)
+ANNIF = "".join(f"<http://example.org/p{n}>\t{phrase}\n" for n, phrase in enumerate(PHRASES))
+SECRET = random.Random(0).randbytes(48)
+ARMOURED = f"-----BEGIN EXAMPLE KEY-----\n{base64.b64encode(SECRET).decode()}\n-----END-----\n"
+
+
+def labels(data, name="paper.key"):
+    return read_labels(name, data.encode() if isinstance(data, str) else data, ReadOptions())
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(LINES.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
+        LINES.replace("\n", "\r"),
+        "\r\n  cut \xa0elimination \r\n\r\n\tlo\u0301gica lineal\nCut Elimination\nC++\x1a",
+        "; ".join(PHRASES),
+        ";".join(PHRASES) + ";\n",
+        ", ".join(PHRASES) + ".\n",
+        ",".join(PHRASES),
+        ",\n".join(PHRASES),
+        "\t".join(PHRASES),
+        '"cut elimination","lógica lineal","C++"',
+        "cut elimination; lógica lineal\nC++",
+        "Keywords: " + ", ".join(PHRASES),
+        "# chosen in March\n- " + "\n- ".join(PHRASES),
+        "cut elimination\t3\nlógica lineal\t2\nC++\t1\n",
+        ANNIF,
+    ],
+)
+def test_labels_are_read_as_people_type_them(data):
+    assert labels(data) == PHRASES
+
+
+@pytest.mark.parametrize(
+    "data", [ANNIF, ANNIF.encode("utf-16"), f"uri\tlabel\n{ANNIF}", ANNIF.replace("\n", "\t51.1\n")]
+)
+def test_annif_subjects_are_labels(data):
+    assert labels(data, "paper.TSV") == PHRASES
+
+
+@pytest.mark.parametrize(
+    "phrases",
+    [
+        ("trees, binary", "sorting"),
+        ("pre-", "conditions"),
+        ("Na,K-ATPase",),
+        ("(0;1)-matrices", "1,25-dihydroxyvitamin-D3-receptor"),
+        ("private key", "secret sharing", "BRCA1/BRCA2/TP53/CHEK2"),
+    ],
+)
+def test_punctuation_within_a_phrase_is_kept(phrases):
+    assert labels("\n".join(phrases)) == phrases
+
+
+@pytest.mark.parametrize("data", [b"", b"\n \n", b"\xef\xbb\xbf"])
+@pytest.mark.parametrize("name", ["paper.key", "paper.tsv"])
+def test_an_empty_file_has_no_labels(name, data):
+    assert labels(data, name) == ()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ARMOURED,
+        ARMOURED.encode("utf-16"),
+        f"Bag Attributes\n  friendlyName: caf\xe9\n{ARMOURED}".encode("latin-1"),
+        "PuTTY-User-Key-File-3: none\nComment: example\n",
+        base64.b64encode(SECRET),
+        f'"{base64.urlsafe_b64encode(SECRET[:32]).decode()}"',
+        SECRET.hex(),
+        "ABCD1-EFGH2-IJKL3-MNOP4",
+        b"\x30\x82\x04\xa4\x02\x01\x00" + SECRET,
+        b"PK\x03\x04Index/Document.iwa" + b"x" * MAX_LABEL_BYTES,
+        '<?xml version="1.0"?><presentation/>',
+    ],
+    ids=range(11),
+)
+def test_keys_and_decks_are_not_label_files(data):
+    assert labels(data) is None
+
+
+@pytest.mark.parametrize("size", [16, 32, 64, 256])
+@pytest.mark.parametrize("spell", [bytes, base64.b64encode, bytes.hex])
+def test_random_keys_are_not_label_files(size, spell):
+    assert {labels(spell(random.Random(seed).randbytes(size))) for seed in range(100)} == {None}
+
+
+@pytest.mark.parametrize("rows", [2, MAX_LABEL_BYTES // 5])
+def test_an_ordinary_table_is_not_a_label_file(rows):
+    data = "name\tcount\n" + "größe\t3\n" * rows
+    assert labels(data.encode()[: MAX_LABEL_BYTES + 1], "results.tsv") is None
+
+
+def test_a_table_in_an_unknown_code_page_is_not_reported():
+    assert labels("имя\tчисло\nлогика\t3\n".encode("cp1251"), "results.tsv") is None
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ("phrase\n" * (MAX_LABEL_BYTES // 6), "too large"),
+        ("word " * 100, "not a list of phrases"),
+        ("<http://example.org/p1>\n", "no label"),
+        ("теория доказательств\nлогика\n".encode("cp1251"), "ambiguous encoding"),
+    ],
+    ids=range(4),
+)
+def test_an_unusable_label_file_says_why(data, cause):
+    with pytest.raises(UnreadableError, match=cause):
+        labels(data)
+
+
+PIECE = st.sampled_from(
+    [*',;"#-·<>|. 1', "a", "B", "é", "Keywords: ", "%PDF-", "<a:b>", SECRET.hex()]
+)
+PHRASE = st.lists(PIECE | st.characters(), max_size=3).map(
+    lambda pieces: " ".join(clean_text(" ".join("".join(pieces).split())).split())
+)
+
+
+@given(st.lists(PHRASE.filter(lambda p: any(map(str.isalnum, p))), unique_by=str.casefold))
+@example(["trees, binary"])
+@example(["a,", "b"])
+@example(['"a" or "b"'])
+@example(["lÃ³gica"])
+def test_written_labels_are_read_back_exactly(phrases):
+    assert labels(format_labels(phrases)) == tuple(phrases)
+
+
+def test_ordinary_labels_are_written_as_kea_writes_them():
+    assert format_labels(PHRASES) == f"{LINES}\n".encode()

@@ -1,0 +1,100 @@
+from xml.sax.saxutils import escape
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from keadaemon._errors import UnreadableError
+from tests.reading.producers import archive, docx, odt
+from tests.reading.twins import BODY, CLEAN, HEADING, TITLE, assert_twin, paragraphs, read
+
+OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+
+
+def runs(*pieces):
+    return "".join(f"<w:r><w:t>{escape(piece)}</w:t></w:r>" for piece in pieces)
+
+
+def test_a_docx_reads_like_its_clean_twin():
+    before, after = BODY[0].split("-", 1)
+    unseen = "<w:del><w:r><w:delText>old</w:delText></w:r></w:del><w:instrText>PAGE</w:instrText>"
+    body = (
+        f"<w:p>{runs(TITLE[:6], TITLE[6:])}</w:p><w:p/>"
+        f"<w:p>{runs(before)}<w:r><w:noBreakHyphen/></w:r>{unseen}<w:ins>{runs(after)}</w:ins></w:p>"
+        f"<w:p>{runs('The')}<w:r><w:tab/></w:r>{runs('first')}<w:br/>{runs('difficulty')}</w:p>"
+        f"<w:tbl><w:tr><w:tc><w:p>{runs(BODY[1])}</w:p></w:tc>"
+        f"<w:tc><w:p>{runs(BODY[2])}</w:p></w:tc></w:tr></w:tbl>"
+    )
+    assert_twin(read("a.docx", docx(body)))
+
+
+def test_an_odt_reads_like_its_clean_twin():
+    comment = "<office:annotation><text:p>a comment</text:p></office:annotation>"
+    body = (
+        "<text:tracked-changes><text:p>deleted</text:p></text:tracked-changes>"
+        f"<text:h>{TITLE.replace(' ', '<text:s/>')}</text:h>"
+        f"<text:p>{BODY[0][:7]}<text:span>{BODY[0][7:]}</text:span>{comment}</text:p>"
+        f"<text:h>{HEADING}</text:h><text:list><text:list-item><text:p>{BODY[1]}</text:p>"
+        f"</text:list-item></text:list><text:p>{BODY[2]}</text:p>"
+    )
+    assert_twin(read("a.odt", odt(body)))
+
+
+def test_footnotes_and_text_boxes_split_no_sentence():
+    note = "<text:note><text:note-citation>1</text:note-citation><text:note-body>"
+    note += "<text:p>A note.</text:p></text:note-body></text:note>"
+    assert read("a.odt", odt(f"<text:p>cut{note} rule</text:p>")).text == "cut rule\n\nA note."
+    box = f"<w:txbxContent><w:p>{runs('A box.')}</w:p></w:txbxContent>"
+    body = f"<w:p>{runs('cut')}<mc:Choice>{box}</mc:Choice>"
+    body += f"<mc:Fallback>{box}</mc:Fallback>{runs(' rule')}</w:p>"
+    data = docx(body, footnotes=f"<w:footnotes><w:p>{runs('A note.')}</w:p></w:footnotes>")
+    assert read("a.docx", data).text == "cut rule\n\nA box.\n\nA note."
+
+
+def test_title_and_keywords_come_from_the_properties():
+    title = "<dc:title>On Cuts</dc:title>"
+    word = docx(
+        f"<w:p>{runs(BODY[0])}</w:p>", core=f"<p>{title}<cp:keywords>cuts, proofs</cp:keywords></p>"
+    )
+    keywords = "<meta:keyword>cuts</meta:keyword><meta:keyword>proofs</meta:keyword>"
+    writer = odt(f"<text:p>{BODY[0]}</text:p>", f"<m>{title}{keywords}</m>")
+    for content in (read("a.docx", word), read("a.odt", writer)):
+        assert (content.title, content.declared) == ("On Cuts", ("cuts", "proofs"))
+
+
+def test_the_title_style_outweighs_the_first_line_and_broken_properties():
+    style = '<w:pPr><w:pStyle w:val="Title"/></w:pPr>'
+    body = f"<w:p>{runs('Example Working Papers')}</w:p><w:p>{style}{runs(TITLE)}</w:p>"
+    assert read("a.docx", docx(body, core="<broken")).title == TITLE
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (docx("<w:p/>"), "empty"),
+        (docx(f"<w:p>{runs(CLEAN)}</w:p>")[:-30], "damaged"),
+        (docx("<w:p>"), "damaged"),
+        (docx("<a>" * 2000 + "</a>" * 2000), "damaged"),
+        (CLEAN.encode(), "damaged"),
+        (archive({"picture.png": "x"}), "no Word or OpenDocument text"),
+        (archive({"content.xml": '<!DOCTYPE p [<!ENTITY a "b">]><p>&a;</p>'}), "entities"),
+        (archive({"content.xml": "x", "META-INF/manifest.xml": "<encryption-data/>"}), "encrypted"),
+        (OLD_OFFICE + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
+        (OLD_OFFICE + bytes(100), r"old \.doc"),
+    ],
+    ids=range(10),
+)
+def test_an_unreadable_office_file_says_why(data, cause):
+    with pytest.raises(UnreadableError, match=cause):
+        read("a.docx", data)
+
+
+@given(st.lists(st.lists(st.text("ab é<&", min_size=1), min_size=1), max_size=5))
+def test_how_text_is_cut_into_runs_makes_no_difference(document):
+    document = [["Title"], *document]
+    expected = [" ".join("".join(pieces).split()) for pieces in document if "".join(pieces).strip()]
+    word = docx("".join(f"<w:p>{runs(*pieces)}</w:p>" for pieces in document))
+    spans = ("".join(f"<text:span>{escape(p)}</text:span>" for p in pieces) for pieces in document)
+    writer = odt("".join(f"<text:p>{paragraph}</text:p>" for paragraph in spans))
+    assert paragraphs(read("a.docx", word).text) == expected
+    assert paragraphs(read("a.odt", writer).text) == expected
