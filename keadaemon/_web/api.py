@@ -1,0 +1,84 @@
+"""The JSON routes. Their objects are those of the commands."""
+
+import json
+
+from flask import Blueprint, Response, abort, request
+
+from keadaemon._search import browsing, lookup, searching
+from keadaemon._search.status import status as index_status
+from keadaemon._store import state
+from keadaemon._web import guards
+from keadaemon._web.context import site
+from keadaemon._web.openapi import description
+
+routes = Blueprint("api", __name__)
+
+
+def as_json(value: object) -> Response:
+    return Response(json.dumps(value, default=vars), mimetype="application/json")
+
+
+def _required_text() -> str:
+    if "q" not in request.args:
+        abort(400, "q is required")
+    return request.args["q"]
+
+
+@routes.get("/api/search")
+def search() -> Response:
+    text, (limit, offset) = _required_text(), guards.window(10)
+    only, having = guards.flag("keyphrases_only"), guards.narrowing()
+    with site().index() as db:
+        found = searching.search(db, text, limit, offset, keyphrases_only=only, having=having)
+    return as_json(found)
+
+
+@routes.get("/api/phrases")
+def phrases() -> Response:
+    text, complete = request.args.get("q", ""), guards.flag("complete")
+    with site().index() as db:
+        return as_json(browsing.phrases(db, text, *guards.window(20), complete=complete))
+
+
+@routes.get("/api/phrase")
+def phrase() -> Response:
+    with site().index() as db:
+        return as_json(browsing.phrase(db, _required_text(), site().journal))
+
+
+@routes.get("/api/documents/<int:id>")
+def document(id: int) -> Response:
+    with site().index() as db:
+        return as_json(lookup.document(db, id))
+
+
+@routes.get("/api/documents/<int:id>/similar")
+def similar(id: int) -> Response:
+    with site().index() as db:
+        return as_json(lookup.similar(db, lookup.document(db, id).id, *guards.window(10)))
+
+
+@routes.get("/api/status")
+def status() -> Response:
+    return as_json(index_status(site().config.database))
+
+
+@routes.post("/api/extract")
+def extract() -> Response:
+    try:
+        body = json.loads(request.get_data())
+    except (ValueError, RecursionError):
+        abort(400, "the body is not JSON")
+    if not isinstance(body, dict) or not isinstance(body.get("text"), str):
+        abort(400, 'the body must be an object whose "text" is a string')
+    if (limit := body.get("limit")) is None:
+        with site().index() as db:
+            limit = state.read_settings(db).keyphrases
+    if type(limit) is not int or not 1 <= limit <= guards.MAX_PAGE_SIZE:
+        abort(400, f"limit must be a whole number from 1 to {guards.MAX_PAGE_SIZE}")
+    return as_json({"keyphrases": site().extract(body["text"], limit)})
+
+
+@routes.get("/openapi.json")
+def openapi() -> Response:
+    return as_json(description(request.script_root or "/"))

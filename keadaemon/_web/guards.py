@@ -1,0 +1,83 @@
+"""What a request may ask for, and the headers that keep a browser safe."""
+
+import ipaddress
+import re
+import socket
+from http import HTTPStatus
+
+from flask import abort, request
+
+from keadaemon._config import Web
+
+MAX_PAGE_SIZE = 100
+MAX_OFFSET = 1_000_000
+MAX_NARROWING = 10
+MAX_BODY_BYTES = 2_000_000
+MAX_HEADER_BYTES = 32_768
+BODY_TOO_LARGE = f"the request's body may be {MAX_BODY_BYTES} bytes at most"
+PROBLEM_TYPE = "application/problem+json"
+
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
+
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^:\[\]]+?)\.?)(?::\d+)?")
+
+
+def problem(status: int, detail: str) -> dict[str, object]:
+    """An RFC 9457 problem object."""
+    title = HTTPStatus(status).phrase
+    return {"type": "about:blank", "title": title, "status": status, "detail": detail}
+
+
+def _is_loopback(host: str) -> bool | None:
+    """None if `host` is a name other than localhost."""
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return None
+
+
+def host_is_allowed(header: str, web: Web) -> bool:
+    """A hostile page can point its own name at this server. It cannot make the name one of ours."""
+    match = _HOST.fullmatch(header.lower())
+    if not match:
+        return False
+    host = match[1] or match[2]
+    if _is_loopback(host) or host in (name.lower() for name in (web.host, *web.allowed_hosts)):
+        return True
+    is_public = not _is_loopback(web.host)
+    return is_public and (_is_loopback(host) is False or host == socket.gethostname().lower())
+
+
+def number(name: str, default: int, low: int, high: int) -> int:
+    text = request.args.get(name, "") or str(default)
+    if not (re.fullmatch("[0-9]{1,9}", text) and low <= int(text) <= high):
+        abort(400, f"{name} must be a whole number from {low} to {high}")
+    return int(text)
+
+
+def window(default: int) -> tuple[int, int]:
+    """The request's limit and offset."""
+    return number("limit", default, 1, MAX_PAGE_SIZE), number("offset", 0, 0, MAX_OFFSET)
+
+
+def flag(name: str) -> bool:
+    value = request.args.get(name, "false").lower()
+    if value not in ("true", "false", "1", "0"):
+        abort(400, f"{name} must be true or false")
+    return value in ("true", "1")
+
+
+def narrowing() -> list[str]:
+    """The keyphrases given as `with`."""
+    phrases = list(dict.fromkeys(filter(str.strip, request.args.getlist("with"))))
+    if len(phrases) > MAX_NARROWING:
+        abort(400, f"with may be given {MAX_NARROWING} times at most")
+    return phrases

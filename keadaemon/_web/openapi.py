@@ -1,0 +1,162 @@
+"""The OpenAPI description of the routes that are not pages."""
+
+from typing import Any
+
+from keadaemon import __version__
+from keadaemon._search.query import MAX_QUERY_CHARACTERS
+from keadaemon._web import guards
+
+Schema = dict[str, Any]
+
+_STRING, _INTEGER, _NUMBER = {"type": "string"}, {"type": "integer"}, {"type": "number"}
+_BOOLEAN, _MAYBE_STRING = {"type": "boolean"}, {"type": ["string", "null"]}
+_TEXT = {"type": "string", "maxLength": MAX_QUERY_CHARACTERS}
+_SIZE = {"type": "integer", "minimum": 1, "maximum": guards.MAX_PAGE_SIZE}
+
+
+def _named(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _array(items: Schema) -> Schema:
+    return {"type": "array", "items": items}
+
+
+def _object(**properties: Schema) -> Schema:
+    return {"type": "object", "required": list(properties), "properties": properties}
+
+
+def _page(name: str, **more: Schema) -> Schema:
+    return _object(results=_array(_named(name)), total=_INTEGER, **more)
+
+
+def _document(**more: Schema) -> Schema:
+    keyphrases = _array(_named("Keyphrase"))
+    return _object(id=_INTEGER, path=_STRING, title=_STRING, keyphrases=keyphrases, **more)
+
+
+_SCHEMAS = {
+    "Keyphrase": _object(
+        phrase=_STRING, score=_NUMBER, origin={"enum": ["label", "declared", "extracted"]}
+    ),
+    "Document": _document(),
+    "Hit": _document(
+        match={"enum": ["keyphrase", "partial", "text"]},
+        score=_NUMBER,
+        snippet=_STRING,
+        highlights=_array(_array(_INTEGER)),
+    ),
+    "SimilarDocument": _document(score=_NUMBER, shared=_array(_STRING)),
+    "PhraseCount": _object(phrase=_STRING, documents=_INTEGER),
+    "Phrase": _object(
+        phrase=_STRING,
+        documents=_INTEGER,
+        document_frequency=_INTEGER,
+        related=_array(_named("PhraseCount")),
+    ),
+    "Status": _object(
+        **dict.fromkeys(("documents", "labelled", "pending", "failed", "phrases"), _INTEGER),
+        **dict.fromkeys(("orphan_labels", "unsupported"), _INTEGER),
+        model=_object(
+            id={"type": ["integer", "null"]},
+            method=_STRING,
+            trained_on=_INTEGER,
+            held=_BOOLEAN,
+            training_error=_MAYBE_STRING,
+        ),
+        daemon=_object(
+            running=_BOOLEAN,
+            pid={"type": ["integer", "null"]},
+            **dict.fromkeys(("url", "paused", "polling"), _MAYBE_STRING),
+        ),
+        work=_object(files=_INTEGER, recounting=_INTEGER, ranking=_INTEGER, training=_BOOLEAN),
+        language=_STRING,
+        other_languages=_object(
+            documents={"type": "object", "additionalProperties": _INTEGER},
+            examples=_array(_object(path=_STRING, language=_STRING)),
+        ),
+        folders=_array(_object(path=_STRING, offline=_BOOLEAN, reason=_MAYBE_STRING)),
+    ),
+    "Problem": _object(type=_STRING, title=_STRING, status=_INTEGER, detail=_STRING),
+}
+
+
+def _query(name: str, schema: Schema, meaning: str, *, required: bool = False) -> Schema:
+    return {"name": name, "in": "query", "schema": schema, "description": meaning} | (
+        {"required": True} if required else {}
+    )
+
+
+def _window(default: int) -> list[Schema]:
+    offset = {"type": "integer", "minimum": 0, "maximum": guards.MAX_OFFSET, "default": 0}
+    return [
+        _query("limit", _SIZE | {"default": default}, "How many results to return."),
+        _query("offset", offset, "How many results to pass over."),
+    ]
+
+
+def _operation(
+    summary: str, answer: Schema, *parameters: Schema, media: str = "application/json"
+) -> Schema:
+    problem = {guards.PROBLEM_TYPE: {"schema": _named("Problem")}}
+    return {
+        "summary": summary,
+        "parameters": list(parameters),
+        "responses": {
+            "200": {"description": "Success.", "content": {media: {"schema": answer}}},
+            "default": {"description": "An RFC 9457 problem.", "content": problem},
+        },
+    }
+
+
+_ID = {"name": "id", "in": "path", "required": True, "schema": _INTEGER}
+_GETS = {
+    "/api/search": _operation(
+        "Documents that match a query, best first.",
+        _page("Hit", related=_array(_named("PhraseCount")), suggestions=_array(_STRING)),
+        _query("q", _TEXT, 'Words, "phrases", prefix*, OR and -exclusions.', required=True),
+        _query("keyphrases_only", _BOOLEAN, "Leave out matches in the full text."),
+        _query(
+            "with",
+            _array(_TEXT) | {"maxItems": guards.MAX_NARROWING},
+            "Keyphrases that every result must have.",
+        ),
+        *_window(10),
+    ),
+    "/api/phrases": _operation(
+        "The commonest keyphrases that contain a text.",
+        _page("PhraseCount"),
+        _query("q", _TEXT, "The text. Without it, all keyphrases."),
+        _query("complete", _BOOLEAN, "Take the last word as a prefix."),
+        *_window(20),
+    ),
+    "/api/phrase": _operation(
+        "One phrase, keyphrase or not.",
+        _named("Phrase"),
+        _query("q", _TEXT, "The phrase.", required=True),
+    ),
+    "/api/documents/{id}": _operation("One document.", _named("Document"), _ID),
+    "/api/documents/{id}/similar": _operation(
+        "Documents that share its keyphrases.", _page("SimilarDocument"), _ID, *_window(10)
+    ),
+    "/api/status": _operation("What the index holds and has yet to do.", _named("Status")),
+    "/healthz": _operation("503 if the index cannot be read or written.", _object(status=_STRING)),
+    "/metrics": _operation("Gauges for Prometheus.", _STRING, media="text/plain"),
+    "/openapi.json": _operation("This description.", {"type": "object"}),
+}
+_EXTRACT_BODY = _object(text=_STRING, limit=_SIZE) | {"required": ["text"]}
+_EXTRACT = _operation(
+    "The keyphrases of a text, which is not stored.",
+    _object(keyphrases=_array(_named("Keyphrase"))),
+) | {"requestBody": {"required": True, "content": {"application/json": {"schema": _EXTRACT_BODY}}}}
+
+
+def description(root: str) -> Schema:
+    paths = {path: {"get": operation} for path, operation in _GETS.items()}
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "keadaemon", "version": __version__},
+        "servers": [{"url": root}],
+        "paths": paths | {"/api/extract": {"post": _EXTRACT}},
+        "components": {"schemas": _SCHEMAS},
+    }
