@@ -34,13 +34,18 @@ _REPLACEMENTS = _replacements()
 
 def clean_text(text: str) -> str:
     """Normalise line ends, invisible characters, typography and line-end hyphens. Idempotent."""
+    return join_broken_words(clean_characters(text)).strip()
+
+
+def clean_characters(text: str) -> str:
+    """The part of cleaning that is safe for source whose lines and indentation have meaning."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # One pass in C finds the few characters that need attention; `str.translate` is far slower.
     unusual = text.encode(errors="surrogatepass").translate(None, _ORDINARY)
     if unusual:
         text = _respell(text, set(unusual.decode(errors="surrogatepass")))
-    return join_broken_words(text).strip()
+    return text
 
 
 def _respell(text: str, present: set[str]) -> str:

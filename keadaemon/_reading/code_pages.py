@@ -6,7 +6,7 @@ charset-normalizer tells scripts apart well, but often mistakes one Latin code p
 
 import re
 from collections import Counter
-from itertools import islice
+from itertools import islice, pairwise
 
 from keadaemon._errors import UnreadableError
 
@@ -51,9 +51,11 @@ _LATIN_PAGES = {
 _OTHER_PAGES = (
     *("cp1251", "koi8_r", "koi8_u", "cp866", "iso8859_5", "cp1253", "iso8859_7", "cp1255"),
     *("cp1256", "cp874", "cp932", "euc_jp", "gb18030", "big5", "cp949"),
+    *("mac_cyrillic", "cp855", "iso8859_6"),
 )
 
 _SAMPLE_WORDS = 2000
+_FEWEST_FOREIGN_BYTES = 150
 _HIGH_BYTES = re.compile(rb"[\x80-\xff][A-Za-z\x80-\xff]{0,30}+")
 # Names and loan words bring these letters into any language.
 _BORROWED = "áàâäãåçéèêëíîïñóôöøúüß"
@@ -198,15 +200,27 @@ def _inner_oddity(before: str, symbol: str, after: str) -> float:
     return _IMPOSSIBLE
 
 
+def _misplaced_capitals(text: str) -> int:
+    """Capitals that follow a small letter, and symbols that stand where a capital should."""
+    words = re.findall(r"[^\0-\x7f]{3,}", text)
+    late = sum(a.islower() and b.isupper() for word in words for a, b in pairwise(word))
+    return late + sum(w[0] in "‚†‡€‰‹’•™›ЂЃЉЊЌЋЏђљњќћџѓ" and w[1].islower() for w in words)
+
+
 def _other_script(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     # Lines of ASCII, such as markup and references, only dilute the evidence.
     lines = (line for line in re.finditer(rb"[^\r\n]++", data) if not line[0].isascii())
     sample = b"\n".join(line[0][:2000].rsplit(b" ", 1)[0] for line in islice(lines, 400))
-    matches = list(from_bytes(sample, cp_isolation=list(_OTHER_PAGES), preemptive_behaviour=False))
-    if not matches or len(sample) < 200:
+    if len(sample) - len(sample.decode("ascii", "ignore")) < _FEWEST_FOREIGN_BYTES:
         return None
+    matches = list(from_bytes(sample, cp_isolation=list(_OTHER_PAGES), preemptive_behaviour=False))
+    if not matches:
+        return None
+    # Cyrillic code pages can differ in little but their capitals.
+    misfits = [_misplaced_capitals(str(match)) for match in matches]
+    matches = [m for m, count in zip(matches, misfits, strict=True) if count <= 2 * min(misfits)]
     best = matches[0]
     rivals = [match for match in matches[1:] if match.chaos <= best.chaos + 0.01]
     if best.chaos > 0.1 or any(best.coherence - rival.coherence < 0.05 for rival in rivals):

@@ -41,7 +41,9 @@ def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
     title = choose_title(text, _cleaned(draft.titles))
     if block := find_keyword_block(text):
         return Content(text, title, *block)
-    return Content(text, title, keywords_from_metadata(_cleaned(draft.keywords)), None)
+    # Some programs fill the keywords field with the title.
+    values = [value for value in _cleaned(draft.keywords) if value != title]
+    return Content(text, title, keywords_from_metadata(values), None)
 
 
 def _cleaned(values: tuple[str, ...]) -> list[str]:

@@ -109,8 +109,8 @@ def _read_block(text: str, heading: re.Match[str]) -> Block | None:
         phrases, end = _running_list(text, lines)
     # Without a colon or a dash, "Keywords" may just be the first word of a sentence or a title.
     marked = heading[1] not in ("", ".")
-    is_singular = not heading[0].rstrip("*_ \t").lower().endswith(("s", "er", "e", "en"))
-    if not (gap or heading[1]) and (is_singular or _reads_on(first)):
+    is_singular = not heading[0].rstrip("*_ \t").lower().endswith(("s", "r", "e", "n"))
+    if not heading[1] and (is_singular or (not gap and _reads_on(first))):
         return None
     good = distinct(phrase for phrase in phrases if _is_phrase(phrase) and not _is_prose(phrase))
     if not (1 if marked else 2) <= len(good) <= _MOST_PHRASES:

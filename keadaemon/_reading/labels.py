@@ -25,7 +25,7 @@ _KEY_MATERIAL = re.compile(
 )
 _TOKEN = re.compile(r"[A-Za-z0-9+/_=-]{20,}+")
 _LICENCE_KEY = re.compile(r"(?=.{0,40}\d)[A-Z0-9]{4,8}(?:-[A-Z0-9]{4,8}){3,}")
-_ANNIF_ROW = re.compile(r"\"?(<[^<>\s]*[:/][^<>\s]*+>)\"?(?:[\t ]++|$)")
+_ANNIF_URI = re.compile(r"(?:^|[\t;,])\"?<[a-z]{1,10}:[^<>\s]{1,500}+>\"?(?: *+[\t;,]| ++|$)")
 _LIST_MARK = re.compile(r"(?:[-*•]|\d{1,2}[.)]) +")
 _HEADING = re.compile(rf"{HEADING} ?: ?", re.IGNORECASE)
 
@@ -41,14 +41,17 @@ def read_labels(name: str, data: bytes, options: ReadOptions) -> tuple[str, ...]
     # Each line is cleaned alone, so that a phrase ending in a hyphen is not joined to the next.
     lines = [line for line in map(clean_text, text.splitlines()) if line]
     lines = [line for line in lines if not line.startswith("# ")]
-    if is_table and not _is_subject_table(lines):
+    subjects = _subjects(lines)
+    if is_table and not _is_subject_table(subjects, lines):
         return None
     if len(data) > MAX_LABEL_BYTES:
         raise UnreadableError(
             f"too large for a label file: over {describe_size(MAX_LABEL_BYTES)}; rename or trim it"
         )
-    is_annif = is_table or any(line[0] == "<" and _ANNIF_ROW.match(line) for line in lines)
-    phrases = _annif_labels(lines) if is_annif else _key_phrases(lines)
+    if is_table:
+        phrases = _subject_labels(subjects)
+    else:
+        phrases = _key_phrases([_without_uri(line) for line in lines])
     if any(len(phrase) > _LONGEST_PHRASE for phrase in phrases):
         raise UnreadableError(
             f"not a list of phrases: one is over {_LONGEST_PHRASE} characters; put one on each line"
@@ -92,12 +95,12 @@ def _text_of(data: bytes, options: ReadOptions) -> str | None:
             return None
         raise
     # A raw key is a few dozen random bytes: too few for the test that tells documents from binary.
-    if re.search(r"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]", text) and (
-        len(data) < 100 or _looks_random(data)
-    ):
+    controls = len(re.findall(r"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]", text))
+    if controls > 1 + len(text) / 100:
         return None
-    is_unicode = b"\0" in data or data.decode(errors="replace").count("\ufffd") == 0
-    return None if not is_unicode and not options.encoding and _looks_random(data) else text
+    is_wide = data.count(0) > len(data) / 5 or data[:2] in (b"\xff\xfe", b"\xfe\xff")
+    is_unicode = is_wide or "\ufffd" not in data.decode(errors="replace")
+    return None if not is_unicode and _looks_random(data) else text
 
 
 def _looks_random(data: bytes) -> bool:
@@ -116,7 +119,7 @@ def _is_secret(text: str) -> bool:
     text = text.lstrip("\ufeff \t\r\n")
     if _KEY_MATERIAL.search(text):
         return True
-    words = (line for line in text.splitlines() if not _ANNIF_ROW.match(line.strip()))
+    words = (line for line in text.splitlines() if not _ANNIF_URI.search(line))
     tokens = (token for line in words if "://" not in line for token in _TOKEN.findall(line))
     return any(map(_is_random_token, tokens))
 
@@ -132,24 +135,38 @@ def _is_random_token(token: str) -> bool:
     return dense or (token.endswith("=") and len(token) % 4 == 0)
 
 
-def _is_subject_table(lines: list[str]) -> bool:
-    """Annif's rows, under a header at most. Any other `.tsv` is somebody's data."""
-    rows = lines[1:] if len(lines) > 1 and not _ANNIF_ROW.match(lines[0]) else lines
-    return all(_ANNIF_ROW.match(row) and row.count("\t") <= 3 for row in rows)
+def _subjects(lines: list[str]) -> list[list[str]]:
+    """The other cells of each row that has an Annif URI. Spreadsheets change the separator."""
+    rows = []
+    for line in lines:
+        if uri := _ANNIF_URI.search(line):
+            rest = line[uri.end() :] or line[: uri.start()]
+            separator = next((s for s in "\t;," if s in uri[0]), "\t")
+            cell = rf'"(?:[^"]|"")*+"(?![^{separator}])|[^{separator}]++'
+            rows.append([unquote(squeeze(text)) for text in re.findall(cell, rest)])
+    return rows
 
 
-def _annif_labels(lines: list[str]) -> list[str]:
-    labels = []
-    for number, line in enumerate(lines):
-        if uri := _ANNIF_ROW.match(line):
-            if not (label := unquote(squeeze(line[uri.end() :].partition("\t")[0]))):
-                raise UnreadableError(
-                    f"subject {number + 1} has a URI but no label; add a tab and the label after it"
-                )
-            labels.append(label)
-        elif "\t" not in line:
-            labels.append(unquote(squeeze(line)))
-    return labels
+def _is_subject_table(subjects: list[list[str]], lines: list[str]) -> bool:
+    """Annif's rows, with a heading or two at most. Any other `.tsv` is somebody's data."""
+    if any(len(cells) > 3 or (cells and _ANNIF_URI.match(cells[0])) for cells in subjects):
+        return False
+    return not lines or len(subjects) >= max(1, len(lines) - 3)
+
+
+def _subject_labels(subjects: list[list[str]]) -> list[str]:
+    if [] in subjects:
+        raise UnreadableError(
+            f"subject {subjects.index([]) + 1} has a URI but no label; add a tab and the label"
+        )
+    return [cells[0] for cells in subjects]
+
+
+def _without_uri(line: str) -> str:
+    """An Annif row in a `.key` file, as a line of Maui's."""
+    if line[0] == "<" and _ANNIF_URI.match(line):
+        return _quote(_subject_labels(_subjects([line]))[0]) + "\t1"
+    return line
 
 
 def _key_phrases(lines: list[str]) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading import latex_tables as tables
+from keadaemon._reading.cleaning import clean_characters
 from keadaemon._reading.content import ReadOptions
 from keadaemon._reading.decoding import decode
 from keadaemon._reading.draft import Draft, squeeze
@@ -28,8 +29,7 @@ _PARAGRAPH = "\n\n"
 def read(data: bytes, options: ReadOptions) -> Draft:
     named = _INPUT_ENCODING.search(data, 0, 20_000)
     declared = _ENCODING_NAMES.get(named[1].decode(), named[1].decode()) if named else None
-    text = decode(data, options, declared).replace("\r\r\n", "\n").replace("\r\n", "\n")
-    text = without_comments(text.replace("\r", "\n"))
+    text = without_comments(clean_characters(decode(data, options, declared)))
     reader = _Reader(text, Macros(), options)
     try:
         body = reader.render()

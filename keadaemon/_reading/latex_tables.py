@@ -53,21 +53,22 @@ SYMBOLS = {
 ARGUMENTS = {
     **dict.fromkeys(
         word_set(
-            "part chapter section subsection subsubsection paragraph subparagraph caption subtitle "
-            "author frametitle abstract"
+            "part chapter section subsection subsubsection paragraph subparagraph caption "
+            "subtitle author frametitle abstract"
         ),
         "p",
     ),
     **dict.fromkeys(
         word_set(
             "label index input include includeonly includegraphics usepackage RequirePackage "
-            "documentclass documentstyle bibliography bibliographystyle addbibresource vspace hspace "
-            "pagestyle thispagestyle pagenumbering color date thanks email inst institute affiliation "
-            "affil address orcid orcidID titlerunning authorrunning markright nocite hyphenation cline "
-            "cmidrule graphicspath hypersetup lstset geometry usetikzlibrary tikzset theoremstyle "
-            "subjclass ccsdesc selectlanguage phantom newcounter stepcounter lstinputlisting todo "
-            "captionsetup linespread IEEEauthorblockA fancyhead fancyfoot lhead chead rhead lfoot "
-            "cfoot rfoot fancyhf enlargethispage newlength acmDOI acmISBN setcopyright"
+            "documentclass documentstyle bibliography bibliographystyle addbibresource vspace "
+            "hspace pagestyle thispagestyle pagenumbering color date thanks email inst institute "
+            "affiliation affil address orcid orcidID titlerunning authorrunning markright nocite "
+            "hyphenation cline cmidrule graphicspath hypersetup lstset geometry usetikzlibrary "
+            "tikzset theoremstyle subjclass ccsdesc selectlanguage phantom newcounter stepcounter "
+            "lstinputlisting todo captionsetup linespread IEEEauthorblockA fancyhead fancyfoot "
+            "lhead chead rhead lfoot cfoot rfoot fancyhf enlargethispage newlength acmDOI acmISBN "
+            "setcopyright"
         ),
         "d",
     ),

@@ -5,6 +5,7 @@ import re
 import pyromark
 from pyromark import Options
 
+from keadaemon._reading.cleaning import clean_characters
 from keadaemon._reading.content import ReadOptions
 from keadaemon._reading.decoding import decode
 from keadaemon._reading.draft import Draft, squeeze
@@ -35,8 +36,7 @@ _SWALLOWING_TAGS = (
 
 
 def read(data: bytes, options: ReadOptions) -> Draft:
-    source = decode(data, options).removeprefix("\ufeff").replace("\0", "")
-    source = source.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    source = clean_characters(decode(data, options))
     fields: dict[str, str] = {}
     if front := _FRONT_MATTER.match(source, 0, _LONGEST_FRONT_MATTER):
         fields = {name.lower(): value.strip() for name, value in _FIELD.findall(front[1])}

@@ -158,7 +158,7 @@ def _wraps(last: str, line: str) -> bool:
 
 
 def _shorten(title: str) -> str:
-    title = title.strip("#=*∗†‡_ ") or title
+    title = title.strip("#=*∗†‡_ ").removeprefix("Title: ") or title
     if len(title) > MAX_TITLE_LENGTH:
         sentence = re.match(rf".{{15,{MAX_TITLE_LENGTH - 1}}}?[a-z]{{2}}[.?!](?= )", title[:250])
         title = sentence[0] if sentence else title[: MAX_TITLE_LENGTH - 1].rsplit(" ", 1)[0] + "…"

@@ -25,7 +25,7 @@ _FURNITURE = frozenset(["header", "footer", "aside"])
 _FURNITURE_ROLES = word_set("banner contentinfo dialog menu menubar navigation search")
 _NAVIGATION_NAME = re.compile(
     r"(?<![a-z])(?:(?:top|side|site|main)?nav(?:bar|igation|header|footer)?|menu|sidebar"
-    r"|breadcrumbs?|toc|skip|headerlink|footer|cookies?|editsection)(?![a-z])"
+    r"|breadcrumbs?|toc|skip|headerlink|header|footer|cookies?|editsection)(?![a-z])"
 )
 _INVISIBLE_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden")
 _CHARSET = re.compile(

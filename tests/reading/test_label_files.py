@@ -44,7 +44,18 @@ def test_labels_are_read_as_people_type_them(data):
 
 
 @pytest.mark.parametrize(
-    "data", [ANNIF, ANNIF.encode("utf-16"), f"uri\tlabel\n{ANNIF}", ANNIF.replace("\n", "\t51.1\n")]
+    "data",
+    [
+        ANNIF,
+        ANNIF.encode("utf-16"),
+        ANNIF.replace("\t", ";"),
+        f"Subjects\n\nuri\tlabel\n{ANNIF}",
+        ANNIF.replace("lineal", "lineal\0"),
+        ANNIF.replace("lógica lineal", '"lógica\tlineal"'),
+        "".join(f"{phrase}\t<urn:example>\n" for phrase in PHRASES),
+        f"uri\tlabel\n{ANNIF}",
+        ANNIF.replace("\n", "\t51.1\n"),
+    ],
 )
 def test_annif_subjects_are_labels(data):
     assert labels(data, "paper.TSV") == PHRASES

@@ -69,6 +69,13 @@ def test_markup_reads_like_its_clean_twin(name, source, encoding, line_end):
 
 
 @pytest.mark.parametrize(
+    ("name", "source"), [("a.md", MARKDOWN), ("a.tex", LATEX)], ids=["md", "tex"]
+)
+def test_non_breaking_spaces_do_not_hide_markup(name, source):
+    assert_twin(read(name, source.replace(" ", "\xa0")))
+
+
+@pytest.mark.parametrize(
     ("name", "source"),
     [
         ("a.html", "<meta charset=koi8-r><p>логика"),

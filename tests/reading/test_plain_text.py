@@ -97,6 +97,11 @@ def test_an_ambiguous_code_page_is_refused_until_the_user_names_it():
     assert read("paper.txt", data, encoding="cp1251").text == "Notes\nтеория доказательств"
 
 
+def test_a_few_foreign_words_are_not_enough_to_guess_from():
+    with pytest.raises(UnreadableError, match="ambiguous encoding"):
+        read("paper.txt", f"{'Cut elimination. ' * 20}证明理论 and more".encode("gbk"))
+
+
 def test_the_fallback_encoding_does_not_touch_unicode():
     assert_twin(read("paper.txt", CLEAN, encoding="cp1251"))
 
