@@ -25,7 +25,7 @@ _KEY_MATERIAL = re.compile(
 )
 _TOKEN = re.compile(r"[A-Za-z0-9+/_=-]{20,}+")
 _LICENCE_KEY = re.compile(r"(?=.{0,40}\d)[A-Z0-9]{4,8}(?:-[A-Z0-9]{4,8}){3,}")
-_ANNIF_URI = re.compile(r"(?:^|[\t;,])\"?<[a-z]{1,10}:[^<>\s]{1,500}+>\"?(?: *+[\t;,]| ++|$)")
+_ANNIF_URI = re.compile(r"(?:^|[\t;,])\"?<[A-Za-z]{1,10}:[^<>\s]{1,500}+>\"?(?: *+[\t;,]| ++|$)")
 _LIST_MARK = re.compile(r"(?:[-*•]|\d{1,2}[.)]) +")
 _HEADING = re.compile(rf"{HEADING} ?: ?", re.IGNORECASE)
 

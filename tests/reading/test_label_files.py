@@ -49,6 +49,7 @@ def test_labels_are_read_as_people_type_them(data):
         ANNIF,
         ANNIF.encode("utf-16"),
         ANNIF.replace("\t", ";"),
+        ANNIF.replace("http", "HTTP", 1),
         f"Subjects\n\nuri\tlabel\n{ANNIF}",
         ANNIF.replace("lineal", "lineal\0"),
         ANNIF.replace("lógica lineal", '"lógica\tlineal"'),
