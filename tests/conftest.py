@@ -1,4 +1,13 @@
+import os
+import shutil
+from contextlib import closing
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support import EXAMPLES, Site  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -9,3 +18,24 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_user_configuration(monkeypatch):
+    monkeypatch.setenv("KEADAEMON_CONFIG", os.devnull)
+    monkeypatch.delenv("KEADAEMON_DB", raising=False)
+
+
+@pytest.fixture
+def site(tmp_path):
+    with closing(Site(tmp_path)) as site:
+        yield site
+
+
+@pytest.fixture(scope="session")
+def library(tmp_path_factory):
+    """An index of examples/. Tests must not change it."""
+    site = Site(tmp_path_factory.mktemp("library"))
+    shutil.copytree(EXAMPLES, site.folder, dirs_exist_ok=True)
+    site.build()
+    return site

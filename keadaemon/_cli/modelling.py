@@ -45,8 +45,8 @@ class _Complaints(list[str]):
 def extract(path: Sequence[str], limit: int | None, model: str | None, as_json: bool) -> int:
     """Print the keyphrases of files, folders or -.
 
-    A PATH of - is standard input. It stores nothing and ignores labels. A bad file is reported, the rest are done, and the exit
-    status is then 2.
+    A PATH of - is standard input. It stores nothing and ignores labels. A bad file is reported,
+    the rest are done, and the exit status is then 2.
 
     \b
     Examples:
@@ -85,7 +85,8 @@ def extract(path: Sequence[str], limit: int | None, model: str | None, as_json: 
 def train(folder: str | None, target: str | None, method: str | None, language: str | None) -> None:
     """Retrain the index now, or write a model file.
 
-    A model file is trained on a labelled FOLDER. Without one, --method and --language change those of the index.
+    A model file is trained on a labelled FOLDER. Without one, --method and --language change
+    those of the index.
 
     \b
     Examples:

@@ -61,7 +61,8 @@ class Reporter:
             "failed": health.failed_count(db),
             "offline": sum(bool(folder.offline) for folder in folders.every(db)),
         }
-        parts = [f"{health.document_count(db):,} documents", *(work or ["up to date"])]
+        size = health.document_count(db)
+        parts = [f"{size:,} document{'s' * (size != 1)}", *(work or ["up to date"])]
         parts += [f"{count:,} {name}" for name, count in trouble.items() if count]
         summary = ", ".join(parts)
         self._notifier.status(summary)

@@ -39,6 +39,7 @@ class Cluster:
     def __init__(self, address: str, config: Config) -> None:
         try:
             from distributed import Client
+            from distributed.comm import resolve_address
         except ImportError as error:
             raise KeadaemonError(
                 '--scheduler needs Dask; install the "cluster" extra: pip install ".[cluster]"'
@@ -46,6 +47,7 @@ class Cluster:
         self._address = address
         self._seconds = config.limits.seconds
         try:
+            resolve_address(address)  # a Client made with a malformed one hangs when it is dropped
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise KeadaemonError(f"cannot reach the Dask scheduler {address}: {error}") from error

@@ -50,21 +50,27 @@ def alphabetical(db: Connection, letter: str, limit: int, offset: int = 0) -> Pa
 
 def narrowing(
     db: Connection,
-    ids: Sequence[int],
+    sample: Sequence[int],
+    ids: set[int],
     besides: Collection[str],
     limit: int,
     *,
     all_too: bool = False,
 ) -> tuple[PhraseCount, ...]:
-    """The commonest keyphrases of these documents. With `all_too`, even ones that all have."""
-    common = catalogue.common_terms(db, ids[:_SAMPLE], 2 * limit + len(besides))
-    counts = [(term, count) for term, count in common if term not in besides]
-    if len(ids) > _SAMPLE:
-        every = set(ids)
-        counts = [(t, len(every & catalogue.holder_ids(db, t))) for t, _ in counts[: limit + 2]]
-        counts.sort(key=lambda pair: -pair[1])
-    useful = [(term, count) for term, count in counts if all_too or count < len(ids)]
-    return catalogue.displayed(db, useful[:limit])
+    """The commonest keyphrases at the head of `sample`, counted over all of `ids`.
+
+    One that every document has narrows nothing, and is left out unless `all_too`.
+    """
+    common = catalogue.common_terms(db, sample[:_SAMPLE], 2 * limit + len(besides))
+    counts = []
+    for term, count in common:
+        if len(ids) > min(len(sample), _SAMPLE):
+            count = len(ids & catalogue.holder_ids(db, term))
+        if term not in besides and (all_too or count < len(ids)):
+            counts.append((term, count))
+        if len(counts) == limit:
+            break
+    return catalogue.displayed(db, sorted(counts, key=lambda pair: -pair[1]))
 
 
 def _sharing(db: Connection, terms: Sequence[str]) -> list[int]:
@@ -85,11 +91,11 @@ def shelf(
     terms = [normaliser_of(db).term(phrase) for phrase in chosen]
     ids = _sharing(db, terms)
     page = Page(tuple(catalogue.documents(db, ids[offset : offset + limit])), len(ids))
-    return page, narrowing(db, ids, terms, _RELATED, all_too=True)
+    return page, narrowing(db, ids, set(ids), terms, _RELATED, all_too=True)
 
 
 def phrase(db: Connection, text: str, journal: "Journal | None" = None) -> PhraseReport:
-    """Any phrase, keyphrase or not. A process that asks often can keep a `journal` between calls."""
+    """Any phrase, keyphrase or not. A caller that asks often can keep a `journal` for it."""
     page, related = shelf(db, [text], 0)
     shown = catalogue.display_form(db, normaliser_of(db).term(text)) or " ".join(text.split())
     return PhraseReport(shown, page.total, _document_frequency(db, text, journal), related)

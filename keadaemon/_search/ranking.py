@@ -12,7 +12,8 @@ from keadaemon._store.connection import Connection
 # BM25 is worked out for this many documents of a tier, the newest. It keeps a word that is in
 # every document as quick as any other, and BM25 has little to say about such a word.
 _SCORED = 1000
-_KEYPHRASE_WEIGHT = 1.0
+# The model's score for the query counts this much beside BM25. More did not help on training data.
+_MODEL_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,7 @@ def _scores(db: Connection, found: Matches, ids: set[int]) -> dict[int, float]:
     best_apart = max(apart.values(), default=1.0)
     scores = {}
     for id_ in ids:
-        text = together.get(id_, 0) / best_together or apart.get(id_, 0) / best_apart
-        scores[id_] = text
+        text = together[id_] / best_together if id_ in together else apart.get(id_, 0) / best_apart
+        blend = text * (1 - _MODEL_SHARE) + found.keyphrase.get(id_, 0) * _MODEL_SHARE
+        scores[id_] = 0.5 * (id_ in together) + 0.499 * blend
     return scores

@@ -1,17 +1,19 @@
 """A query in, a page of results out."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from keadaemon._records import Hit, SearchResults
 from keadaemon._search import ranking
 from keadaemon._search.browsing import narrowing
-from keadaemon._search.query import MAX_QUERY_CHARACTERS, parse
+from keadaemon._search.query import MAX_QUERY_CHARACTERS, parse, require_short
 from keadaemon._search.snippets import Snipper
 from keadaemon._store import catalogue
 from keadaemon._store.connection import Connection
 from keadaemon._store.state import normaliser_of
 
 _RELATED = 8
+_SUGGESTIONS = 3
 
 
 def search(
@@ -28,6 +30,8 @@ def search(
     query = parse(text, normaliser)
     if not query.clauses:
         return SearchResults((), 0, (), ())
+    for phrase in having:
+        require_short(phrase)
     required = [normaliser.term(phrase) for phrase in having]
     found = ranking.find(db, query, required, keyphrases_only)
     everything = found.everything()
@@ -41,8 +45,12 @@ def search(
         for d in catalogue.documents(db, list(places))
     )
     asked = {*required, *(phrase.terms for phrase in query.phrases)}
-    best_first = [*found.keyphrase, *found.partial, *found.text]
-    return SearchResults(hits, len(everything), narrowing(db, best_first, asked, _RELATED), ())
+    # Suggestions come from the documents most about the query, not those that only mention it.
+    sample = [*found.keyphrase, *found.partial]
+    if len(sample) < _RELATED:
+        sample = list(dict.fromkeys([*sample, *places, *found.text]))[: 3 * _RELATED]
+    related = narrowing(db, sample, everything, asked, _RELATED)
+    return SearchResults(hits, len(everything), related, ())
 
 
 def _suggestions(
@@ -51,9 +59,10 @@ def _suggestions(
     from keadaemon._search.spelling import respellings
 
     normaliser = normaliser_of(db)
-    return tuple(
+    fruitful = (
         other
         for other in respellings(db, text, normaliser)
         if len(other) <= MAX_QUERY_CHARACTERS
         and ranking.find(db, parse(other, normaliser), required, keyphrases_only).everything()
     )
+    return tuple(islice(fruitful, _SUGGESTIONS))

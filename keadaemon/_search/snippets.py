@@ -11,7 +11,7 @@ from keadaemon._store.connection import Connection
 _BEFORE, _LENGTH = 70, 220
 # Most matches are near the top, so the text is unpacked in growing parts, up to a bound.
 _PARTS = (4_000, 24_000, 2_000_000)
-_MATCHES_WEIGHED = 8
+_MATCHES_WEIGHED = 12
 
 
 class Snipper:
@@ -22,30 +22,34 @@ class Snipper:
 
     def snippet(self, db: Connection, document_id: int, title: str) -> tuple[str, tuple[Span, ...]]:
         """The snippet, and where the matches stand in it."""
-        text, at = self._best_place(db, document_id, title)
-        start = max(at - _BEFORE, self._body_start(text, title) if at >= len(title) else 0)
+        text, floor, at = self._best_place(db, document_id, title)
+        start = max(at - _BEFORE, floor)
         words = text[start : start + _LENGTH].split()
-        cut_before = start > 0 and not text[start - 1].isspace() and start < at
-        cut_after = start + _LENGTH < len(text)
-        words = words[cut_before : len(words) - cut_after] or words
-        opens_midway = start > self._body_start(text, title)
-        line = "…" * opens_midway + " ".join(words) + "…" * cut_after
+        cut_before = floor < start < at and not (text[start - 1].isspace() or text[start].isspace())
+        goes_on = start + _LENGTH < len(text)
+        line = " ".join(words[cut_before : len(words) - goes_on] or words)
+        line = "…" * (start > floor) + (f"{line.rstrip('.,;:')}…" if goes_on else line)
         return line, tuple(span for span, _ in self._locator.find(line))
 
-    @staticmethod
-    def _body_start(text: str, title: str) -> int:
-        return len(title) + 1 if text.startswith(title) and len(text) > len(title) + 1 else 0
+    def _best_place(self, db: Connection, document_id: int, title: str) -> tuple[str, int, int]:
+        """Some of the text, the earliest that a snippet may start, and the match to show.
 
-    def _best_place(self, db: Connection, document_id: int, title: str) -> tuple[str, int]:
-        """The first match below the title, preferring the whole phrase to one of its words."""
+        That is the first below the title, and the whole phrase rather than one of its words.
+        """
         searched = 0
         for size in _PARTS:
             text = texts.opening(db, document_id, size)
-            body = self._body_start(text, title)
+            body = _body_start(text, title)
             found = list(islice(self._locator.find(text, max(body, searched)), _MATCHES_WEIGHED))
             if found:
-                return text, min(found, key=lambda match: match[1] not in self._phrases)[0][0]
+                (at, _), _ = min(found, key=lambda match: match[1] not in self._phrases)
+                return text, body, at
             if any(self._locator.find(text, 0, body)):
-                return text, 0
+                return text, 0, 0
             searched = len(text) - _LENGTH
-        return text, body
+        return text, body, body
+
+
+def _body_start(text: str, title: str) -> int:
+    end = text.find("\n\n", 0, 2 * len(title) + 4)
+    return end + 2 if end > 0 and " ".join(text[:end].split()).rstrip(".") == title else 0

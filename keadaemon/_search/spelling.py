@@ -11,23 +11,32 @@ _WORD = re.compile(r"(?<![^\W_])[^\W\d_]{4,}(?![\w*])")
 _SIMILAR_ENOUGH = 0.75
 _MOST_WORDS = 4
 _CHOICES = 3
+_RARE = 2
 
 
 def respellings(db: Connection, text: str, normaliser: Normaliser) -> list[str]:
-    """`text` with the words that no document has replaced, likeliest first."""
-    unknown = [
-        word
-        for word in dict.fromkeys(_WORD.findall(text))
-        if not matching.occurs(db, matching.quoted(normaliser.term(word)))
-    ]
-    near = {word: _near(db, fold(word)) for word in unknown[:_MOST_WORDS]}
-    near = {word: choices for word, choices in near.items() if choices}
+    """`text` with its doubtful words replaced, likeliest first.
 
+    Words that no document has are doubted first. A large collection holds most misspellings
+    somewhere, so words that hardly any has come next.
+    """
+    holders = {
+        word: matching.count(db, matching.quoted(normaliser.term(word)), up_to=_RARE + 1)
+        for word in dict.fromkeys(_WORD.findall(text))
+    }
+    doubtful = sorted((word for word in holders if holders[word] <= _RARE), key=holders.__getitem__)
+    near = {word: _near(db, fold(word)) for word in doubtful[:_MOST_WORDS]}
+    near = {word: choices for word, choices in near.items() if choices}
+    absent = {word: choices for word, choices in near.items() if not holders[word]}
+    return list(dict.fromkeys([*_respelt(text, absent), *_respelt(text, near)]))
+
+
+def _respelt(text: str, near: dict[str, list[str]]) -> list[str]:
     def respelt(rank: int) -> str:
         chosen = {word: choices[min(rank, len(choices) - 1)] for word, choices in near.items()}
         return _WORD.sub(lambda match: chosen.get(match[0], match[0]), text)
 
-    return list(dict.fromkeys(map(respelt, range(_CHOICES)))) if near else []
+    return list(map(respelt, range(_CHOICES))) if near else []
 
 
 def _near(db: Connection, word: str) -> list[str]:
@@ -38,7 +47,7 @@ def _near(db: Connection, word: str) -> list[str]:
     for initial in set(word[:2]):
         for spelling, uses in catalogue.spellings(db, initial, len(word)):
             folded = fold(spelling)
-            if len(letters.symmetric_difference(folded)) > 3:
+            if folded == word or len(letters.symmetric_difference(folded)) > 3:
                 continue
             matcher.set_seq1(folded)
             if matcher.quick_ratio() >= _SIMILAR_ENOUGH and matcher.ratio() >= _SIMILAR_ENOUGH:

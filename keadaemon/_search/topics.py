@@ -8,7 +8,7 @@ from keadaemon._store.connection import Connection
 
 _LEADS_CONSIDERED = 150
 _SAMPLE = 120
-_COMPANIONS = 6
+_COMPANIONS = 5
 # One word is vaguer than several, so it needs more documents to lead a topic.
 _SINGLE_WORD_WEIGHT = 0.5
 

@@ -18,19 +18,34 @@ def beside(database: str, suffix: str) -> str:
     return f"{os.path.realpath(database)}{suffix}"
 
 
-def give_to_owner(path: str, database: str) -> None:
-    """Files that root makes go to the index's owner, or the service would be locked out."""
-    if os.geteuid() != 0:
-        return
+def give_to_owner(path: str, database: str) -> bool:
+    """What root makes goes to the index's owner, or the service would be locked out.
+
+    For a new index, that is the owner of its folder. True if `path` changed hands.
+    """
     database = os.path.realpath(database)
-    owner = os.stat(database if path != database and os.path.exists(database) else _folder(path))
-    # Root may lack the right (in a container, on NFS), and then the file is usable as it is.
-    with contextlib.suppress(PermissionError):
+    exists = path != database and os.path.exists(database)
+    owner = os.stat(database if exists else os.path.dirname(database))
+    if os.geteuid() != 0 or owner.st_uid == 0:
+        return False
+    try:
         os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)
+    except OSError:  # root may lack the right, as on NFS, and then has not locked anyone out
+        return False
+    return True
 
 
-def _folder(path: str) -> str:
-    return os.path.dirname(path)
+def create(path: str, database: str, mode: int) -> None:
+    """Makes an empty file, unless there is one."""
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+    except FileExistsError:
+        return
+    try:
+        if give_to_owner(path, database):
+            os.fchmod(descriptor, mode & 0o640)  # root's umask must not shut out the readers
+    finally:
+        os.close(descriptor)
 
 
 class LockFile:
@@ -39,11 +54,9 @@ class LockFile:
     def __init__(self, database: str, suffix: str, mode: int) -> None:
         path = beside(database, suffix)
         try:
-            os.makedirs(_folder(path), exist_ok=True)
-            is_new = not os.path.lexists(path)
-            self._fd = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, mode)
-            if is_new:
-                give_to_owner(path, database)
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+            create(path, database, mode)
+            self._fd = os.open(path, os.O_RDWR | os.O_NOFOLLOW)
         except OSError as error:
             raise DatabaseError(
                 f"cannot write to the index {database}: {error.strerror}; "

@@ -30,9 +30,9 @@ def matches(db: Connection, index: IndexName, expression: str) -> set[int]:
     return set(json.loads(db.execute(sql, (expression,)).fetchone()[0]))
 
 
-def occurs(db: Connection, expression: str) -> bool:
-    sql = "SELECT 1 FROM text_index WHERE text_index MATCH ? LIMIT 1"
-    return db.execute(sql, (expression,)).fetchone() is not None
+def count(db: Connection, expression: str, up_to: int) -> int:
+    sql = "SELECT 1 FROM text_index WHERE text_index MATCH ? LIMIT ?"
+    return len(db.execute(sql, (expression, up_to)).fetchall())
 
 
 def bm25(

@@ -57,8 +57,7 @@ class Writer:
 
     def _open(self) -> Connection:
         if not vet(self.path):
-            os.close(os.open(self.path, os.O_WRONLY | os.O_CREAT, 0o644))
-            locks.give_to_owner(self.path, self.path)
+            locks.create(self.path, self.path, 0o644)
         elif self._lock.read().get("closed") != self._fingerprint():
             self._verify()
         self._lock.write({})

@@ -6,8 +6,8 @@ import socket
 import sys
 from typing import Any
 
-from waitress.server import create_server
 from waitress.channel import HTTPChannel
+from waitress.server import create_server
 from waitress.task import ErrorTask
 
 from keadaemon._config import Config

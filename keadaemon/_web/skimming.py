@@ -47,7 +47,7 @@ def paragraphs(
     found: list[list[Piece]] = []
     for block in _BLANK_LINE.split(text[_edge(text, part) : _edge(text, part + 1)]):
         line = " ".join(_CONTROLS.sub(" ", block).split())
-        if line and (found or line != document.title):
+        if line and (found or line.rstrip(".") != document.title):
             marks = [(span, ranks[atom]) for span, atom in locator.find(line)]
             found.append(pieces(line, marks, seen))
     return found

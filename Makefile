@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint install
+
+# The daemon, on a copy of examples/. Drop files into .demo/papers while it runs.
+demo: $(VENV)/.has-core
+	@mkdir -p .demo
+	@test -d .demo/papers || cp -R examples .demo/papers
+	@echo 'In another terminal: $(BIN)/keadaemon --db .demo/index.db query "cut elimination"'
+	exec $(BIN)/keadaemon --db .demo/index.db run .demo/papers $(ARGS)
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+
+lint: $(VENV)/.has-lint $(VENV)/.has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Everything, the benchmarks' baselines included.
+install: $(VENV)/.has-test $(VENV)/.has-lint $(VENV)/.has-benchmark
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-core: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	@touch $@

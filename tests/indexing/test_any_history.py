@@ -1,0 +1,165 @@
+"""Whatever happens to a folder, the index ends as a fresh one would be."""
+
+import os
+import shutil
+import tempfile
+from collections import Counter
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    rule,
+    run_state_machine_as_test,
+)
+
+import keadaemon
+from keadaemon._config import Config
+from keadaemon._extraction import AnalyserSettings, analyser_for
+from keadaemon._indexing import preparing, requests, running
+from keadaemon._indexing.requests import Request
+from keadaemon._processes.pool import WorkerPool
+from keadaemon._store import consistency, locks, models, state
+from keadaemon._store.frequencies import StoredFrequencies
+from tests.support import marker, paper, subject
+
+NAMES = st.sampled_from(["a", "b", "c", "in/a", "in/d", "out/e"])
+SEEDS = st.integers(0, 30)
+OLD_TIME = (1_000_000_000, 1_000_000_000)
+
+
+class History(RuleBasedStateMachine):
+    def __init__(self, method, pool):
+        super().__init__()
+        self.method, self.pool = method, pool
+        self.stack = ExitStack()
+        self.home = Path(self.stack.enter_context(tempfile.TemporaryDirectory())).resolve()
+        self.folder = self.home / "papers"
+        self.folder.mkdir()
+        self.keeper = self.open("index.db")
+        self.synced = False
+
+    def open(self, name):
+        config = replace(Config(), database=str(self.home / name), method=self.method)
+        lock = locks.writer_lock(config.database)
+        assert lock.acquire()
+        return self.stack.enter_context(running.keeping(config, lock))
+
+    def carry_out(self, keeper, kind):
+        requests.accept(keeper, Request(kind, (str(self.folder),)))
+        running.settle(keeper, self.pool, lambda _: None)
+
+    def place(self, name, suffix):
+        self.synced = False
+        path = self.folder / f"{name}{suffix}"
+        path.parent.mkdir(exist_ok=True)
+        return path
+
+    @initialize()
+    def begin(self):
+        self.write("a", 11, keep_time=False)
+        self.write("in/d", 12, keep_time=False)
+        self.index()
+
+    @rule(name=NAMES, seed=SEEDS, keep_time=st.booleans())
+    def write(self, name, seed, keep_time):
+        path = self.place(name, ".txt")
+        path.write_text(paper(seed) if seed else "")
+        if keep_time:
+            os.utime(path, OLD_TIME)
+
+    @rule(name=NAMES, seeds=st.lists(SEEDS, max_size=2))
+    def label(self, name, seeds):
+        path = self.place(name, ".key")
+        path.write_text("".join(f"{subject(seed)}\n" for seed in [11, *seeds]))
+
+    @rule(name=NAMES, suffix=st.sampled_from([".txt", ".key"]))
+    def delete(self, name, suffix):
+        self.place(name, suffix).unlink(missing_ok=True)
+
+    @rule(source=NAMES, new=NAMES, suffix=st.sampled_from([".txt", ".txt", ".key"]))
+    def rename(self, source, new, suffix):
+        if self.place(source, suffix).exists():
+            self.place(source, suffix).rename(self.place(new, suffix))
+
+    @rule()
+    def move_a_folder(self):
+        shutil.rmtree(self.place("out/e", "").parent)
+        self.place("in/a", "").parent.rename(self.folder / "out")
+
+    @rule()
+    def scan_without_finishing(self):
+        requests.accept(self.keeper, Request("index", (str(self.folder),)))
+        self.synced = False
+
+    @rule()
+    def index(self):
+        self.carry_out(self.keeper, "index")
+        self.synced = True
+
+    @invariant()
+    def frequencies_equal_a_fresh_count(self):
+        index = keadaemon.open_index(self.keeper.config.database)
+        texts = {d.path: index.text(d.id) for d in index.documents()}
+        if self.synced:
+            on_disk = {str(p): p.read_text() for p in self.folder.rglob("*.txt") if p.read_text()}
+            assert {p: t.strip() for p, t in texts.items()} == {
+                p: t.strip() for p, t in on_disk.items()
+            }
+        analyser = analyser_for(AnalyserSettings(self.method))
+        fresh = Counter(key for text in texts.values() for key in analyser.analyse(text).keys)
+        (keys, counts), *_ = StoredFrequencies(self.keeper.db).slices(1)
+        assert dict(zip(keys, counts.astype(np.int64), strict=True)) == fresh
+        assert consistency.faults(self.keeper.db) == []
+
+    def teardown(self):
+        with self.stack:
+            self.index()
+            self.frequencies_equal_a_fresh_count()
+            self.carry_out(self.keeper, "reextract")
+            fresh = self.open("fresh.db")
+            self.give_the_same_model(fresh)
+            self.carry_out(fresh, "index")
+            assert self.answers(self.keeper) == self.answers(fresh)
+
+    def give_the_same_model(self, fresh):
+        active = models.record(self.keeper.db, state.read(self.keeper.db).model_id)
+        with fresh.writer.transaction() as db:
+            if active.base_id:
+                names = [
+                    "method",
+                    "language",
+                    "trained_on",
+                    "base_id",
+                    "source",
+                    "adopted",
+                    "reason",
+                ]
+                columns = {name: getattr(active, name) for name in names}
+                data = models.data(self.keeper.db, active.id)
+                preparing.activate(db, models.add(db, data, **columns))
+            state.write(db, model_held=1)
+
+    @staticmethod
+    def answers(keeper):
+        index = keadaemon.open_index(keeper.config.database)
+        return (
+            {d.path: d.keyphrases for d in index.documents()},
+            [{hit.path for hit in index.search(marker(seed)).results} for seed in range(31)],
+        )
+
+
+@pytest.mark.parametrize("method", ["kea", "kea-plus"])
+def test_frequencies_and_keyphrases_equal_those_of_a_fresh_index(method):
+    with WorkerPool(2) as pool:
+        run_state_machine_as_test(
+            lambda: History(method, pool),
+            settings=settings(max_examples=12, stateful_step_count=20),
+        )

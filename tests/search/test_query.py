@@ -1,0 +1,152 @@
+import os
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from keadaemon import KeadaemonError
+from keadaemon._language.terms import normaliser
+from keadaemon._search import ranking
+
+
+def marked(hit):
+    return [hit.snippet[start:end] for start, end in hit.highlights]
+
+
+def test_keyphrases_come_first_then_their_words_then_the_text(shelf):
+    found = shelf.index.search("proof net")
+    assert [(os.path.basename(hit.path), hit.match) for hit in found.results] == [
+        ("key.txt", "keyphrase"),
+        ("partial.txt", "partial"),
+        ("together.txt", "text"),
+        ("apart.txt", "text"),
+    ]
+    scores = [hit.score for hit in found.results]
+    assert scores == sorted(scores, reverse=True)
+    assert shelf.index.search("proof net", keyphrases_only=True).results == found.results[:2]
+
+
+@pytest.mark.parametrize("scored", [1000, 1])
+def test_pages_tile_the_whole_result(shelf, monkeypatch, scored):
+    monkeypatch.setattr(ranking, "_SCORED", scored)
+    whole = shelf.index.search("proof net")
+    pages = [shelf.index.search("proof net", 1, offset=n) for n in range(5)]
+    assert [hit.id for page in pages for hit in page.results] == [hit.id for hit in whole.results]
+    assert {page.total for page in pages} == {4}
+
+
+@pytest.mark.parametrize(
+    ("query", "names"),
+    [
+        ("Proof-Nets", "key together"),
+        ('"proof nets"', "key together"),
+        ("“proof nets”", "key together"),
+        ("proof net -petri", "key together apart"),
+        ('proof net -"linear logic"', "together apart"),
+        ("petri OR cafe", "partial accents"),
+        ("proof search OR C#", "partial sharp"),
+        ("proof AND search", "partial"),
+        ("elim*", "accents"),
+        ("eliminat*", "accents"),
+        ("elimination*", "accents"),
+        ('"petri ne"*', "partial"),
+        ("GODEL naive strasse", "accents"),
+        ("cafe\u0301", "accents"),
+        ("analysis matrix gpu", "sharp"),
+        ("C++", "cpp"),
+        ("c#", "sharp"),
+        ("it's", "cpp"),
+        ("3.5", "cpp"),
+        ("e-mail", "cpp"),
+        ("AND", "cpp together apart"),
+        ("OR", ""),
+        ('"petri', "partial"),
+        ("petri\0", "partial"),
+        ("petri OR", ""),
+        ("-petri", "partial"),
+        ("terms:petri", ""),
+        ("NEAR(petri net)", ""),
+        ("'; DROP TABLE documents; --", ""),
+        ("*", ""),
+        ("", ""),
+    ],
+)
+def test_what_a_query_finds(shelf, query, names):
+    assert sorted(shelf.finds(query)) == sorted(f"{name}.txt" for name in names.split())
+
+
+@given(
+    st.lists(
+        st.sampled_from(["OR", "AND", "NOT", *'"*-^():|+#.\0 ', " ", "proof", "net", "\udc80"])
+        | st.characters(),
+        max_size=12,
+    ).map("".join)
+)
+@example("ﾟ")
+@example("ﾞ* -ﾟ")
+def test_no_input_is_a_syntax_error(shelf, text):
+    found = shelf.index.search(text, having=[text][: len(text) % 2])
+    assert len(found.results) == min(found.total, 10)
+    assert shelf.index.phrases(text).total >= len(shelf.index.phrases(text).results)
+    assert shelf.index.phrase(text).documents <= 7
+
+
+def test_a_query_past_the_limit_is_refused(shelf):
+    with pytest.raises(KeadaemonError, match="most allowed is 500"):
+        shelf.index.search("a" * 501)
+
+
+@pytest.mark.parametrize(
+    ("query", "name", "expected"),
+    [
+        ("proof nets", "together.txt", ["proof-net"]),
+        ("godel", "accents.txt", ["Gödel"]),
+        ("strasse elim*", "accents.txt", ["Straße elimination"]),
+        ("c++", "cpp.txt", ["C++"]),
+        ("its", "cpp.txt", ["it's"]),
+        ("runtime", "sharp.txt", ["Runtimes"]),
+    ],
+)
+def test_the_snippet_highlights_the_match_as_the_text_has_it(shelf, query, name, expected):
+    (hit,) = [h for h in shelf.index.search(query).results if h.path.endswith(name)]
+    assert marked(hit) == expected
+
+
+def test_related_phrases_narrow_the_result_to_their_count(shelf):
+    found = shelf.index.search("proof net")
+    assert (found.related[0].phrase, found.related[0].documents) == ("linear logic", 2)
+    for related in found.related:
+        narrowed = shelf.index.search("proof net", having=[related.phrase])
+        assert narrowed.total == related.documents < found.total
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [("lineer logic", "linear logic"), ('"ptri net"', '"petri net"'), ("utlips", "tulips")],
+)
+def test_near_spellings_are_offered_when_nothing_matches(shelf, typed, meant):
+    found = shelf.index.search(typed)
+    assert (found.total, found.suggestions[0]) == (0, meant)
+
+
+@pytest.mark.parametrize(
+    ("language", "one", "other"),
+    [
+        ("spanish", "Redes neuronales", "red neuronal"),
+        ("spanish", "información", "informaciones"),
+        ("french", "l'analyse des réseaux", "l’analyse des reseau"),
+        ("german", "Häuser", "haus"),
+        ("portuguese", "informações", "informacao"),
+        ("italian", "dell'algoritmo", "dell algoritmi"),
+        ("dutch", "netwerken", "netwerk"),
+    ],
+)
+def test_terms_ignore_accents_and_plurals_in_each_language(language, one, other):
+    assert normaliser(language).term(one) == normaliser(language).term(other) != ""
+
+
+@given(st.text())
+def test_a_term_never_holds_what_the_indexes_would_split_on(text):
+    for word in normaliser("english").term(text).split():
+        assert all(c.isalnum() or c in "+#." for c in word)
+        assert not any("A" <= c <= "Z" for c in word)

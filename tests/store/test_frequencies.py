@@ -1,0 +1,70 @@
+import sqlite3
+from collections import Counter
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from keadaemon._store import frequencies, health, migrations, state
+from keadaemon._store.frequencies import StoredFrequencies
+
+# Few buckets and few tails, so that keys collide in every way; and the extremes of both.
+KEYS = st.builds(
+    lambda bucket, tail: bucket << 40 | tail,
+    st.sampled_from([0, 1, 2047, 2048, 40000, 65535]),
+    st.sampled_from([0, 1, 2, 77, 2**39, 2**40 - 1]),
+)
+STEPS = st.one_of(st.frozensets(KEYS), st.integers(0, 9), st.just("merge"))
+
+
+def empty_index():
+    db = sqlite3.connect(":memory:", isolation_level=None)
+    migrations.migrate(db)
+    return db
+
+
+def array(keys):
+    return np.array(sorted(keys), np.uint64)
+
+
+def assert_counts(table, held, probes):
+    expected = Counter(key for keys in held for key in keys)
+    probes = sorted({*probes, *expected})
+    assert table.lookup(array(probes)).tolist() == [expected[key] for key in probes]
+    assert table.documents == len(held)
+    stored = [zip(keys.tolist(), counts.tolist(), strict=True) for keys, counts in table.slices(2)]
+    assert {key: count for part in stored for key, count in part} == expected
+    return expected
+
+
+@given(st.lists(STEPS, max_size=12), st.frozensets(KEYS))
+def test_the_table_equals_a_fresh_count_after_any_history(steps, probes):
+    db, held = empty_index(), []
+    table = StoredFrequencies(db)
+    for step in steps:
+        if step == "merge":
+            table.merge_slice()
+        elif isinstance(step, frozenset):
+            held.append(step)
+            frequencies.record(db, [array(step)], [])
+        elif held:
+            frequencies.record(db, [], [array(held.pop(step % len(held)))])
+    assert_counts(table, held, probes)
+
+
+def test_changes_that_arrive_in_the_middle_of_a_merge_are_counted_once():
+    db, rng = empty_index(), np.random.default_rng(0)
+    table = StoredFrequencies(db)
+    pool = rng.integers(0, 2**56, 30_000, np.uint64)
+    held = [set(rng.choice(pool, 9000).tolist()) for _ in range(3)]
+    frequencies.record(db, list(map(array, held)), [])
+    table.merge_slice()
+    assert 0 < state.read(db).merge_cursor < 65536
+
+    held.append(set(rng.choice(pool, 9000).tolist()))
+    frequencies.record(db, [array(held[-1])], [array(held.pop(0))])
+    assert_counts(StoredFrequencies(db), held, pool.tolist())
+    while health.journal_size(db)[0]:
+        table.merge_slice()
+    expected = assert_counts(table, held, pool.tolist())
+    assert state.read(db).phrases == len(expected)
