@@ -6,15 +6,11 @@ Each figure is also given as a ratio to the same command on a 1 kB file, in the 
 """
 
 import argparse
-import contextlib
 import gzip
 import json
-import os
 import random
 import subprocess
-import sys
 import tempfile
-import time
 import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -22,7 +18,7 @@ from functools import partial
 from itertools import accumulate
 from pathlib import Path
 
-import psutil
+from benchmarks.processes import index_afresh, keadaemon
 
 MB = 1_000_000
 SIZES = (0.5, 5, 50)
@@ -101,35 +97,14 @@ def cases(sizes: list[float]) -> Iterator[Case]:
     yield Case(".docx that inflates to 400 MB", "a.docx", partial(write_docx_bomb, 400), None)
 
 
-def resident_bytes(process: psutil.Process) -> int:
-    """Of the process and its workers together."""
-    total = 0
-    with contextlib.suppress(psutil.Error):
-        for member in (process, *process.children(recursive=True)):
-            total += member.memory_info().rss
-    return total
-
-
 def measure(case: Case) -> Cost:
     with tempfile.TemporaryDirectory() as scratch:
-        folder, config = Path(scratch, "papers"), Path(scratch, "config.toml")
+        folder, database = Path(scratch, "papers"), Path(scratch, "index.db")
         folder.mkdir()
-        config.touch()  # the default limits, whatever this machine's configuration says
         case.write(folder / case.name)
-        os.utime(folder / case.name, (0, 0))  # or the indexer waits for it to be complete
-        command = [sys.executable, "-m", "keadaemon", "--config", str(config)]
-        command += ["--db", str(Path(scratch, "index.db"))]
-        start, peak = time.perf_counter(), 0
-        quiet = subprocess.DEVNULL
-        process = psutil.Popen([*command, "index", str(folder)], stdout=quiet, stderr=quiet)
-        while process.poll() is None:
-            peak = max(peak, resident_bytes(process))
-            time.sleep(SAMPLE_SECONDS)
-        seconds = time.perf_counter() - start
-        if process.returncode:
-            raise SystemExit(f"{case.label}: index exited with status {process.returncode}")
-        errors = subprocess.run([*command, "errors", "--json"], capture_output=True).stdout
-    return Cost(seconds, peak / MB, json.loads(errors)["reason"] if errors.strip() else None)
+        usage = index_afresh(database, folder, every=SAMPLE_SECONDS)
+        errors = subprocess.check_output(keadaemon(database, "errors", "--json"))
+    return Cost(usage.seconds, usage.peak_mb, json.loads(errors)["reason"] if errors else None)
 
 
 def report(case: Case, cost: Cost, baseline: Cost) -> bool:

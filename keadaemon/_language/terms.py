@@ -21,6 +21,12 @@ _SLICE = 1 << 20
 WORD = re.compile(r"[^\W_]+(?:(?:['’]|(?<=\d)\.(?=\d))[^\W_]+)*(?:(?:\+\+|#)(?![^\W_]))?")
 _APOSTROPHE = re.compile("['’]")
 _SPACE = re.compile(r"\s")
+# Lowers ASCII letters and blanks the punctuation that is never part of a word. Chunks are then
+# mostly bare words, of which there are few enough to cache.
+_PLAIN = bytes(
+    byte if byte > 127 else ord(char.lower() if char.isalnum() or char in "'.+#" else " ")
+    for byte, char in enumerate(map(chr, range(256)))
+)
 _ELIDING = frozenset({"french", "italian"})
 _UNDECOMPOSED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 _ACRONYM_PLURAL = re.compile(r"[^aeiouy]{3,}(?<!s)s|[^aeiouy]{2,}[iu]s")
@@ -113,7 +119,8 @@ class Normaliser(dict[str, str]):
             # Slices keep the list of chunks small however long the text is.
             space = _SPACE.search(text, start + _SLICE)
             end = space.end() if space else len(text)
-            parts.append(" ".join(map(self.__getitem__, text[start:end].split())))
+            plain = text[start:end].encode(errors="replace").translate(_PLAIN).decode()
+            parts.append(" ".join(map(self.__getitem__, plain.replace(". ", " ").split())))
             start = end
         return " ".join(parts)
 

@@ -1,0 +1,127 @@
+"""Long runs of the faults that the tests try briefly. Each fails loudly, or prints its figures.
+
+python -m benchmarks.soak kills --rounds 200
+python -m benchmarks.soak churn --minutes 20
+python -m benchmarks.soak burst --files 20000
+"""
+
+import argparse
+import random
+import tempfile
+import threading
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+from benchmarks.processes import family, resident_mb, watched
+from tests.daemon import faults
+from tests.support import Site, fetch, paper, subject
+
+_COMPARE_EVERY = 10
+_MOST_GROWTH = 1.15
+
+
+def kills(site: Site, rounds: int) -> None:
+    rng = random.Random(0)
+    site.configure(faults.CONFIG)
+    faults.churn(site, rng, 60)
+    site.build()
+    caught: Counter[str] = Counter()
+    for number in range(1, rounds + 1):
+        phase = faults.PHASES[number % len(faults.PHASES)]
+        caught[phase] += any(faults.kill_during(site, phase, rng).values())
+        site.run("check")
+        if number % _COMPARE_EVERY == 0 or number == rounds:
+            daemon = site.start()
+            site.assert_like_fresh()
+            daemon.stop()
+            print(f"{number} rounds; kills that left work undone: {dict(caught)}", flush=True)
+
+
+def _query(url: str, done: threading.Event) -> int:
+    rng, answered = random.Random(1), 0
+    while not done.wait(0.05):
+        text = subject(rng.randrange(100)).replace(" ", "+")
+        routes = [f"/search?q={text}", f"/api/phrase?q={text}", f"/phrases?with={text}", "/status"]
+        with fetch(url + rng.choice(routes)) as response:
+            if response.status != 200:
+                raise SystemExit(f"{response.url}: {response.status} {response.read()!r}")
+        answered += 1
+    return answered
+
+
+def _resources(process: psutil.Process) -> tuple[float, int, int] | None:
+    """Memory, threads and descriptors, unless a training has come and is adding to them."""
+    try:
+        members = family(process)
+        if any("keadaemon-trainer" in member.cmdline() for member in members):
+            return None
+        threads, descriptors = zip(*((m.num_threads(), m.num_fds()) for m in members), strict=True)
+    except psutil.Error:
+        return None
+    return resident_mb(process), sum(threads), sum(descriptors)
+
+
+def churn(site: Site, minutes: float) -> None:
+    rng, done = random.Random(0), threading.Event()
+    daemon = site.start(site.folder, "--port", "0")
+    samples, changes = [], 0
+    deadline = time.monotonic() + 60 * minutes
+    with watched(daemon.process.pid, site.database, 1) as usage, ThreadPoolExecutor() as threads:
+        readers = [threads.submit(_query, daemon.url, done) for _ in range(2)]
+        try:
+            while time.monotonic() < deadline:
+                faults.churn(site, rng, 5)
+                changes += 5
+                if changes % 300 == 0:
+                    site.write(f"p{rng.randrange(10)}.key", subject(rng.randrange(100)))
+                    site.run("query", subject(rng.randrange(100)), status=None)
+                time.sleep(0.5)
+                samples += filter(None, [_resources(psutil.Process(daemon.process.pid))])
+        finally:
+            done.set()
+        answered = sum(reader.result() for reader in readers)
+    site.assert_like_fresh()
+    models = len(site.run("models", "--json").records)
+    print(f"{changes:,} changes, {answered:,} requests, {models} models")
+    print(f"WAL at most {usage.peak_wal_mb:.0f} MB\n\n| Quarter | MB | Threads | Descriptors |")
+    size = len(samples) // 4
+    quarters = [
+        [median(column) for column in zip(*samples[n * size : (n + 1) * size], strict=True)]
+        for n in range(4)
+    ]
+    for number, quarter in enumerate(quarters, 1):
+        print(f"| {number} | " + " | ".join(f"{value:.0f}" for value in quarter) + " |")
+    if any(late > _MOST_GROWTH * early for early, late in zip(*quarters[1::2], strict=True)):
+        raise SystemExit("something grew between the second quarter and the last")
+
+
+def burst(site: Site, files: int) -> None:
+    site.start()
+    start = time.monotonic()
+    for seed in range(files):
+        site.write(f"{seed % 20}/{seed}.txt", paper(seed))
+    site.settle(3600, documents=files, failed=0)
+    print(f"{files:,} documents were indexed in {time.monotonic() - start:.0f} s")
+    site.assert_like_fresh()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    runs = parser.add_subparsers(dest="run", required=True)
+    runs.add_parser("kills").add_argument("--rounds", dest="amount", type=int, default=200)
+    runs.add_parser("churn").add_argument("--minutes", dest="amount", type=float, default=20)
+    runs.add_parser("burst").add_argument("--files", dest="amount", type=int, default=20_000)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as home, closing(Site(Path(home))) as site:
+        {"kills": kills, "churn": churn, "burst": burst}[options.run](site, options.amount)
+    print("`check` is clean, and the index equals a fresh one.")
+
+
+if __name__ == "__main__":
+    main()
