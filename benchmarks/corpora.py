@@ -47,7 +47,9 @@ def labels_of(path: Path) -> tuple[str, ...]:
 def read_split(corpora: Path, corpus: str, split: str) -> list[Document]:
     options = ReadOptions(language=language_of(corpus))
     return [
-        Document(path.stem, read_document(path.name, path.read_bytes(), options).text, labels_of(path))
+        Document(
+            path.stem, read_document(path.name, path.read_bytes(), options).text, labels_of(path)
+        )
         for path in texts_in(corpora / corpus / split)
     ]
 
@@ -66,4 +68,6 @@ def mean_matches(
     ranked: Sequence[Sequence[str]], labels: Sequence[Sequence[str]], cutoffs: Sequence[int]
 ) -> list[float]:
     pairs = list(zip(ranked, labels, strict=True))
-    return [sum(matches(found[:k], wanted) for found, wanted in pairs) / len(pairs) for k in cutoffs]
+    return [
+        sum(matches(found[:k], wanted) for found, wanted in pairs) / len(pairs) for k in cutoffs
+    ]

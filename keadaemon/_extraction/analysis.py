@@ -23,6 +23,22 @@ from keadaemon._language.function_words import function_words, word_classes
 ANALYSER_VERSION = 1
 LONGEST_PHRASE = {"kea": 3, "kea-plus": 4}
 ALL_CAPS_SHARE = 0.9
+# Papers in other languages have English abstracts and references.
+EVERYWHERE = (
+    "the",
+    "of",
+    "and",
+    "for",
+    "with",
+    "from",
+    "by",
+    "to",
+    "this",
+    "that",
+    "which",
+    "is",
+    "we",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +65,8 @@ def _cleaning(settings: AnalyserSettings) -> tuple[Cleaning, object]:
     # The tokeniser has its own cache, so the stemmer's would only cost time.
     snowball = Stemmer.Stemmer(settings.language, 0).stemWord
     if settings.method == "kea-plus":
-        classes = word_classes(settings.language) | dict.fromkeys(extra, "other")
+        borrowed = {word: word_classes("english")[word] for word in EVERYWHERE}
+        classes = borrowed | word_classes(settings.language) | dict.fromkeys(extra, "other")
         return PlusCleaning(classes, snowball), sorted(classes.items())
     english = settings.language == "english"
     stopwords = stop_list() if english else function_words(settings.language)
@@ -58,8 +75,9 @@ def _cleaning(settings: AnalyserSettings) -> tuple[Cleaning, object]:
 
 
 def _is_all_caps(tokens: Tokens) -> bool:
-    words = tokens.flags[tokens.flags & BEGINS != 0]
-    return len(words) > 2 and np.count_nonzero(words & UPPER) > ALL_CAPS_SHARE * len(words)
+    words = int(np.count_nonzero(tokens.flags & BEGINS))
+    upper = int(np.count_nonzero(tokens.flags & (BEGINS | UPPER) == BEGINS | UPPER))
+    return words > 2 and upper > ALL_CAPS_SHARE * words
 
 
 class Analyser:

@@ -30,6 +30,12 @@ def find(ordered: Integers, wanted: Integers) -> tuple[Integers, Mask]:
     return rows, ordered[rows] == wanted
 
 
+def spans(starts: Integers, sizes: Integers) -> Integers:
+    """The ranges that begin at `starts`, end to end."""
+    places: Integers = (starts - (sizes.cumsum() - sizes)).repeat(sizes) + np.arange(sizes.sum())
+    return places
+
+
 def among(ordered: Integers, wanted: Integers) -> Mask:
     return find(ordered, wanted)[1] if len(ordered) else np.zeros(wanted.shape, bool)
 

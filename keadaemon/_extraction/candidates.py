@@ -12,6 +12,7 @@ from keadaemon._extraction.tokens import ALONE, BEGINS, CAPITAL, ENDS, GLUED, IN
 # A phrase's key is a polynomial in its stems' hashes, less the low byte.
 MULTIPLIER = 0x9E3779B97F4A7C15
 SPARE_BITS = 8
+LOW_BYTE = np.uint64(SPARE_BITS)
 
 
 def key_of(stems: Iterable[int]) -> int:
@@ -32,7 +33,7 @@ def _may_stand_alone(tokens: Tokens, drop_names: bool) -> Mask:
 def occurrences(tokens: Tokens, longest: int, drop_names: bool) -> Iterator[tuple[Keys, Integers]]:
     """For each length in turn, the key and first token of every occurrence of a candidate."""
     starts = np.flatnonzero(_may_stand_alone(tokens, drop_names))
-    yield tokens.stems[starts] >> SPARE_BITS, starts
+    yield tokens.stems[starts] >> LOW_BYTE, starts
     # The runs that are still open: where they start, and their hash so far.
     starts = np.flatnonzero(tokens.flags & BEGINS != 0)
     hashes = tokens.stems[starts]
@@ -41,14 +42,25 @@ def occurrences(tokens: Tokens, longest: int, drop_names: bool) -> Iterator[tupl
         hashes = hashes * np.uint64(MULTIPLIER) + tokens.stems[last]
         flags = tokens.flags[last]
         complete = np.flatnonzero(flags & ENDS != 0)
-        yield hashes[complete] >> SPARE_BITS, starts[complete]
+        yield hashes[complete] >> LOW_BYTE, starts[complete]
         going_on = np.flatnonzero(flags & INSIDE != 0)
         starts, hashes = starts[going_on], hashes[going_on]
 
 
+def _stable_order(keys: Keys) -> Integers:
+    """A stable argsort, only faster: each key's low bits give way to its index for a sort."""
+    bits = max(len(keys).bit_length(), SPARE_BITS)
+    packed = keys >> (bits - SPARE_BITS) << bits | np.arange(len(keys), dtype=np.uint64)
+    packed.sort()
+    order: Integers = (packed & (2**bits - 1)).view(np.int64)
+    ordered = keys[order]
+    # Keys that differ only in the bits given up are rare, and leave little for a second sort.
+    return order[ordered.argsort(kind="stable")] if (ordered[1:] < ordered[:-1]).any() else order
+
+
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """A document's candidates in key order, and their occurrences in that order and then by place."""
+    """A document's candidates in key order, and their occurrences by key and then by place."""
 
     keys: Keys
     counts: Integers
@@ -62,15 +74,9 @@ class Candidates:
         keys = np.concatenate([keys for keys, _ in parts])
         places = np.concatenate([starts << 3 | n for n, (_, starts) in enumerate(parts, 1)])
         del parts
-        order = keys.argsort()
-        keys = keys[order]
-        is_first = run_starts(keys)
-        offsets = np.flatnonzero(is_first)
-        # Two unstable sorts take a fraction of the time of one stable sort.
-        places = places[order]
-        places |= is_first.cumsum() << 32
-        places.sort()
-        places &= 0xFFFFFFFF
+        order = _stable_order(keys)
+        keys, places = keys[order], places[order]
+        offsets = np.flatnonzero(run_starts(keys))
         counts = np.diff(offsets, append=len(keys))
         return cls(keys[offsets], counts, places[offsets] & 7, offsets, places >> 3)
 
@@ -89,16 +95,13 @@ def stems_of(tokens: Tokens, firsts: Integers, lengths: Integers, longest: int) 
     return np.where(columns < lengths[:, None], tokens.stems[places], np.uint64(0))
 
 
-def spellings_at(tokens: Tokens, starts: Integers, length: int) -> Counter[str]:
-    """How a phrase is written at each of these places, in order of first appearance."""
-    columns = [tokens.forms[starts + offset].tolist() for offset in range(length)]
-    found: Counter[str] = Counter()
-    places = dict(zip(zip(*columns, strict=True), starts.tolist(), strict=True))
-    for forms, count in Counter(zip(*columns, strict=True)).items():
-        flags = tokens.flags[places[forms] : places[forms] + length].tolist()
-        words = (
-            tokens.spellings[form] + ("" if flag & GLUED else " ")
-            for form, flag in zip(forms, flags, strict=True)
-        )
-        found["".join(words).rstrip()] += count
-    return found
+def commonest_spelling(tokens: Tokens, starts: Integers, length: int) -> str:
+    """How a phrase is most often written at these places; the earliest way, if several tie."""
+    places = starts[:, None] + np.arange(length)
+    written = map(tokens.spellings.__getitem__, tokens.forms[places].ravel().tolist())
+    mentions = list(zip(*[written] * length, strict=True))
+    counts = Counter(mentions)
+    words = max(counts, key=counts.__getitem__)
+    flags = tokens.flags[places[mentions.index(words)]].tolist()
+    spaced = (word if flag & GLUED else f"{word} " for word, flag in zip(words, flags, strict=True))
+    return "".join(spaced).rstrip()

@@ -1,4 +1,4 @@
-"""A model: a method's weights, the settings they were made under, and what they were learnt from."""
+"""A model: a method's weights, their settings, and what they were learnt from."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""Models as plain data: an uncompressed .npz of arrays with a JSON header. See docs/extraction.md."""
+"""Models as plain data: an uncompressed .npz with a JSON header. See docs/extraction.md."""
 
 import io
 import json
@@ -14,17 +14,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from keadaemon._errors import ConfigError, ModelError
+from keadaemon._extraction.analysis import ANALYSER_VERSION
 from keadaemon._extraction.frequencies import FrequencyTable
 from keadaemon._extraction.kea import bayes
 from keadaemon._extraction.model import Model, Provenance
 from keadaemon._extraction.model_layout import LAYOUTS, check_arrays
-from keadaemon._extraction.plus import ranker
+from keadaemon._extraction.plus import features, ranker
 from keadaemon._extraction.settings import AnalyserSettings
 
 FORMAT = "keadaemon-model"
 VERSION = 1
 HEADER = "header.json"
-FEATURES = {"kea": bayes.FEATURES, "kea-plus": ranker.FEATURES}
+FEATURES = {"kea": bayes.FEATURES, "kea-plus": features.FEATURES}
 SCORERS = {"kea": bayes.NaiveBayes, "kea-plus": ranker.Ranker}
 
 Arrays = dict[str, NDArray[Any]]
@@ -53,6 +54,7 @@ def dump_model(model: Model, base: Model | None = None) -> bytes:
     header = {
         "format": FORMAT,
         "version": VERSION,
+        "analyser": ANALYSER_VERSION,
         "settings": asdict(model.settings),
         "features": FEATURES[model.settings.method],
         "trained_on": model.trained_on,

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.plus.background import HABITS, MARKS_A_DOCUMENT
+from keadaemon._extraction.plus.background import COLUMNS, HABITS, MARKS_A_DOCUMENT
 from keadaemon._extraction.plus.cleaning import ENDINGS
-from keadaemon._extraction.plus.ranker import FEATURES
+from keadaemon._extraction.plus.features import FEATURES
 
 # An array's type and shape. A named size is the same wherever it stands; "+" makes it one more.
 Layout = dict[str, tuple[str, tuple[int | str, ...]]]
@@ -18,6 +18,14 @@ def _label_counts(name: str) -> Layout:
         f"{name}.documents": ("<i8", ()),
         f"{name}.keys": ("<u4", (name,)),
         f"{name}.counts": ("<u2", (name, 4)),
+    }
+
+
+def _postings(name: str) -> Layout:
+    return {
+        f"{name}.keys": ("<u4", (name,)),
+        f"{name}.documents": ("<u2", (name,)),
+        f"{name}.weights": ("u1", (name,)),
     }
 
 
@@ -41,11 +49,13 @@ KEA_PLUS: Layout = {
     "scorer.network.second": ("<f4", ("first+", "second")),
     "scorer.network.output": ("<f4", ("second+", 1)),
     "scorer.background.keys": ("<u4", ("background",)),
-    "scorer.background.counts": ("<u2", ("background", 3)),
+    "scorer.background.counts": ("<u2", ("background", len(COLUMNS))),
     "scorer.background.words": ("<u4", ("words",)),
     "scorer.background.word_habits": ("u1", ("words", len(HABITS))),
     "scorer.background.ending_habits": ("u1", (ENDINGS, len(HABITS))),
     "scorer.background.marks": ("<u4", ("marked", MARKS_A_DOCUMENT)),
+    **_postings("scorer.background.topics"),
+    **_postings("scorer.background.assigned"),
     **_label_counts("scorer.background.labels"),
     **_label_counts("scorer.labels"),
 }

@@ -33,8 +33,8 @@ FIRST_FREE_BIT = 9
 
 # Anything longer is a DNA sequence or an encoded image, and ends a phrase like punctuation.
 LONGEST_WORD = 64
-LONGEST_CACHED_CHUNK = 200
-CACHE_ENTRIES = 150_000
+LONGEST_CACHED = 200
+CACHE_ENTRIES = 300_000
 BLOCK_CHARACTERS = 1 << 18
 
 RECORD = np.dtype([("stem", "<u8"), ("form", "<u4"), ("flags", "<u4")])
@@ -43,25 +43,32 @@ BLANK_LINE = re.compile(r"\n[^\S\n]*\n\s*")
 PARAGRAPH_MARK = "\0"
 SPACE = re.compile(r"\s")
 ADDRESS = re.compile(
-    r"://|\bwww\.|[\w}\]]@[\w-]+\.\w|\bdoi:|\b10\.\d{4,9}/|\w\.(?:com|org|edu|gov)\b|\w\.[a-z]{2,3}/~",
-    re.IGNORECASE,
+    r"""(?ix)
+    :// | \bwww\. | \bdoi: | \b10\.\d{4,9}/
+    | @[\w-]+\.\w
+    | \w\.(?: com | org | edu | gov | (?:ac|co)\.[a-z]{2} )\b
+    | \w\.[a-z]{2,4}/[~\w]"""
 )
 
 # As written, stem and flags. A phrase boundary has flags only.
 Token = tuple[str, str, int]
+Piece = tuple[str, ...]
 BOUNDARY: Token = ("", "", 0)
 
 
 class Cleaning(Protocol):
     """A method's rules for turning text into tokens."""
 
-    def word(self, form: str) -> Token:
-        """The token for a run of letters."""
+    @property
+    def pieces(self) -> re.Pattern[str]:
+        """Cuts a chunk into pieces, each of which its groups describe in full."""
         ...
 
-    def split(self, chunk: str) -> Iterator[Token]:
-        """The tokens of any text without white space."""
+    def word(self, form: str) -> Token:
+        """The token for a chunk that is all letters."""
         ...
+
+    def tokens(self, piece: Piece) -> list[Token]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,46 +81,68 @@ class Tokens:
     spellings: list[str]
 
 
+def hash_of(stem: str) -> bytes:
+    return blake2b(stem.encode(), digest_size=8).digest()
+
+
 def case_flags(form: str) -> int:
     if form.isupper():
         return UPPER
     return CAPITAL if form[0].isupper() and form[1:].islower() else 0
 
 
-class _Chunks(dict[str, bytes]):
+class _Pieces(dict[Piece, bytes]):
+    """Most new chunks, such as `(x,y)` or `tree-like.`, are made of pieces that are not new."""
+
     def __init__(self, cleaning: Cleaning) -> None:
         self.cleaning = cleaning
         self.spellings = [""]
-        self.marks = {mark: self._records(mark) for mark in ".,;:()"}
+
+    def __missing__(self, piece: Piece) -> bytes:
+        if len(self) > CACHE_ENTRIES:
+            self.clear()
+        records = b"".join(map(self.record, self.cleaning.tokens(piece)))
+        if len("".join(piece)) <= LONGEST_CACHED:
+            self[piece] = records
+        return records
+
+    def record(self, token: Token) -> bytes:
+        form, stem, flags = token
+        if not 0 < len(form) <= LONGEST_WORD:
+            return PACK(b"", 0, 0 if form else flags)
+        self.spellings.append(form)
+        return PACK(hash_of(stem), len(self.spellings) - 1, flags)
+
+
+class _Chunks(dict[str, bytes]):
+    def __init__(self, cleaning: Cleaning) -> None:
+        self.cleaning = cleaning
+        self.pieces = _Pieces(cleaning)
+        self.marks = {mark: self._by_pieces(mark) for mark in ".,;:()"}
 
     def __missing__(self, chunk: str) -> bytes:
-        if len(chunk) > LONGEST_CACHED_CHUNK:
-            return self._records(chunk)
+        if len(chunk) > LONGEST_CACHED:
+            return self._by_pieces(chunk)
         if chunk.isalpha():
-            records = self._record(self.cleaning.word(chunk))
+            records = self.pieces.record(self.cleaning.word(chunk))
         elif chunk[-1] in self.marks and chunk[:-1].isalpha():
             records = self[chunk[:-1]] + self.marks[chunk[-1]]
         elif chunk == PARAGRAPH_MARK:
             records = PACK(b"", 0, PARAGRAPH)
         else:
-            records = self._records(chunk)
+            records = self._by_pieces(chunk)
         self[chunk] = records
         return records
 
-    def _records(self, chunk: str) -> bytes:
-        if ADDRESS.search(chunk):
-            return self._record(BOUNDARY)
+    def _by_pieces(self, chunk: str) -> bytes:
+        if ("." in chunk[:-1] or ":" in chunk) and ADDRESS.search(chunk):
+            return self.pieces.record(BOUNDARY)
+        if len(chunk) <= LONGEST_CACHED:
+            return b"".join(map(self.pieces.__getitem__, self.cleaning.pieces.findall(chunk)))
         records = bytearray()
-        for token in self.cleaning.split(chunk):
-            records += self._record(token)
+        for piece in self.cleaning.pieces.finditer(chunk):
+            records += self.pieces[piece.groups("")]
         return bytes(records)
-
-    def _record(self, token: Token) -> bytes:
-        form, stem, flags = token
-        if not form or len(form) > LONGEST_WORD:
-            return PACK(b"", 0, 0 if form else flags)
-        self.spellings.append(form)
-        return PACK(blake2b(stem.encode(), digest_size=8).digest(), len(self.spellings) - 1, flags)
 
 
 def _blocks(text: str) -> Iterator[str]:
@@ -136,7 +165,7 @@ class Tokeniser:
     def tokenise(self, text: str) -> Tokens:
         text = BLANK_LINE.sub(f" {PARAGRAPH_MARK} ", text)
         with self._lock:
-            if len(self._chunks.spellings) > CACHE_ENTRIES:
+            if len(self._chunks.pieces.spellings) > CACHE_ENTRIES:
                 self._chunks = _Chunks(self._chunks.cleaning)
             chunks = self._chunks
             packed = bytearray(chunks[PARAGRAPH_MARK])
@@ -146,4 +175,6 @@ class Tokeniser:
                     chunks.clear()
             packed += chunks[PARAGRAPH_MARK]
         records = np.frombuffer(packed, RECORD)
-        return Tokens(records["stem"], records["flags"].copy(), records["form"], chunks.spellings)
+        return Tokens(
+            records["stem"], records["flags"].copy(), records["form"], chunks.pieces.spellings
+        )

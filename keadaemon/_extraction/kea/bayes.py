@@ -8,7 +8,7 @@ import numpy as np
 from keadaemon._errors import ModelError
 from keadaemon._extraction.analysis import Analysis
 from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, among
-from keadaemon._extraction.candidates import Candidates, spellings_at, stems_of
+from keadaemon._extraction.candidates import Candidates, commonest_spelling, stems_of
 from keadaemon._extraction.frequencies import Usage
 from keadaemon._extraction.kea.discretisation import cut_points
 from keadaemon._extraction.scorer import Evidence, Lesson, Stems, paper_evidence
@@ -98,11 +98,10 @@ class NaiveBayes:
         return chosen
 
     def spell(self, analysis: Analysis, candidates: Candidates, rows: Sequence[int]) -> list[str]:
-        found = (
-            spellings_at(analysis.tokens, candidates.starts_of(row), candidates.lengths[row])
+        return [
+            commonest_spelling(analysis.tokens, candidates.starts_of(row), candidates.lengths[row])
             for row in rows
-        )
-        return [spellings.most_common(1)[0][0] for spellings in found]
+        ]
 
     def explain(self, sheet: KeaSheet, usage: Usage, rows: Sequence[int]) -> list[Evidence]:
         tfidf, distance = sheet.tfidf(usage), sheet.distance

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from keadaemon._extraction.tokens import (
     INSIDE,
     LONGEST_WORD,
     WORD,
+    Piece,
     Token,
     case_flags,
 )
@@ -30,24 +31,23 @@ def stop_list() -> frozenset[str]:
 class KeaCleaning:
     stopwords: frozenset[str]
     stem: Callable[[str], str]
+    pieces: re.Pattern[str] = PIECE
 
     def word(self, form: str) -> Token:
         folded = form.lower().replace("'", "").replace("’", "")
         role = WORD | INSIDE if folded in self.stopwords else CONTENT
         return form, self.stem(folded), role | case_flags(form)
 
-    def split(self, chunk: str) -> Iterator[Token]:
-        for piece in PIECE.finditer(chunk):
-            form, mark = piece.groups()
-            if form:
-                yield from self._words(form)
-            elif mark not in "'’" and (unicodedata.category(mark)[0] == "P" or mark in "<>"):
-                yield BOUNDARY
-
-    def _words(self, form: str) -> Iterator[Token]:
+    def tokens(self, piece: Piece) -> list[Token]:
+        form, mark = piece
+        if mark:
+            ends_phrase = unicodedata.category(mark)[0] == "P" and mark not in "'’"
+            return [BOUNDARY] if ends_phrase or mark in "<>" else []
         elided, apostrophe, rest = form.replace("’", "'").partition("'")
         if apostrophe and f"{elided.lower()}'" in self.stopwords:
-            yield f"{elided}'", elided.lower(), WORD | INSIDE | GLUED
-            form = rest
+            return [(f"{elided}'", elided.lower(), WORD | INSIDE | GLUED), self._whole(rest)]
+        return [self._whole(form)]
+
+    def _whole(self, form: str) -> Token:
         readable = len(form) <= LONGEST_WORD and any(map(str.isalpha, form))
-        yield self.word(form) if readable else BOUNDARY
+        return self.word(form) if readable else BOUNDARY

@@ -11,7 +11,7 @@ def _information(yes: Integers, total: Integers) -> Floats:
     """Class entropy in bits, times the number of instances."""
 
     def weighted_log(counts: Integers) -> Floats:
-        return counts * np.log2(np.maximum(counts, 1))
+        return np.log2(np.maximum(counts, 1), dtype=np.float64) * counts.astype(np.float64)
 
     return weighted_log(total) - weighted_log(yes) - weighted_log(total - yes)
 

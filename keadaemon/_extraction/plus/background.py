@@ -1,46 +1,82 @@
-"""What the starter knows of English in general: counts under hashes, and no text."""
+"""What the starter knows of English papers in general: counts under hashes, and no text."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.arrays import Floats, Integers, Keys, among, values_at
+from keadaemon._extraction.arrays import Floats, Integers, Keys, among, spans, values_at
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.plus.cleaning import ENDING_SHIFT
 from keadaemon._extraction.plus.labels import LabelCounts, short_keys
+from keadaemon._extraction.plus.mentions import is_whole, neighbours
+from keadaemon._extraction.scorer import Stems
 from keadaemon._extraction.tokens import Tokens
 
 # A phrase in fewer documents is left out, and reads as unknown.
 MIN_DOCUMENTS = 4
-# The columns of `counts`: documents that hold the phrase, repeat it, and open with it.
-HOLDING, REPEATING, OPENING = range(3)
-REPEATS = 4
-OPENING_TOKENS = 300
-# The columns of a word's habits: the share of its occurrences that do each of these.
-HABITS = (
-    "ends a phrase",
-    "begins a phrase",
-    "follows an article",
-    "follows a verbal",
-    "precedes an article",
-)
+# How many documents hold a phrase at all, and how many hold it in each of four ways.
+COLUMNS = ("holding", "repeated", "opening", "whole", "closing")
+HOLDING, REPEATING = range(2)
+# How often a word ends or begins a run of content words, and which stopwords stand next to it.
+# Together they tell nouns from verbs and adjectives.
+HABITS = ("ends", "begins", "after_article", "after_verbal", "before_article")
 MARKS_A_DOCUMENT = 8
+TOPICS_A_DOCUMENT = 60
 
 
-def contribution(candidates: Candidates) -> NDArray[np.int64]:
-    """What one document adds to `counts`, a row for each candidate."""
+def contribution(tokens: Tokens, candidates: Candidates) -> NDArray[np.uint8]:
+    """What one document adds to each of COLUMNS, a row for each candidate."""
+    lasts = candidates.starts[candidates.offsets + candidates.counts - 1]
     columns = [
         candidates.counts > 0,
-        candidates.counts >= REPEATS,
-        candidates.firsts < OPENING_TOKENS,
+        candidates.counts > 3,
+        candidates.firsts < 300,
+        np.logical_or.reduceat(is_whole(*neighbours(tokens, candidates)), candidates.offsets),
+        lasts > 0.9 * len(tokens.flags),
     ]
-    return np.stack(columns, axis=1).astype(np.int64)
+    return np.stack(columns, axis=1).astype(np.uint8)
 
 
 def word_keys(tokens: Tokens, places: Integers) -> NDArray[np.uint32]:
     """Stem and ending together, since `computed` and `computers` keep different company."""
-    return (tokens.stems[places] >> 32).astype(np.uint32) ^ (tokens.flags[places] >> ENDING_SHIFT)
+    return (tokens.stems[places] >> 32 ^ tokens.flags[places] >> ENDING_SHIFT).astype(np.uint32)
+
+
+def topics_of(counts: Integers, holding: Integers, documents: int) -> tuple[Integers, Floats]:
+    """The rows of a document's most telling phrases, with weights that make a unit vector."""
+    weights = np.log1p(counts) * np.log((documents + 5) / (np.minimum(holding, documents) + 4))
+    rows = np.argsort(-weights, kind="stable")[:TOPICS_A_DOCUMENT]
+    return rows, weights[rows] / np.sqrt(np.square(weights[rows]).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Postings:
+    """Which of the background's documents have each key."""
+
+    keys: NDArray[np.uint32]  # sorted, with repeats
+    documents: NDArray[np.uint16]
+    weights: NDArray[np.uint8]  # in 255ths
+
+    def under(self, keys: Keys) -> tuple[Integers, Integers]:
+        """For each posting of one of the keys, its place here and that key's place among them."""
+        short = short_keys(keys)
+        starts = self.keys.searchsorted(short)
+        sizes = self.keys.searchsorted(short, side="right") - starts
+        return spans(starts, sizes), np.arange(len(keys)).repeat(sizes)
+
+
+@dataclass(frozen=True, eq=False)
+class Insider:
+    """What a document has itself put into the background.
+
+    It is taken out again in training, or the network would learn to trust an echo of the answer.
+    """
+
+    number: int
+    keys: Keys
+    counts: NDArray[np.uint8]
+    labels: LabelCounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,25 +85,52 @@ class Background:
     counts: NDArray[np.uint16]
     labels: LabelCounts
     words: NDArray[np.uint32]
-    word_habits: NDArray[np.uint8]  # from 1 to 255
+    word_habits: NDArray[np.uint8]  # in 255ths, and never zero
     ending_habits: NDArray[np.uint8]  # for words that are not in `words`
-    # For each document counted here, the keys of a few phrases that no other has.
+    topics: Postings
+    assigned: Postings  # labels
+    # A row for each document: the keys of a few phrases that no other has.
     marks: NDArray[np.uint32]
 
-    def includes(self, candidates: Candidates) -> bool:
-        """Whether this is, give or take its cleaning, a document that was counted here."""
-        found = among(short_keys(candidates.keys), self.marks)
-        return bool((found.sum(axis=1) > MARKS_A_DOCUMENT // 2).any())
+    def recognise(
+        self, tokens: Tokens, candidates: Candidates, labels: frozenset[Stems]
+    ) -> Insider | None:
+        """Most of a document's marks survive small changes in how its text was cleaned."""
+        found = among(short_keys(candidates.keys), self.marks).sum(axis=1)
+        if found.max(initial=0) <= MARKS_A_DOCUMENT // 2:
+            return None
+        counts = contribution(tokens, candidates)
+        return Insider(int(found.argmax()), candidates.keys, counts, LabelCounts.count([labels]))
 
-    def lookup(self, keys: Keys, own: Integers | None) -> NDArray[np.int64]:
-        """A row of counts for each key, as if the document that contributed `own` were unknown."""
+    def lookup(self, keys: Keys, insider: Insider | None) -> NDArray[np.int64]:
+        """A row of COLUMNS for each key."""
         counts = values_at(self.keys, self.counts, short_keys(keys))
-        if own is None:
-            return counts
-        return np.maximum(counts - own, 0) * (counts[:, [HOLDING]] > MIN_DOCUMENTS)
+        if insider:
+            counts = np.maximum(counts - values_at(insider.keys, insider.counts, keys), 0)
+            counts[counts[:, HOLDING] < MIN_DOCUMENTS] = 0
+        return counts
+
+    def label_counts(self, keys: Keys, insider: Insider | None) -> NDArray[np.int64]:
+        return self.labels.lookup(keys, insider.labels if insider else None)
 
     def habits(self, tokens: Tokens, places: Integers) -> Floats:
         known = values_at(self.words, self.word_habits, word_keys(tokens, places))
-        guessed = self.ending_habits[tokens.flags[places] >> ENDING_SHIFT]
+        guessed = self.ending_habits.take(tokens.flags[places] >> ENDING_SHIFT, axis=0)
         shares: Floats = np.where(known > 0, known, guessed) / 255
         return shares
+
+    def votes(
+        self, keys: Keys, counts: Integers, holding: Integers, insider: Insider | None
+    ) -> tuple[Floats, Floats]:
+        """How like this document are those labelled with each key: summed squares, and the best."""
+        rows, weights = topics_of(counts, holding, len(self.marks))
+        places, owners = self.topics.under(keys[rows])
+        products = self.topics.weights[places] / 255 * weights[owners]
+        similarity = np.bincount(self.topics.documents[places], products, len(self.marks))
+        if insider:
+            similarity[insider.number] = 0
+        places, owners = self.assigned.under(keys)
+        votes = similarity.take(self.assigned.documents[places], mode="clip")
+        best = np.zeros(len(keys))
+        np.maximum.at(best, owners, votes)
+        return np.bincount(owners, votes * votes, len(keys)).astype(float), best

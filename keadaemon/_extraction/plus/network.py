@@ -9,6 +9,8 @@ from keadaemon._extraction.arrays import Floats, Mask
 
 # A document's feature matrix, and which of its rows are labels.
 Sample = tuple[Floats, Mask]
+# The weight of the listwise loss beside the logistic one.
+LISTWISE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,9 @@ class Network:
         return [self.first, self.second, self.output]
 
     def standardise(self, features: Floats) -> Floats:
-        return (features - self.centre) * self.scale
+        inputs = features - self.centre
+        inputs *= self.scale
+        return np.asarray(inputs)
 
     def log_odds(self, features: Floats) -> Floats:
         return _forward(self.layers, self.standardise(features))[-1][:, 0]
@@ -40,8 +44,6 @@ class Schedule:
     pull: float
     anchored: bool
     batch: int = 8
-    listwise: float = 1.0
-    dropout: float = 0.0
     seed: int = 0
 
 
@@ -61,22 +63,20 @@ def _forward(layers: list[Floats], inputs: Floats) -> list[Floats]:
     return activations
 
 
-def _loss_slope(log_odds: Floats, batch: list[Sample], listwise: float) -> Floats:
+def _loss_slope(log_odds: Floats, batch: list[Sample]) -> Floats:
     """Logistic loss keeps scores probabilities; a softmax over each document sharpens its order."""
     wanted = np.concatenate([labels for _, labels in batch]).astype(np.float32)
     sizes = np.array([len(labels) for _, labels in batch])
     offsets = sizes.cumsum() - sizes
     odds = np.exp(np.clip(log_odds, -30, 30))
     shares = np.add.reduceat(wanted, offsets) / np.add.reduceat(odds, offsets)
-    slope = sigmoid(log_odds) - wanted + listwise * (odds * shares.repeat(sizes) - wanted)
+    slope = sigmoid(log_odds) - wanted + LISTWISE * (odds * shares.repeat(sizes) - wanted)
     return np.asarray(slope / len(batch), np.float32)
 
 
-def _gradients(
-    layers: list[Floats], inputs: Floats, batch: list[Sample], listwise: float
-) -> list[Floats]:
+def _gradients(layers: list[Floats], inputs: Floats, batch: list[Sample]) -> list[Floats]:
     activations = _forward(layers, inputs)
-    slope = _loss_slope(activations.pop()[:, 0], batch, listwise)[:, None]
+    slope = _loss_slope(activations.pop()[:, 0], batch)[:, None]
     gradients = []
     for layer, below in zip(layers[::-1], activations[::-1], strict=True):
         gradients.append(np.vstack([below.T @ slope, slope.sum(axis=0)]))
@@ -105,7 +105,7 @@ def train(start: Network, samples: Sequence[Sample], schedule: Schedule) -> Netw
             np.concatenate([features for features, _ in batch], dtype=np.float32)
         )
         rate = schedule.rate * (1 - (step - 1) / schedule.steps)
-        for n, gradient in enumerate(_gradients(layers, inputs, batch, schedule.listwise)):
+        for n, gradient in enumerate(_gradients(layers, inputs, batch)):
             means[n] += 0.1 * (gradient - means[n])
             squares[n] += 0.01 * (gradient * gradient - squares[n])
             size = np.sqrt(squares[n] / (1 - 0.99**step)) + 1e-6

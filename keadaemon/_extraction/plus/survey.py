@@ -1,65 +1,59 @@
-"""A first reading of a document: its likeliest candidates, and all the text says about them."""
+"""A first reading of a document: its likeliest candidates, and all that its text says of them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, distinct, find
-from keadaemon._extraction.candidates import SPARE_BITS, Candidates, stems_of
-from keadaemon._extraction.plus.background import HOLDING, Background, contribution
-from keadaemon._extraction.plus.cleaning import HYPHEN_AFTER, HYPHEN_BEFORE
-from keadaemon._extraction.plus.features import background_features, text_features
-from keadaemon._extraction.plus.labels import IS, LabelCounts
-from keadaemon._extraction.scorer import Stems
-from keadaemon._extraction.tokens import ALONE
+from keadaemon._extraction.arrays import Floats, Integers, Keys, distinct
+from keadaemon._extraction.candidates import SPARE_BITS, Candidates
+from keadaemon._extraction.plus.background import HOLDING, Background, Insider
+from keadaemon._extraction.plus.cleaning import LINK
+from keadaemon._extraction.plus.english_features import background_features, wording_features
+from keadaemon._extraction.plus.features import FROM_ENGLISH, FROM_TEXT, blank, names_in, stack
+from keadaemon._extraction.plus.labels import IS
+from keadaemon._extraction.plus.mentions import Mentions, is_uncut, is_whole, neighbours
+from keadaemon._extraction.plus.text_features import text_features
 
-SHORTLIST = 200
+SHORTLIST = 150
 # A phrase that occurs once is considered only this early.
 EARLY_TOKENS = 600
+LENGTH_BONUS = np.array([0, 0, 1.0, 0.7, 0.0])
+TEXT_NAMES, ENGLISH_NAMES = names_in(FROM_TEXT), names_in(FROM_ENGLISH)
 
 
 @dataclass(frozen=True, eq=False)
 class PlusSheet:
     keys: Keys
-    stems: Keys  # a row for each phrase, padded with zeros
+    stems: Keys  # a row for each phrase, with zeros for stopwords and padding
     counts: Integers
     distance: Floats
     words: int
     wanted: Keys
     parts: Integers  # three rows of places in `wanted`: each phrase, its first word, its last
-    features: Floats  # a row for each of the text's and the background's features
+    features: Floats  # a row for each of TEXT_NAMES and ENGLISH_NAMES
 
 
 def _shortlist(
     analysis: Analysis,
     candidates: Candidates,
     background: Background | None,
-    own: LabelCounts | None,
+    insider: Insider | None,
 ) -> Integers:
     """The rows worth a frequency look-up and the network's time, by a rough linear score."""
-    flags, starts = analysis.tokens.flags, candidates.starts
-    before, after = flags[starts - 1], flags[starts + candidates.lengths.repeat(candidates.counts)]
-    uncut = (before & HYPHEN_AFTER) | (after & HYPHEN_BEFORE) == 0
-    whole = uncut & ((before | after) & ALONE == 0)
+    before, after = neighbours(analysis.tokens, candidates)
     firsts = candidates.firsts
-    rows = np.flatnonzero(
-        np.logical_or.reduceat(uncut, candidates.offsets)
-        & ((candidates.counts > 1) | (firsts < EARLY_TOKENS))
-    )
+    showable = np.logical_or.reduceat(is_uncut(before, after), candidates.offsets)
+    rows = np.flatnonzero(showable & ((candidates.counts > 1) | (firsts < EARLY_TOKENS)))
     if len(rows) <= SHORTLIST:
         return rows
-    score = (
-        0.7 * np.log(candidates.counts[rows])
-        + 0.5 * np.log1p(np.add.reduceat(whole, candidates.offsets, dtype=np.int32)[rows])
-        - 0.4 * np.log(firsts[rows] + 10)
-        + np.array([0, 0, 1.0, 0.7, 0.0])[candidates.lengths[rows]]
-    )
+    whole = np.add.reduceat(is_whole(before, after), candidates.offsets, dtype=np.int32)
+    score = 0.7 * np.log(candidates.counts[rows]) + 0.5 * np.log1p(whole[rows])
+    score += LENGTH_BONUS[candidates.lengths[rows]] - 0.4 * np.log(firsts[rows] + 10)
     if background:
         keys = candidates.keys[rows]
-        known = background.lookup(keys, contribution(candidates)[rows] if own else None)
-        score += 1.2 * np.log1p(background.labels.lookup(keys, own)[:, IS])
-        score -= 0.3 * np.log(known[:, HOLDING] + 10)
+        score += 1.2 * np.log1p(background.label_counts(keys, insider)[:, IS])
+        score -= 0.3 * np.log(background.lookup(keys, insider)[:, HOLDING] + 10)
     return np.sort(rows[np.argsort(-score, kind="stable")[:SHORTLIST]])
 
 
@@ -67,30 +61,28 @@ def survey(
     analysis: Analysis,
     candidates: Candidates,
     background: Background | None,
-    own_labels: frozenset[Stems] | None,
+    insider: Insider | None,
 ) -> PlusSheet:
-    """`own_labels` says that the background counts this document, with those labels."""
-    own = None if own_labels is None else LabelCounts.count([own_labels])
-    rows = _shortlist(analysis, candidates, background, own)
-    tokens, firsts, lengths = analysis.tokens, candidates.firsts[rows], candidates.lengths[rows]
-    ends = np.stack([firsts, firsts + lengths - 1])
-    keys = np.vstack([candidates.keys[rows], tokens.stems[ends] >> SPARE_BITS])
+    """Without a background, the features that need English are left at zero."""
+    tokens = analysis.tokens
+    m = Mentions(analysis, candidates, _shortlist(analysis, candidates, background, insider))
+    edges = np.stack([m.firsts, m.firsts + m.lengths - 1])
+    keys = np.vstack([m.keys, tokens.stems[edges] >> SPARE_BITS])
     wanted = distinct(keys.ravel())
     parts = wanted.searchsorted(keys)
-    features = text_features(analysis, candidates, rows, background) if len(rows) else {}
-    if background and len(rows):
-        mine = None
-        if own and len(wanted):
-            places, found = find(candidates.keys, wanted)
-            mine = contribution(candidates)[places] * found[:, None]
-        known = background.lookup(wanted, mine)[parts]
-        labelled = background.labels.lookup(wanted, own)[parts]
-        features |= background_features(known, labelled, candidates.counts[rows])
+    features = blank(len(TEXT_NAMES) + len(ENGLISH_NAMES), len(m.keys))
+    if len(m.keys):
+        values = text_features(analysis, candidates, m)
+        stack(values, TEXT_NAMES, features[: len(TEXT_NAMES)])
+        if background:
+            values |= wording_features(m, background)
+            values |= background_features(m, wanted, parts, background, insider)
+            stack(values, ENGLISH_NAMES, features[len(TEXT_NAMES) :])
     return PlusSheet(
-        keys=keys[0],
-        stems=stems_of(tokens, firsts, lengths, analysis.longest),
-        counts=candidates.counts[rows],
-        distance=(firsts - 1) / len(tokens.stems),
+        keys=m.keys,
+        stems=tokens.stems[m.words] * (tokens.flags[m.words] & LINK == 0),
+        counts=m.counts,
+        distance=(m.firsts - 1) / m.size,
         words=max(analysis.words, 1),
         wanted=wanted,
         parts=parts,

@@ -1,0 +1,77 @@
+"""Features that come from the user's collection: its document frequencies and its labels."""
+
+import math
+
+import numpy as np
+
+from keadaemon._extraction.arrays import Floats
+from keadaemon._extraction.frequencies import Usage
+from keadaemon._extraction.plus.features import (
+    FEATURES,
+    FROM_COLLECTION,
+    Values,
+    blank,
+    names_in,
+    stack,
+)
+from keadaemon._extraction.plus.labels import BEGINNING, END, IS, WITHIN, LabelCounts
+from keadaemon._extraction.plus.survey import PlusSheet
+
+NAMES = names_in(FROM_COLLECTION)
+# The starter has seen no larger collection, so larger ones are scaled down to this.
+LARGEST_COLLECTION = 1000
+# About this share of the documents that use a likely phrase have it as a label.
+USUAL_LABEL_RATE = 0.05
+
+
+def _rarity(sheet: PlusSheet, usage: Usage) -> Values:
+    documents = min(usage.documents, LARGEST_COLLECTION)
+    others = (usage.frequency[sheet.parts] - 1) * (documents / usage.documents)
+    idf = 1 - np.log1p(others) / math.log1p(documents)
+    size = math.log(documents, LARGEST_COLLECTION)
+    # A handful of documents says little, so their IDF is drawn towards a typical value.
+    phrase, first, last = (idf - 0.6) * min(2 * size, 1)
+    tfidf = sheet.counts * idf[0]
+    return {
+        "documents": size,
+        "idf_phrase": phrase,
+        "idf_first": first,
+        "idf_last": last,
+        "tfidf": np.log(tfidf / tfidf.max() + 0.003),
+        "tfidf_rank": np.log(len(tfidf) + 1 - np.sort(tfidf).searchsorted(tfidf, side="right")),
+    }
+
+
+def _keyphraseness(
+    sheet: PlusSheet, usage: Usage, labels: LabelCounts, own: LabelCounts | None
+) -> Values:
+    labelled = int(labels.documents) - (own is not None)
+    documents = min(labelled, LARGEST_COLLECTION)
+    counts = labels.lookup(sheet.wanted, own)[sheet.parts] * (documents / max(labelled, 1))
+    # How many of the labelled documents can be expected to hold each phrase and word.
+    holding = (usage.frequency[sheet.parts] - 1) * (documents / max(usage.documents - 1, 1))
+    usual = holding * USUAL_LABEL_RATE
+    logs = np.log1p(counts)
+    word_rates = np.log((counts[1:, :, IS] + counts[1:, :, WITHIN] + 0.5) / (usual[1:] + 0.5))
+    return {
+        "own_documents": math.log1p(documents),
+        "own_label": logs[0, :, IS],
+        "own_within": logs[0, :, WITHIN],
+        "own_expected": np.log1p(holding[0]),
+        "own_rate": np.log((counts[0, :, IS] + 0.2) / (usual[0] + 0.2)),
+        "own_rate_first": word_rates[0],
+        "own_rate_last": word_rates[1],
+        "own_beginning": logs[1, :, BEGINNING],
+        "own_end": logs[2, :, END],
+    }
+
+
+def feature_matrix(
+    sheet: PlusSheet, usage: Usage, labels: LabelCounts, own: LabelCounts | None = None
+) -> Floats:
+    """A row of FEATURES for each candidate. `own` is this document's share of `labels`."""
+    matrix = blank(len(FEATURES), len(sheet.keys))
+    matrix[: -len(NAMES)] = sheet.features
+    values = _rarity(sheet, usage) | _keyphraseness(sheet, usage, labels, own)
+    stack(values, NAMES, matrix[-len(NAMES) :])
+    return matrix.T
