@@ -62,7 +62,8 @@ HEADINGS = frozenset({
 
 # A period stays inside a word (C4.5, Node.js), unless a capitalised word follows it: then a space
 # has been lost between two sentences.
-_PART = r"[^\W_]++(?:(?:['’]|\.(?![A-Z][a-z]|A$))[^\W_]++)*+(?:(?:\+\+|#)(?!\w))?"
+_PERIOD = r"\.(?![A-Z][a-z]|(?<=[a-z]\.)A(?![^\W_]))"
+_PART = rf"[^\W_]++(?:(?:['’]|{_PERIOD})[^\W_]++)*+(?:(?:\+\+|#)(?!\w))?"
 # A slash joins capitals only: TCP/IP is one thing and read/write two.
 _JOIN = r"(?<=[^\W_])[-‐–](?=[^\W_])|(?<=[A-Z])[/&](?=[A-Z](?![a-z]))"
 # A word with the hyphens before and after it, or a run of other characters.

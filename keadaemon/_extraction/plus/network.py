@@ -28,12 +28,10 @@ class Network:
         return [self.first, self.second, self.output]
 
     def standardise(self, features: Floats) -> Floats:
-        inputs = features - self.centre
-        inputs *= self.scale
-        return np.asarray(inputs)
+        return (features - self.centre) * self.scale
 
     def log_odds(self, features: Floats) -> Floats:
-        return _forward(self.layers, self.standardise(features))[-1][:, 0]
+        return _forward(self.layers, self.standardise(features))[-1].ravel()
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Schedule:
 
 
 def sigmoid(log_odds: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(0.5 * log_odds)
+    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * log_odds))
 
 
 def _forward(layers: list[Floats], inputs: Floats) -> list[Floats]:
