@@ -6,7 +6,7 @@ CREATE TABLE state (
     id                INTEGER PRIMARY KEY CHECK (id = 1),
     settings          TEXT    NOT NULL DEFAULT '{}', -- JSON: what the phrases were made with
     analyser          TEXT    NOT NULL DEFAULT '',   -- when this changes, counts are rebuilt
-    reader            TEXT    NOT NULL DEFAULT '',   -- when this changes, files are looked at again
+    policy            TEXT    NOT NULL DEFAULT '{}', -- JSON: which files are read, and how
     counted           INTEGER NOT NULL DEFAULT 0,    -- N: documents in the frequency table
     phrases           INTEGER NOT NULL DEFAULT 0,    -- distinct keys in `frequencies`
     merge_through     INTEGER NOT NULL DEFAULT 0,    -- a merge of changes up to this id...

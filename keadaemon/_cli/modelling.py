@@ -14,6 +14,7 @@ from keadaemon._config import Config
 from keadaemon._indexing.loose import Item, LooseFiles
 from keadaemon._indexing.source import choose_source
 from keadaemon._settings import LANGUAGES, METHODS
+from keadaemon._store import documents
 from keadaemon._store.connection import reading
 from keadaemon._store.files import Sighting
 
@@ -54,7 +55,7 @@ def extract(path: Sequence[str], limit: int | None, model: str | None, as_json: 
       keadaemon extract ~/papers --model physics.model --json
     """
     config, complaints = configuration(), _Complaints()
-    source = choose_source(config, model)
+    source = choose_source(config, model, output.note)
     loose = LooseFiles(config, source.settings, complaints)
     items = []
     for each in path:
@@ -110,6 +111,9 @@ def train(folder: str | None, target: str | None, method: str | None, language: 
     perform(config, Request("train", method=method, language=language))
     with reading(config.database) as db:
         (latest,) = model_history(db, 1)
+        if not documents.labelled(db):
+            output.say("No document has labels, so the built-in model is in use.")
+            return
     labelled = output.counted(latest["trained_on"], "document")
     output.say(f"Model {latest['id']}, trained on {labelled}. {latest['reason']}")
 
@@ -143,7 +147,7 @@ def evaluate(folder: str, model: str | None, as_json: bool) -> None:
     from keadaemon._indexing.extracting import Extractor
 
     config = configuration()
-    source = choose_source(config, model)
+    source = choose_source(config, model, output.note)
     extractor = Extractor(source)
     result = extractor.evaluate(LooseFiles(config, source.settings, _Complaints()).examples(folder))
     if as_json:

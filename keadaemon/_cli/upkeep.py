@@ -143,7 +143,7 @@ def check(as_json: bool) -> int:
         output.say(f"Damage: {fault}", output.WARN)
     if faults:
         output.say(
-            "`keadaemon reextract --rebuild` mends frequencies and the full-text index. "
+            "`keadaemon reextract --rebuild` mends texts, frequencies and the full-text index. "
             "For anything else, restore a backup or index afresh."
         )
     else:

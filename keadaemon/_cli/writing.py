@@ -107,8 +107,10 @@ def forget(folder: str) -> None:
     output.say(f"Forgot {path}.")
     with reading(config.database) as db:
         roots = [os.fsdecode(root.path) for root in folders.every(db)]
-    if any(f"{path}/".startswith(f"{os.path.realpath(r)}/") for r in (*roots, *config.folders)):
-        output.note("A configured or indexed folder covers it, so a later scan will bring it back.")
+    if any(f"{path}/".startswith(f"{root}/") for root in roots):
+        output.note("It is inside another indexed folder, whose next scan will bring it back.")
+    elif any(f"{path}/".startswith(f"{os.path.realpath(each)}/") for each in config.folders):
+        output.note("It is still in the configuration, so the daemon's next start brings it back.")
 
 
 @command()

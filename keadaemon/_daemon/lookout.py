@@ -26,15 +26,19 @@ class Lookout:
             root: FolderWatch(root, keeper.exclusions, self.debouncer, wake) for root in roots
         }
         self._scanned_at: dict[bytes, float] = {}
+        self._forgotten: set[bytes] = set()
         self._rest = 0.0
         self._next_round = self._next_take = 0.0
         self._offline: dict[bytes, str | None] = {}
         keeper.add_folders(roots)
+        keeper.watched = roots
 
     @property
     def noticed(self) -> int:
         """Paths and folders that are known to need a look."""
-        return len(self.debouncer) + len(self._watches.keys() - self._scanned_at.keys())
+        return len(self.debouncer) + len(
+            self._watches.keys() - self._scanned_at.keys() - self._forgotten
+        )
 
     @property
     def polling(self) -> str | None:
@@ -66,21 +70,30 @@ class Lookout:
     def _round(self) -> None:
         keeper = self._keeper
         known = {folder.path: folder.offline for folder in folders.every(keeper.db)}
-        for root, watch in list(self._watches.items()):
+        for root, watch in self._watches.items():
             if not keeper.covers(root):
-                log.info("no longer watching %s", os.fsdecode(root))
-                self._watches.pop(root).stop()
+                self._suspend(root)
             elif self._came_back(root, known.get(root)) | watch.renew():
+                self._forgotten.discard(root)
                 self._scanned_at.pop(root, None)
-        due = [root for root in self._watches if known.get(root) or self._is_due(root)]
+        watched = [root for root in self._watches if root not in self._forgotten]
+        due = [root for root in watched if known.get(root) or self._is_due(root)]
         if due:
             started = time.thread_time()
             found = keeper.sync(due, self.debouncer.scan_hints())
             self._rest = 0 if found else _REST_FACTOR * (time.thread_time() - started)
             self._scanned_at |= dict.fromkeys(due, time.monotonic())
+            keeper.review_folders()
         if (files.next_retry(keeper.db) or float("inf")) <= time.time():
             with keeper.writer.transaction() as db:
                 files.enqueue_retries(db, time.time())
+
+    def _suspend(self, root: bytes) -> None:
+        """Until `index` brings a forgotten folder back."""
+        if root not in self._forgotten:
+            log.info("no longer watching %s", os.fsdecode(root))
+            self._forgotten.add(root)
+            self._watches[root].stop()
 
     def _came_back(self, root: bytes, offline: str | None) -> bool:
         before, self._offline[root] = self._offline.get(root), offline

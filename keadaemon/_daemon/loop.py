@@ -14,9 +14,10 @@ from keadaemon._daemon.signals import Alarm
 from keadaemon._daemon.systemd import Notifier
 from keadaemon._daemon.website import Website
 from keadaemon._errors import ConfigError, DatabaseError, KeadaemonError
+from keadaemon._indexing.dispatching import LIVE
 from keadaemon._indexing.handover import Listener
 from keadaemon._indexing.keeper import Keeper
-from keadaemon._indexing.pipeline import LIVE, Pipeline
+from keadaemon._indexing.pipeline import Pipeline
 from keadaemon._indexing.running import keeping
 from keadaemon._indexing.tasks import StalledError
 from keadaemon._processes.pool import WorkerPool
@@ -157,11 +158,10 @@ class _Loop:
             self._generation = keeper.generation
             self._drop_work()
         if self._pipeline is None:
-            pool = WorkerPool(keeper.config.worker_count, keeper.config.limits.seconds)
+            pool = WorkerPool(keeper.config.worker_count)
             self._work.enter_context(pool)
             self._pipeline = Pipeline(keeper, pool, LIVE, self._alarm.ring)
             self._work.callback(self._pipeline.close)
-            self._pipeline.warm_up()
         return self._pipeline
 
     def _drop_work(self) -> None:

@@ -4,6 +4,7 @@ import errno
 import logging
 import socket
 import time
+from dataclasses import replace
 
 from keadaemon._config import Config, Web
 from keadaemon._errors import KeadaemonError
@@ -43,16 +44,14 @@ class Website:
         self.url: str | None = None
 
     def configure(self, config: Config) -> None:
-        """If the new address cannot be had, raises and leaves the old server running."""
-        web, old = config.web, self._config and self._config.web
+        """If the new address cannot be had, raises and keeps the old one."""
+        web, old = config.web, self._config.web if self._config else None
         if web == old:
             return
         if not web.enabled:
             self.close()
         elif not (self._socket and old and (web.host, web.port) == (old.host, old.port)):
-            listener = _listen(web)
-            self.close()
-            self._socket = listener
+            self._move(web, old)
         self._stop_child()
         self._config, self.url = config, None
         if self._socket:
@@ -60,6 +59,18 @@ class Website:
             host = f"[{host}]" if ":" in host else host
             prefix = f"/{web.url_prefix.strip('/')}".rstrip("/")
             self.url = f"http://{host}:{self._socket.getsockname()[1]}{prefix}"
+
+    def _move(self, web: Web, old: Web | None) -> None:
+        # The old socket goes first, as the two addresses may overlap.
+        previous = (
+            replace(old, port=self._socket.getsockname()[1]) if old and self._socket else None
+        )
+        self.close()
+        try:
+            self._socket = _listen(web)
+        except KeadaemonError:
+            self._socket = _listen(previous) if previous else None
+            raise
 
     def attend(self) -> None:
         if not self._socket or (self._child and self._child.alive):

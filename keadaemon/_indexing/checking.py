@@ -1,11 +1,9 @@
 """`check`: derives everything again from the stored text, and compares."""
 
 import contextlib
-import hashlib
 import os
 import sqlite3
 import tempfile
-import zlib
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -85,23 +83,16 @@ def _traces(
             batch = []
             for entry in entries[start : start + _BATCH]:
                 stored = Stored(entry, texts.packed_text(db, entry.id) or b"")
-                if _intact(stored):
+                if texts.is_intact(stored.packed, entry.digest):
                     batch.append(stored)
                 else:
                     faults.append(f"the stored text of document {entry.id} is damaged")
-            out.append(pool.submit_background(jobs.trace, batch, settings))
+            out.append(pool.submit(jobs.trace, batch, settings))
             if len(out) > 2 * config.worker_count:
                 yield from out.popleft().result()
             progress(start, len(entries))
         for future in out:
             yield from future.result()
-
-
-def _intact(stored: Stored) -> bool:
-    try:
-        return hashlib.sha256(zlib.decompress(stored.packed)).digest() == stored.entry.digest
-    except zlib.error:
-        return False
 
 
 def _frequency_faults(db: Connection, parts: Iterator[Keys]) -> list[str]:

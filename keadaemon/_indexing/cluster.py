@@ -39,7 +39,7 @@ class Cluster:
     def __init__(self, address: str, config: Config) -> None:
         try:
             from distributed import Client
-            from distributed.comm import resolve_address
+            from distributed.comm.addressing import resolve_address
         except ImportError as error:
             raise KeadaemonError(
                 '--scheduler needs Dask; install the "cluster" extra: pip install ".[cluster]"'

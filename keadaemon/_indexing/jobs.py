@@ -11,6 +11,7 @@ from keadaemon._indexing import labels
 from keadaemon._indexing.basis import Basis, view_of
 from keadaemon._indexing.opening import fetch
 from keadaemon._indexing.parsing import Failure, parse
+from keadaemon._indexing.policy import lacks_converter
 from keadaemon._indexing.preparing import analyser_settings, signature
 from keadaemon._language.detection import evident_language
 from keadaemon._language.terms import normaliser
@@ -88,6 +89,10 @@ def read(job: ReadJob) -> Parsed | Failure | None:
     digest = hashlib.sha256(data).digest()
     if digest == job.file.digest:
         return None
+    if lacks_converter(job.file, job.options):
+        return Failure(
+            "its converter is in the configuration; pass --config", retry=True, keep=True
+        )
     content = parse(job.file.path, data, job.options, job.memory_mb)
     del data
     if isinstance(content, Failure):
@@ -162,7 +167,8 @@ def _rank(
 def trace(documents: Sequence[Stored], settings: Settings) -> list[Trace]:
     traces = []
     for document in documents:
-        text, stage = texts.unpack(document.packed), document.entry.stage
+        stage = document.entry.stage
+        text = texts.unpack(document.packed) if stage > Stage.STORED else ""
         keys = _analyser(settings).analyse(text).keys if stage >= Stage.COUNTED else None
         terms = normaliser(settings.language).stream(text) if stage >= Stage.SEARCHABLE else None
         traces.append(Trace(document.entry, keys, terms))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError
-from keadaemon._indexing import labels, preparing, reconciling, roots
+from keadaemon._indexing import labels, policy, preparing, reconciling, roots
 from keadaemon._indexing.reconciling import Hints
 from keadaemon._indexing.scanning import Exclusions, Scan, is_under
 from keadaemon._store import files, folders, state
@@ -28,47 +28,68 @@ class Keeper:
         self.epoch = 0
         # Rises when a pipeline's work under way no longer applies at all.
         self.generation = 0
+        # The roots that a daemon looks after itself.
+        self.watched: Sequence[bytes] = ()
         self.configure(config)
 
     def configure(self, config: Config) -> None:
         settings = config.settings(state.read_settings(self.db))
-        options = preparing.read_options(config, settings)
+        config = policy.in_force(self.db, config)
         with self.writer.transaction() as db:
-            preparing.prepare(db, settings, options)
-        self.config, self.settings, self.options = config, settings, options
+            preparing.prepare(db, settings)
+            policy.adopt(db, config, settings)
+        self.config, self.settings = config, settings
+        self.options = policy.read_options(config, settings)
         self.exclusions = Exclusions(config)
         self.generation += 1
 
-    def add_folders(self, paths: Iterable[bytes]) -> None:
-        new = set(paths).difference(folder.path for folder in folders.every(self.db))
-        if new:
+    def add_folders(self, paths: Sequence[bytes]) -> None:
+        """Makes each of `paths` a root, which absorbs the earlier roots on its disk inside it."""
+        known = {folder.path: folder for folder in folders.every(self.db)}
+        absorbed = [
+            folder.path
+            for folder in known.values()
+            for path in paths
+            if folder.path not in paths
+            and self._reaches(path, folder.path)
+            and roots.was_on_disk_of(folder, path)
+        ]
+        if absorbed or set(paths) - known.keys():
             with self.writer.transaction() as db:
-                for path in new:
+                for path in set(paths) - known.keys():
                     folders.save(db, Folder(path, None, None, None))
+                for path in absorbed:
+                    folders.absorb(db, path)
 
     def covers(self, path: bytes) -> bool:
         return any(is_under(path, folder.path) for folder in folders.every(self.db))
 
     def take_on(self, paths: Sequence[bytes]) -> None:
-        """Like `add_folders`, but a folder that another's scan reaches is only a part of that one.
-
-        A root that vanishes is taken to be offline, which would be wrong of a mere subfolder.
-        """
+        """Adds folders. One that another's scan reaches is only a part of that one, since a root
+        that vanishes is taken to be offline, which would be wrong of a mere subfolder."""
+        known = [folder.path for folder in folders.every(self.db)]
         for path in paths:
-            if not os.path.isdir(path) and not self.covers(path):
+            if not (os.path.isdir(path) or path in known or files.any_under(self.db, path)):
                 raise KeadaemonError(f"{os.fsdecode(path)} is not a folder, or cannot be reached")
-        every = {*paths, *(folder.path for folder in folders.every(self.db))}
-        self.add_folders(p for p in paths if not any(self._reaches(root, p) for root in every))
-        online = [folder for folder in folders.every(self.db) if not folder.offline]
-        for folder in online:
-            absorbed = any(self._reaches(path, folder.path) for path in paths)
-            if absorbed and not roots.examine(self.db, folder).offline:
-                with self.writer.transaction() as db:
-                    folders.absorb(db, folder.path)
+        every = [*known, *paths]
+        self.add_folders([p for p in paths if not any(self._reaches(root, p) for root in every)])
 
     def _reaches(self, root: bytes, path: bytes) -> bool:
         inside = path != root and is_under(path, root)
         return inside and not self.exclusions.covers(path, root) and not os.path.ismount(path)
+
+    def review_folders(self, current: Sequence[bytes] = ()) -> None:
+        """Marks which of the other folders are offline, and drops those with nothing to keep."""
+        for folder in folders.every(self.db):
+            if folder.path in current or folder.path in self.watched:
+                continue
+            offline = roots.examine(self.db, folder).offline
+            if offline and not files.any_under(self.db, folder.path):
+                with self.writer.transaction() as db:
+                    folders.absorb(db, folder.path)
+            elif offline != folder.offline:
+                with self.writer.transaction() as db:
+                    folders.save(db, folder._replace(offline=offline))
 
     def sync(self, paths: Sequence[bytes], hints: Hints = _NO_HINTS) -> bool:
         """Makes the index agree with the disk about these paths. True if any file had changed."""
@@ -94,10 +115,7 @@ class Keeper:
                 for place, reason in obstacles.items()
                 if not any(is_under(place, path) for path in scopes[root])
             } | scan.obstacles
-        # A file may have been found just before the folder around it turned unreadable.
-        for path in found.keys() - known.keys():
-            if file := files.at(self.db, path):
-                known[path] = file.stat
+        known |= self._known_elsewhere(found, known)
         changes = reconciling.compare(self.db, known, found, self.options, hints)
         self._record(changes, [f for f in now.values() if f != before[f.path]], obstacles)
         return bool(changes)
@@ -122,6 +140,18 @@ class Keeper:
             for path in files.stats_under(self.db, top):
                 known.pop(path, None)
         return known
+
+    def _known_elsewhere(
+        self, found: dict[bytes, Stat], known: dict[bytes, Stat]
+    ) -> dict[bytes, Stat]:
+        """What the index has on these new files under a name that the scan did not cover: the
+        far end of a move, or a file found just before its folder turned unreadable."""
+        return {
+            file.path: file.stat
+            for path in found.keys() - known.keys()
+            for file in files.resembling(self.db, path, found[path])
+            if file.path == path or not os.path.lexists(file.path)
+        }
 
     def _record(
         self, changes: reconciling.Changes, altered: list[Folder], obstacles: dict[bytes, str]
@@ -150,7 +180,7 @@ class Keeper:
 
     def require_online(self, paths: Sequence[bytes]) -> None:
         for folder in folders.every(self.db):
-            if folder.offline and folder.path in paths:
+            if folder.offline and any(is_under(path, folder.path) for path in paths):
                 raise KeadaemonError(
                     f"{os.fsdecode(folder.path)} is offline, so nothing in it was changed: "
                     f"{folder.offline}"

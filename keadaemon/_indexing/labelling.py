@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from keadaemon._atomic import write_atomically
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError, UnreadableError
-from keadaemon._indexing.preparing import read_options
+from keadaemon._indexing.policy import read_options
 from keadaemon._reading import MAX_LABEL_BYTES, ReadOptions, format_labels, read_labels
 from keadaemon._search import lookup
 from keadaemon._store import files, state
@@ -25,8 +25,9 @@ def write_label_file(config: Config, document: str, phrases: Sequence[str]) -> s
         if wordless := [p for p in phrases if not state.normaliser_of(db).term(p)]:
             raise KeadaemonError(f"the label {wordless[0]!r} has no words")
     # report.key would label report.txt and report.pdf alike, so then the whole name is used.
-    own = [file.path + b".key"]
-    choices = [*existing, *own] if shared else [*existing, file.stem + b".key", *own]
+    choices = [*existing, file.stem + b".key", file.path + b".key"]
+    if shared:
+        choices = [path for path in choices if path[:-4] == file.path]
     for path in map(os.fsdecode, choices):
         if is_replaceable(path, options):
             write_atomically(path, format_labels(phrases))

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError, UnreadableError
-from keadaemon._indexing import labels, preparing
+from keadaemon._indexing import labels, policy
 from keadaemon._indexing.opening import ChangedError, fetch, read_label_file
 from keadaemon._indexing.parsing import Failure, failure_of, parse
 from keadaemon._indexing.reconciling import sighting
@@ -57,7 +57,7 @@ class LooseFiles:
 
     def __init__(self, config: Config, settings: Settings, report: Report) -> None:
         self._config, self._settings, self._report = config, settings, report
-        self.options = preparing.read_options(config, settings)
+        self.options = policy.read_options(config, settings)
 
     def in_folder(self, folder: str) -> list[Sighting]:
         root = os.fsencode(os.path.realpath(folder))

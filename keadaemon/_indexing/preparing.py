@@ -1,23 +1,11 @@
 """Brings an index into line with the settings, and with this release's analyser and model."""
 
 from keadaemon import _extraction
-from keadaemon._config import Config
-from keadaemon._indexing import labels, reconciling
+from keadaemon._indexing import labels
 from keadaemon._language.terms import normaliser
-from keadaemon._reading import ReadOptions
 from keadaemon._settings import Settings
 from keadaemon._store import documents, files, models, state
 from keadaemon._store.connection import Connection
-
-
-def read_options(config: Config, settings: Settings) -> ReadOptions:
-    return ReadOptions(
-        max_file_bytes=int(config.limits.file_mb * 1e6),
-        max_text_bytes=int(config.limits.text_mb * 1e6),
-        converters=config.converters,
-        language=settings.language,
-        encoding=config.fallback_encoding,
-    )
 
 
 def analyser_settings(settings: Settings) -> "_extraction.AnalyserSettings":
@@ -30,7 +18,7 @@ def signature(settings: Settings) -> str:
     return f"{analyser}; terms {normaliser(settings.language).signature}"
 
 
-def prepare(db: Connection, settings: Settings, options: ReadOptions) -> None:
+def prepare(db: Connection, settings: Settings) -> None:
     now, stored = state.read(db), state.read_settings(db)
     if now.analyser != signature(settings):
         rebuild(db)
@@ -39,9 +27,6 @@ def prepare(db: Connection, settings: Settings, options: ReadOptions) -> None:
         state.write_settings(db, settings)
         documents.mark_all_stale(db)
         labels.refresh(db, files.every(db), settings)
-    if now.reader != repr(options):
-        reconciling.reconsider(db, options)
-        state.write(db, reader=repr(options))
     _choose_model(db, settings)
 
 

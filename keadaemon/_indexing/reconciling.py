@@ -30,6 +30,8 @@ class Changes:
     updated: list[tuple[File, Sighting]] = field(default_factory=list)
     removed: list[File] = field(default_factory=list)
     to_read: list[File] = field(default_factory=list)
+    # To be read even if their bytes are as they were.
+    to_parse: list[File] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return bool(self.added or self.updated or self.removed)
@@ -66,7 +68,9 @@ def compare(
 
     for file, seen in _renames(departed, arrived, hints):
         changes.updated.append((file, seen))
-        if not _same_content(file, seen, hints):
+        if file.format != seen.format:
+            changes.to_parse.append(file)
+        elif not _same_content(file, seen, hints):
             changes.to_read.append(file)
     taken = {seen.path for _, seen in changes.updated}
 
@@ -109,9 +113,13 @@ def _renames(
             file = None
         if not file and path not in departed:
             file = by_likeness.get((os.path.basename(path), size, mtime))
-        if file and file.format == seen.format and file.path in departed:
+        if file and _same_kind(file, seen) and file.path in departed:
             pairs.append((departed.pop(file.path), arrived.pop(path)))
     return pairs
+
+
+def _same_kind(file: File, seen: Sighting) -> bool:
+    return seen.format is not None and (file.format == LABELS) == (seen.format == LABELS)
 
 
 def _same_content(file: File, seen: Sighting, hints: Hints) -> bool:
@@ -127,22 +135,5 @@ def apply(db: Connection, changes: Changes) -> None:
     files.remove(db, changes.removed)
     files.update(db, changes.updated)
     files.enqueue(db, changes.to_read, ticket)
+    files.enqueue(db, changes.to_parse, ticket, reparse=True)
     files.add(db, changes.added, ticket)
-
-
-def reconsider(db: Connection, options: ReadOptions) -> None:
-    """After a change of converters or limits, queues the files that it may affect."""
-    changes = Changes()
-    again = []
-    for file in files.every(db):
-        seen = sighting(file.path, file.stat, options)
-        if seen.format is None and file.format is not None:
-            changes.removed.append(file)
-            changes.added.append(seen)
-        elif seen.format and (
-            seen.format != file.format or file.error or seen.format.startswith("converter")
-        ):
-            changes.updated.append((file, seen))
-            again.append(file)
-    apply(db, changes)
-    files.enqueue(db, again, files.new_ticket(db), reparse=True)

@@ -40,6 +40,7 @@ def accept(keeper: Keeper, request: Request) -> Receipt:
         case "index":
             keeper.take_on(paths)
             keeper.sync(paths)
+            keeper.review_folders(paths)
             if files.next_retry(keeper.db) is not None:
                 with keeper.writer.transaction() as db:
                     files.enqueue_retries(db, math.inf)
@@ -101,13 +102,16 @@ def _use(keeper: Keeper, model_id: int | None) -> None:
 
 
 def fulfilled(keeper: Keeper, receipt: Receipt) -> bool:
-    """Whether the request's work is done. Files that arrived after it need not be."""
+    """Whether the request's work is done. Other files need not have been read."""
     backlog = health.backlog(keeper.db)
-    if backlog.leaving or backlog.uncounted or backlog.stale or backlog.training:
+    if not backlog.files:
+        return not any(backlog)
+    kind, paths = receipt.request.kind, map(os.fsencode, receipt.request.paths)
+    if any(files.queued_under(keeper.db, path, receipt.ticket) for path in paths):
         return False
-    if backlog.files:
-        return files.first_ticket(keeper.db) > receipt.ticket
-    return not backlog.merging
+    if kind in ("look", "forget"):
+        return not backlog.leaving
+    return not (backlog.leaving or backlog.uncounted or backlog.stale or backlog.training)
 
 
 def conclude(keeper: Keeper, receipt: Receipt) -> None:
@@ -117,7 +121,8 @@ def conclude(keeper: Keeper, receipt: Receipt) -> None:
     if receipt.request.kind == "train":
         if error := state.read(keeper.db).training_error:
             raise ModelError(f"the model is unchanged: {error}")
-        if not documents.labelled(keeper.db):
+        changes_settings = receipt.request.method or receipt.request.language
+        if not documents.labelled(keeper.db) and not changes_settings:
             raise ModelError(
                 "no document has labels, so the built-in model stays; "
                 "add .key files, or use `keadaemon label`"

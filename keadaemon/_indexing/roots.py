@@ -31,6 +31,14 @@ def examine(db: Connection, folder: Folder) -> Folder:
     ):
         return folder._replace(
             offline="another disk, with none of its files, has taken its place; "
-            "mount the right one, or `keadaemon forget` the folder to start afresh"
+            "mount the right one, or `keadaemon forget` the folder and `index` it afresh"
         )
     return now
+
+
+def was_on_disk_of(folder: Folder, path: bytes) -> bool:
+    """False of a mount point, even while nothing is mounted there."""
+    try:
+        return folder.device == os.stat(path).st_dev & _INT63
+    except OSError:
+        return False

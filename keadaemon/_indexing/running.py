@@ -16,7 +16,7 @@ from keadaemon._store.connection import Connection, DiskError, explained, open_r
 from keadaemon._store.writer import Writer, vet
 
 if TYPE_CHECKING:
-    from keadaemon._indexing.pipeline import Readers
+    from keadaemon._indexing.dispatching import Readers
     from keadaemon._processes.pool import WorkerPool
 
 log = logging.getLogger(__name__)
@@ -41,8 +41,8 @@ def carry_out(
             from keadaemon._indexing.cluster import Cluster
             from keadaemon._processes.pool import WorkerPool
 
-            pool = stack.enter_context(WorkerPool(config.worker_count, config.limits.seconds))
-            cluster = stack.enter_context(Cluster(scheduler, config)) if scheduler else None
+            pool = stack.enter_context(WorkerPool(config.worker_count))
+            cluster = stack.enter_context(Cluster(scheduler, keeper.config)) if scheduler else None
             settle(keeper, pool, progress, cluster)
         requests.conclude(keeper, receipt)
 
@@ -93,7 +93,8 @@ def settle(
     keeper: Keeper, pool: "WorkerPool", progress: Progress, readers: "Readers | None" = None
 ) -> None:
     """Works until nothing is outstanding."""
-    from keadaemon._indexing.pipeline import BULK, Pipeline
+    from keadaemon._indexing.dispatching import BULK
+    from keadaemon._indexing.pipeline import Pipeline
 
     woken = threading.Event()
     pipeline = Pipeline(keeper, pool, BULK, woken.set, readers)

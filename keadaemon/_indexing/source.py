@@ -1,11 +1,12 @@
 """Which model ranks a text that is not in an index."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from keadaemon._config import Config
 from keadaemon._settings import Settings
 from keadaemon._store import state
-from keadaemon._store.connection import NoIndexError, reading
+from keadaemon._store.connection import ForbiddenError, NoIndexError, reading
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,15 @@ class Source:
     database: str | None = None
 
 
-def choose_source(config: Config, model_file: str | None) -> Source:
+def choose_source(config: Config, model_file: str | None, warn: Callable[[str], None]) -> Source:
     if model_file is not None:
         return Source(config.settings(), model_file=model_file)
     try:
         with reading(config.database) as db:
             has_model, stored = state.read(db).model_id is not None, state.read_settings(db)
     except NoIndexError:
+        return Source(config.settings())
+    except ForbiddenError:
+        warn(f"Using the built-in model, since you cannot read the index {config.database}.")
         return Source(config.settings())
     return Source(config.settings(stored), database=config.database if has_model else None)

@@ -15,13 +15,14 @@ from keadaemon._indexing.basis import Basis, view_of
 from keadaemon._indexing.keeper import Keeper
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._store import documents, models, state, texts
+from keadaemon._store import documents, health, models, state, texts
 from keadaemon._store.connection import Connection, DiskError, explained
 from keadaemon._store.documents import Entry
 
 log = logging.getLogger(__name__)
 
 _ATTEMPTS = 2
+_LONGEST_SECONDS = 3600
 # A steady trickle of files or labels may put training off for this long, and no longer.
 _PATIENCE_SECONDS = 300
 
@@ -96,7 +97,7 @@ class Trainer:
         self._revision = -1
         self._changed_at = self._due_since = time.monotonic()
 
-    def step(self, basis: Basis, *, files_waiting: bool, counts_waiting: bool) -> None:
+    def step(self, basis: Basis) -> None:
         if self._run:
             if self._run.future.done():
                 self._conclude(self._run)
@@ -107,11 +108,10 @@ class Trainer:
             return
         if now.label_revision != self._revision:
             self._revision, self._changed_at = now.label_revision, clock
-        quiet = not files_waiting and (
-            now.training_asked or clock - self._changed_at >= self._delay
-        )
+        rested = now.training_asked or clock - self._changed_at >= self._delay
+        quiet = rested and not health.counts_will_change(self._keeper.db)
         overdue = self._delay > 0 and clock - self._due_since > _PATIENCE_SECONDS
-        if (quiet or overdue) and not counts_waiting:
+        if quiet or (overdue and not documents.any_are(self._keeper.db, documents.UNCOUNTED)):
             self._start(now, basis)
 
     def _start(self, now: state.State, basis: Basis) -> None:
@@ -125,9 +125,9 @@ class Trainer:
                 self._activate(base_id)
                 self._mark_trained(now.label_revision, None)
             return
-        pool = WorkerPool(1, role="trainer")
+        pool = WorkerPool(1, _LONGEST_SECONDS, role="trainer")
         skip_source = None if now.training_asked else active.source
-        future = pool.submit_background(_learn, basis, base_id, skip_source)
+        future = pool.submit(_learn, basis, base_id, skip_source)
         future.add_done_callback(lambda _: self._wake())
         self._run = _Run(pool, future, now.label_revision, base_id, basis)
         log.info("training on the collection's labels")
@@ -136,7 +136,7 @@ class Trainer:
         lesson, error = None, None
         try:
             lesson = run.future.result()
-        except DiskError:
+        except (DiskError, texts.DamagedTextError):
             self.close()
             raise
         except (WorkerDiedError, WorkerTimeoutError) as death:

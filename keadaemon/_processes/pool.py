@@ -17,9 +17,7 @@ _P = ParamSpec("_P")
 _T = TypeVar("_T")
 _Call = tuple[Future[Any], Callable[[], Any], float | None]
 
-_STOP, _URGENT, _BACKGROUND = range(3)
-# Background work is not held to the limit on a file, only kept from hanging for ever.
-_BACKGROUND_SECONDS = 3600
+_BEFORE_ALL = float("-inf")
 
 
 class WorkerPool(Executor):
@@ -28,7 +26,7 @@ class WorkerPool(Executor):
     def __init__(self, workers: int, seconds: float | None = None, role: str = "worker") -> None:
         self._seconds = seconds
         self._role = role
-        self._calls: queue.PriorityQueue[tuple[int, int, _Call | None]] = queue.PriorityQueue()
+        self._calls: queue.PriorityQueue[tuple[float, int, _Call | None]] = queue.PriorityQueue()
         self._order = itertools.count()
         self._lock = threading.Lock()
         self._children: dict[int, Child] = {}
@@ -41,13 +39,10 @@ class WorkerPool(Executor):
             thread.start()
 
     def submit(self, fn: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs) -> Future[_T]:
-        return self._enqueue(_URGENT, partial(fn, *args, **kwargs), self._seconds)
+        return self.schedule(partial(fn, *args, **kwargs), 0, self._seconds)
 
-    def submit_background(self, fn: Callable[..., _T], /, *args: object) -> Future[_T]:
-        """Like `submit`, but the call waits for all others and has no time limit to speak of."""
-        return self._enqueue(_BACKGROUND, partial(fn, *args), _BACKGROUND_SECONDS)
-
-    def _enqueue(self, priority: int, call: Callable[[], _T], seconds: float | None) -> Future[_T]:
+    def schedule(self, call: Callable[[], _T], priority: int, seconds: float | None) -> Future[_T]:
+        """Like `submit`, with a time limit of its own. The lowest `priority` goes first."""
         future: Future[_T] = Future()
         self._calls.put((priority, next(self._order), (future, call, seconds)))
         return future
@@ -90,7 +85,7 @@ class WorkerPool(Executor):
             for child in self._children.values():
                 child.kill()
         for _ in self._threads:
-            self._calls.put((_STOP, next(self._order), None))
+            self._calls.put((_BEFORE_ALL, next(self._order), None))
         for thread in self._threads:
             thread.join()
         while not self._calls.empty():

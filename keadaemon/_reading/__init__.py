@@ -3,33 +3,27 @@
 Every command pays for this import, so whatever is not needed to judge a name loads on first use.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from keadaemon._deferred import deferred
 from keadaemon._reading.content import Content, ConverterError, ReadOptions
 from keadaemon._reading.limits import MAX_LABEL_BYTES, check_size
-from keadaemon._reading.names import format_of, is_label_name, stem_of
+from keadaemon._reading.names import CONVERTER, format_of, is_label_name, stem_of
 
 if TYPE_CHECKING:
     from keadaemon._reading.cleaning import clean_text
     from keadaemon._reading.documents import read_document
     from keadaemon._reading.labels import format_labels, read_labels
 else:
-    _DEFERRED = {
-        "clean_text": "cleaning",
-        "read_document": "documents",
-        "format_labels": "labels",
-        "read_labels": "labels",
-    }
-
-    def __getattr__(name: str) -> object:
-        if name not in _DEFERRED:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        value = globals()[name] = getattr(import_module(f"{__name__}.{_DEFERRED[name]}"), name)
-        return value
-
+    __getattr__ = deferred(
+        globals(),
+        cleaning="clean_text",
+        documents="read_document",
+        labels="format_labels read_labels",
+    )
 
 __all__ = [
+    "CONVERTER",
     "MAX_LABEL_BYTES",
     "Content",
     "ConverterError",

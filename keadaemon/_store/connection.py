@@ -19,6 +19,10 @@ class NoIndexError(DatabaseError):
     """Nothing has been indexed at this path."""
 
 
+class ForbiddenError(DatabaseError):
+    """This user cannot open the index."""
+
+
 class DamagedError(DatabaseError):
     """The file is not a sound SQLite database."""
 
@@ -68,8 +72,8 @@ def _require_file(path: str) -> None:
         raise DatabaseError(f"{path} is not a file; name the index's file with --db")
 
 
-def _unreadable(path: str, cause: str) -> DatabaseError:
-    return DatabaseError(
+def _unreadable(path: str, cause: str) -> ForbiddenError:
+    return ForbiddenError(
         f"cannot open the index {path}: {cause}; check its permissions "
         "(a service's index is open to the members of its reader group)"
     )

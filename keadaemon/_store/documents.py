@@ -81,6 +81,10 @@ def waiting(db: Connection, condition: str, limit: int, skip: Collection[int] = 
     return [_entry(row) for row in db.execute(sql, (json.dumps(list(skip)), limit))]
 
 
+def any_are(db: Connection, condition: str) -> bool:
+    return db.execute(f"SELECT 1 FROM documents WHERE {condition}").fetchone() is not None
+
+
 def every(db: Connection) -> list[Entry]:
     return [_entry(row) for row in db.execute(f"{_SELECT} ORDER BY id")]
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterable, Sequence
+from itertools import count
 from typing import NamedTuple
 
 from keadaemon._store import state
@@ -66,6 +67,12 @@ def at(db: Connection, path: bytes) -> File | None:
     return File(*row) if row else None
 
 
+def resembling(db: Connection, path: bytes, stat: Stat) -> list[File]:
+    """The files with this path, or with this size, mtime and inode."""
+    sql = f"{_SELECT} WHERE path = ? OR (size = ? AND mtime = ? AND inode = ?)"
+    return [File(*row) for row in db.execute(sql, (path, stat[0], stat[1], stat[3]))]
+
+
 def of_document(db: Connection, document_id: int) -> File | None:
     row = db.execute(f"{_SELECT} WHERE document_id = ?", (document_id,)).fetchone()
     return File(*row) if row else None
@@ -82,11 +89,17 @@ def new_ticket(db: Connection) -> int:
     return state.increase(db, "last_ticket")
 
 
-def add(db: Connection, sightings: Iterable[Sighting], ticket: int) -> None:
+def add(db: Connection, sightings: Sequence[Sighting], ticket: int) -> None:
+    """Documents get their ids here, so that ids follow the order of paths and not of workers."""
+    readable = [seen.format not in (None, LABELS) for seen in sightings]
+    ids = count(state.increase(db, "last_document_id", sum(readable)) - sum(readable) + 1)
     db.executemany(
-        "INSERT INTO files (path, stem, format, size, mtime, ctime, inode, ticket) "
-        "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        ((s.path, s.stem, s.format, *s.stat, ticket if s.format else None) for s in sightings),
+        "INSERT INTO files (path, stem, format, size, mtime, ctime, inode, ticket, document_id) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (
+            (s.path, s.stem, s.format, *s.stat, s.format and ticket, next(ids) if is_one else None)
+            for s, is_one in zip(sightings, readable, strict=True)
+        ),
     )
 
 
@@ -132,18 +145,19 @@ def next_retry(db: Connection) -> float | None:
     return None if when is None else float(when)
 
 
-def queued(db: Connection, limit: int, skip: Collection[int] = ()) -> list[File]:
-    """The latest arrivals first, so that a dropped file overtakes a bulk import."""
+def queued(db: Connection, limit: int, skip: Collection[int], newer_than: int) -> list[File]:
+    """The latest arrivals first, so that a dropped file overtakes a bulk import. Retries last."""
     rows = db.execute(
-        f"""{_SELECT} WHERE ticket IS NOT NULL AND id NOT IN (SELECT value FROM json_each(?))
+        f"""{_SELECT} WHERE ticket > ? AND id NOT IN (SELECT value FROM json_each(?))
             ORDER BY ticket DESC, format = '{LABELS}' DESC LIMIT ?""",
-        (json.dumps(list(skip)), limit),
+        (newer_than, json.dumps(list(skip)), limit),
     )
     return [File(*row) for row in rows]
 
 
-def first_ticket(db: Connection) -> int:
-    return int(db.execute("SELECT min(ticket) FROM files WHERE ticket IS NOT NULL").fetchone()[0])
+def queued_under(db: Connection, top: bytes, last_ticket: int) -> bool:
+    sql = f"SELECT 1 FROM files WHERE ticket IS NOT NULL AND ticket <= :last AND {UNDER}"
+    return db.execute(sql, under(top) | {"last": last_ticket}).fetchone() is not None
 
 
 def dequeue(db: Connection, file: File) -> None:

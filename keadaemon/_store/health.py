@@ -45,6 +45,12 @@ def backlog(db: Connection) -> Backlog:
     )
 
 
+def counts_will_change(db: Connection) -> bool:
+    queued = db.execute("SELECT 1 FROM files WHERE ticket IS NOT NULL").fetchone()
+    conditions = (documents.LEAVING, documents.UNCOUNTED)
+    return queued is not None or any(documents.any_are(db, each) for each in conditions)
+
+
 def journal_size(db: Connection) -> tuple[int, int]:
     """The number of unmerged runs of frequency changes, and of the changes in them."""
     runs, changes = db.execute("SELECT count(*), total(size) FROM frequency_changes").fetchone()

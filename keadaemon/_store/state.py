@@ -11,7 +11,7 @@ from keadaemon._store.connection import Connection
 
 class State(NamedTuple):
     analyser: str
-    reader: str
+    policy: str
     counted: int
     phrases: int
     merge_through: int

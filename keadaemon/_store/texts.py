@@ -2,7 +2,12 @@
 
 import zlib
 
+from keadaemon._errors import DatabaseError
 from keadaemon._store.connection import Connection
+
+
+class DamagedTextError(DatabaseError):
+    pass
 
 
 def pack(text: str) -> bytes:
@@ -11,9 +16,23 @@ def pack(text: str) -> bytes:
 
 def unpack(packed: bytes, max_bytes: int = 0) -> str:
     """The text, or as much of it as `max_bytes` holds."""
-    if not max_bytes:
-        return zlib.decompress(packed).decode()
-    return zlib.decompressobj().decompress(packed, max_bytes).decode(errors="ignore")
+    try:
+        if not max_bytes:
+            return zlib.decompress(packed).decode()
+        return zlib.decompressobj().decompress(packed, max_bytes).decode(errors="ignore")
+    except zlib.error as error:
+        raise DamagedTextError(
+            "a text in the index is damaged; `keadaemon reextract --rebuild` reads it again"
+        ) from error
+
+
+def is_intact(packed: bytes | None, digest: bytes) -> bool:
+    from hashlib import sha256
+
+    try:
+        return sha256(zlib.decompress(packed or b"")).digest() == digest
+    except zlib.error:
+        return False
 
 
 def packed_text(db: Connection, document_id: int) -> bytes | None:

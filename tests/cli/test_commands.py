@@ -102,3 +102,20 @@ def test_key_files_mirror_the_folder_and_never_land_in_it(site):
     expected = [k.phrase for k in site.index.document(site.folder / "a/x.txt").keyphrases]
     assert (site.home / written[0]).read_text().splitlines() == expected
     assert "indexed folder" in site.run("export", "--key-files", site.folder, status=2).err
+
+
+def test_label_leaves_the_labels_of_a_namesake_alone(site):
+    for name in ("r.txt", "r.md"):
+        site.write(name, paper(1))
+    shared = site.write("r.key", "both\n")
+    site.build()
+    site.run("label", site.folder / "r.txt", "only this")
+    assert shared.read_text() == "both\n"
+    assert (site.folder / "r.txt.key").read_text() == "only this\n"
+
+
+def test_train_can_change_the_language_of_an_index_without_labels(site):
+    site.build()
+    assert "no document has labels" in site.run("train", status=2).err
+    assert "built-in" in site.run("train", "--language", "spanish").out
+    assert site.status()["language"] == "spanish"

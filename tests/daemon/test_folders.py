@@ -170,7 +170,7 @@ def test_network_mounts_are_recognised(tmp_path):
     assert not is_on_network(b"/mnt/the nasty", str(mounts))
 
 
-def test_a_forgotten_folder_is_no_longer_watched(site):
+def test_a_forgotten_folder_is_not_watched_until_it_is_indexed_again(site):
     site.fill([1], "a")
     site.fill([2], "b")
     daemon = site.start(site.folder / "a", site.folder / "b", "--no-web")
@@ -181,3 +181,16 @@ def test_a_forgotten_folder_is_no_longer_watched(site):
     site.fill([3], "b")
     until(lambda: site.finds(marker(3)))
     site.settle(documents=2)
+    site.run("index", site.folder / "a")
+    site.fill([4], "a")
+    site.settle(documents=5)
+
+
+def test_watching_a_folder_absorbs_a_subfolder_that_was_indexed_before(site):
+    site.fill([1], "inner")
+    site.run("index", site.folder / "inner")
+    site.fill([2])
+    site.start()
+    site.settle(documents=2)
+    shutil.rmtree(site.folder / "inner")
+    site.settle(documents=1)

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.support import QUICK, ROOT, fetch, marker, until
+from tests.support import QUICK, ROOT, fetch, free_port, marker, until
 
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
 
@@ -98,6 +98,20 @@ def test_sighup_reloads_and_a_bad_configuration_keeps_the_old_one(site):
     site.settle(documents=3)
     assert {len(d.keyphrases) for d in site.index.documents()} == {2}
     assert b"Annex" in fetch(daemon.url).read()
+
+
+def test_a_reload_can_change_the_host_and_keeps_the_old_address_if_the_new_is_taken(site):
+    port = free_port()
+    site.configure(f"[web]\nport = {port}")
+    daemon = site.start(site.folder)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        for number, new_port in enumerate((port, taken.getsockname()[1]), 2):
+            site.configure(f'[web]\nhost = "localhost"\nport = {new_port}')
+            daemon.process.send_signal(signal.SIGHUP)
+            until(lambda: daemon.messages.count("READY=1") == number)  # noqa: B023
+            until(lambda: daemon.url == f"http://localhost:{port}")
+            assert fetch(f"{daemon.url}/healthz").status == 200
+    assert daemon.log.count("already in use") == 1
 
 
 def test_log_lines_carry_a_priority_for_journald_and_no_raw_control_characters(site):

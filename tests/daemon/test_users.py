@@ -26,6 +26,7 @@ def test_the_reader_group_can_query_a_running_killed_or_stopped_service(server):
     member = as_user(READER, READER, READERS)
     assert server.run("status", "--json", prefix=member).records[0]["daemon"]["running"]
     assert "cannot write" in server.run("reextract", prefix=member, status=2).err
+    assert "built-in" in server.run("extract", server.folder, prefix=as_user(STRANGER)).err
     daemon.kill()
     assert_only_members_can_read(server)
     server.start(prefix=THE_SERVICE).stop()

@@ -196,3 +196,34 @@ def test_changes_that_give_no_event_are_found_by_the_periodic_rescan(site):
     site.settle(documents=1)
     outside.write_text(paper(2))
     until(lambda: site.finds(marker(2)), "the rescan")
+
+
+def test_a_move_into_a_new_folder_or_to_another_root_keeps_the_id(site):
+    site.fill([1, 2], "a")
+    site.fill([3], "b")
+    site.start(site.folder / "a", site.folder / "b", "--no-web")
+    site.settle(documents=3)
+    ids = site.ids()
+    (site.folder / "a/new").mkdir()
+    (site.folder / "a/p1.txt").rename(site.folder / "a/new/p1.txt")
+    (site.folder / "a/p2.txt").rename(site.folder / "b/p2.txt")
+    until(lambda: sorted(site.ids()) == ["a/new/p1.txt", "b/p2.txt", "b/p3.txt"], "the moves")
+    assert [site.ids()[n] for n in ("a/new/p1.txt", "b/p2.txt")] == [
+        ids["a/p1.txt"],
+        ids["a/p2.txt"],
+    ]
+
+
+def test_slow_files_on_every_worker_hold_up_no_text_deletion_or_label(site):
+    site.configure(f'workers = 2\n[converters]\nnote = ["sleep", "999"]\n{QUICK}')
+    site.fill([1, 2])
+    daemon = site.start()
+    site.settle(documents=2)
+    for number in range(40):
+        site.write(f"{number}.note", "x")
+    until(lambda: len(daemon.children()) >= 4, "both converters")
+    (site.folder / "p1.txt").unlink()
+    site.fill([3])
+    until(lambda: sorted(site.ids()) == ["p2.txt", "p3.txt"], "the deletion and the new text")
+    site.run("label", site.folder / "p2.txt", "quokka")
+    assert site.finds("quokka") == ["p2.txt"]

@@ -3,6 +3,8 @@ from contextlib import closing
 
 import pytest
 
+from tests.support import marker
+
 DAMAGE = {
     "DELETE FROM frequencies WHERE bucket = (SELECT min(bucket) FROM frequencies)": "frequencies",
     "UPDATE state SET counted = 3": "collection's size",
@@ -39,3 +41,16 @@ def test_a_rebuild_mends_frequencies_and_the_full_text_index(library, tmp_path):
     copy = damaged_copy(library, tmp_path, sql)
     library.run("reextract", "--rebuild", "--db", copy)
     library.run("check", "--db", copy)
+
+
+@pytest.mark.parametrize("command", ["reextract", "reextract --rebuild", "index papers"])
+def test_a_damaged_text_is_an_error_to_read_and_is_read_again_by_the_writer(site, command):
+    site.fill([1, 2, 3])
+    site.build()
+    with closing(sqlite3.connect(site.database)) as db:
+        db.executescript("UPDATE texts SET text = x'7801ffff' WHERE document_id = 1")
+    assert "damaged" in site.run("query", marker(1), status=2).err
+    if command.startswith("index"):
+        (site.folder / "p1.txt").unlink()
+    assert "reading it again" in site.run(*command.split()).err
+    site.assert_like_fresh()

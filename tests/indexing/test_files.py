@@ -169,3 +169,51 @@ def test_the_order_of_files_does_not_matter(site):
     site.database = site.home / "other.db"
     site.build()
     assert {d.title: d.keyphrases for d in site.index.documents()} == first
+
+
+def test_a_new_extension_keeps_the_id_and_is_read_as_the_new_format(site):
+    path = site.write("a.txt", f"{paper(1)}\n<!-- {marker(2)} -->\n")
+    site.build()
+    assert site.finds(marker(2)) == ["a.txt"]
+    path.rename(site.folder / "a.md")
+    site.build()
+    assert (site.ids(), site.finds(marker(2))) == ({"a.md": 1}, [])
+
+
+def test_a_folder_that_has_moved_keeps_its_documents_and_is_not_doubled(site):
+    site.fill([1, 2])
+    site.build()
+    ids = site.ids()
+    site.folder = site.folder.rename(site.home / "relocated")
+    site.build()
+    assert site.ids() == ids
+    assert [folder["path"] for folder in site.status()["folders"]] == [str(site.folder)]
+
+
+def test_a_subfolder_that_is_mistyped_or_offline_is_an_error(site):
+    site.fill([1], "inner")
+    site.build()
+    assert "not a folder" in site.run("index", site.folder / "typo", status=2).err
+    site.folder.rename(site.home / "away")
+    assert "offline" in site.run("index", site.folder / "inner", status=2).err
+
+
+def test_a_command_without_the_configuration_purges_and_exposes_nothing(site):
+    site.configure('ignore = ["private"]\n[converters]\nnote = ["cat"]')
+    site.write("a.note", paper(1))
+    site.fill([2], "private")
+    site.build()
+    site.write("b.note", paper(3))
+    bare = {k: v for k, v in site.env.items() if k != "KEADAEMON_CONFIG"}
+    site.run("index", site.folder, env=bare | {"XDG_CONFIG_HOME": str(site.home)})
+    assert (site.ids(), "--config" in site.errors()["b.note"]) == ({"a.note": 1}, True)
+    site.build()
+    assert site.ids() == {"a.note": 1, "b.note": 2}
+
+
+def test_a_new_fallback_encoding_applies_to_files_already_read(site):
+    site.write("a.txt", b"The work of M\xf8ller on the proof of the theorem.")
+    for encoding, name in (("cp1252", "Møller"), ("cp1250", "Mřller")):
+        site.configure(f'fallback_encoding = "{encoding}"')
+        site.build()
+        assert name in site.index.text(1)
