@@ -7,16 +7,17 @@ SCRATCH needs about 150 kB a paper. The generated papers are kept there for the 
 """
 
 import argparse
+import compileall
 import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+import keadaemon as package
 from benchmarks import serving
 from benchmarks.collection import collection, heaps_law
 from benchmarks.processes import Command, index_afresh, keadaemon, seconds
-from keadaemon import open_index
 
 _SMALL = 2000
 _QUICK_RUNS = 21
@@ -93,6 +94,7 @@ def scale(bench: Bench) -> list[str]:
     row(f"Cost a document at {bench.papers:,} papers", cost, f"at {_SMALL:,}", small_cost, "ms")
     text = sum(path.stat().st_size for path in folder.rglob("*.txt")) / 1e6
     size = bench.database.stat().st_size / 1e6
+    phrases = package.open_index(bench.database).status()["phrases"]
     factor, exponent = heaps_law(bench.corpora)
     return [
         f"`index` of {bench.papers:,} papers: {large.seconds:.0f} s, {large.peak_mb:.0f} MB of "
@@ -100,8 +102,8 @@ def scale(bench: Bench) -> list[str]:
         f"The writer's own CPU: {1000 * large.own_cpu_seconds / bench.papers:.2f} ms a paper, "
         f"a ceiling of {bench.papers / large.own_cpu_seconds:.0f} papers a second",
         f"Database: {size:,.0f} MB for {text:,.0f} MB of text, {size / text:.2f} times",
-        f"Phrases: {open_index(bench.database).status()['phrases']:,}; Heaps' law on the real "
-        f"papers (exponent {exponent:.3f}) predicts {factor * bench.papers**exponent:,.0f}",
+        f"Phrases: {phrases:,}; Heaps' law on the real papers "
+        f"(exponent {exponent:.3f}) predicts {factor * bench.papers**exponent:,.0f}",
     ]
 
 
@@ -139,6 +141,8 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=list(_PARTS))
     options = parser.parse_args()
+    # As pip would: an editable install may never have been allowed to write its bytecode.
+    compileall.compile_dir(Path(package.__file__).parent, quiet=1)
     options.scratch.mkdir(parents=True, exist_ok=True)
     bench = Bench(options.corpora, options.scratch.resolve(), options.papers, options.runs)
     print("| Work | keadaemon | Baseline | Its time | Ratio |\n|---|--:|---|--:|--:|")

@@ -1,57 +1,62 @@
 """Finds where terms stand in a text, for snippets and for skimming."""
 
+import heapq
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
 
 from keadaemon._language.terms import Normaliser, fold
 from keadaemon._search.query import Atom
 
 Span = tuple[int, int]
 
-_LATIN = (*range(0xC0, 0x180), *range(0x386, 0x460))
-# Stemming may respell a word's last letters, so only this many of the first are looked for.
-_PROBE = 4
+_ASCII = bytes(range(128))
 _LONGEST_GAP = 8
+# ß, æ and œ are two letters in a term and one in a text.
+_DIGRAPH = re.compile("(?<=s)(?=s)|(?<=[ao])(?=e)")
 
 
-@cache
-def _lookalikes() -> dict[str, str]:
-    """For each plain letter, the accented ones whose folding starts with it."""
-    found: dict[str, str] = {}
-    for letter in map(chr, _LATIN):
-        if (plain := fold(letter)[:1]) and letter.islower() and letter != plain:
-            found[plain] = found.get(plain, "") + letter
-    return found
+def _flattened(text: str) -> str:
+    """`text` in lower case and without accents, and every character still in its place."""
+    if not text.isascii():
+        for letter in set(text.encode().translate(None, _ASCII).decode()):
+            if letter.isalnum() and (plain := fold(letter)[:1] or "0") != letter:
+                text = text.replace(letter, plain)
+    return text.encode().lower().decode()
 
 
-def _probe(word: str) -> str:
-    """A pattern for the start of any word that might have this term."""
-    head = word[: max(1, min(_PROBE, len(word) - 1))] if len(word) > 2 else word[:1]
-    head = re.split("(?<=s)(?=s)|(?<=[ao])(?=e)", head)[0]  # ß, æ and œ are one letter in a text
-    return "['’]?".join(f"[{re.escape(c)}{_lookalikes().get(c, '')}]" for c in head)
+def _probes(term: str) -> set[str]:
+    """How any word with this term might start. Stemming can respell the last letters."""
+    head = _DIGRAPH.split(term[: max(len(term) - 2, min(len(term) - 1, 3), 1)])[0]
+    return {head, f"{head[0]}'{head[1:]}"}
+
+
+def _word_starts(flat: str, probe: str, start: int) -> Iterator[int]:
+    while (start := flat.find(probe, start)) >= 0:
+        if not (start and flat[start - 1].isalnum()):
+            yield start
+        start += 1
 
 
 class Locator:
     def __init__(self, atoms: Iterable[Atom], normaliser: Normaliser) -> None:
         self._normaliser = normaliser
         self._atoms = [(atom.terms.split(), atom) for atom in atoms]
-        firsts = {words[0] for words, _ in self._atoms if words}
-        for words, atom in self._atoms:
-            if not words:
-                firsts.update([atom.prefix or "", *atom.completions])
-        probes = "|".join(sorted({_probe(word) for word in firsts if word})) or "(?!)"
-        self._starts = re.compile(rf"(?<![^\W_])(?:{probes})", re.IGNORECASE)
+        firsts = {
+            first
+            for words, atom in self._atoms
+            for first in words[:1] or [atom.prefix, *atom.completions]
+        }
+        self._probes = {probe for first in firsts if first for probe in _probes(first)}
 
-    def find(
-        self, text: str, start: int = 0, end: int | None = None
-    ) -> Iterator[tuple[Span, Atom]]:
+    def find(self, text: str, start: int = 0) -> Iterator[tuple[Span, Atom]]:
         """Each match in order, the longest where several begin together. None overlap."""
+        flat = _flattened(text)
+        starts = (_word_starts(flat, probe, start) for probe in self._probes if probe in flat)
         done = 0
-        for candidate in self._starts.finditer(text, start, len(text) if end is None else end):
-            if candidate.start() >= done and (found := self._longest_at(text, candidate.start())):
+        for at in heapq.merge(*starts):
+            if at >= done and (found := self._longest_at(text, at)):
                 done = found[0]
-                yield (candidate.start(), done), found[1]
+                yield (at, done), found[1]
 
     def _longest_at(self, text: str, start: int) -> tuple[int, Atom] | None:
         best = None

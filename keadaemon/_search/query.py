@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import dropwhile
 
 from keadaemon._errors import KeadaemonError
+from keadaemon._language.function_words import word_classes
 from keadaemon._language.terms import Normaliser
 from keadaemon._store.matching import all_of, any_of, quoted, starting
 
@@ -26,6 +28,8 @@ class Atom:
     terms: str
     prefix: str | None = None
     completions: tuple[str, ...] = ()
+    # An unquoted "the", "of" or the like: part of a phrase, but no use in finding documents.
+    is_slight: bool = field(default=False, compare=False)
 
     def after(self, terms: str) -> "Atom":
         return Atom(f"{terms} {self.terms}".strip(), self.prefix, self.completions)
@@ -49,17 +53,47 @@ class Query:
     excluded: tuple[Atom, ...]
 
     @property
+    def atoms(self) -> list[Atom]:
+        return [atom for clause in self.clauses for atom in _telling(clause)]
+
+    @property
+    def is_slight(self) -> bool:
+        return all(atom.is_slight for atom in self.atoms)
+
+    @property
     def expression(self) -> str:
-        return any_of(all_of(atom.expression for atom in clause) for clause in self.clauses)
+        return any_of(all_of(a.expression for a in _telling(clause)) for clause in self.clauses)
 
     @property
     def phrases(self) -> list[Atom]:
-        """Each clause read as one phrase, where it can be."""
+        """Each clause read as one phrase, where it can be, from its first telling word on."""
+        trimmed = (
+            tuple(dropwhile(lambda atom: atom.is_slight, clause)) or clause
+            for clause in self.clauses
+        )
         return [
             clause[-1].after(" ".join(atom.terms for atom in clause[:-1]))
-            for clause in self.clauses
+            for clause in trimmed
             if all(atom.prefix is None for atom in clause[:-1])
         ]
+
+    @property
+    def terms(self) -> set[str]:
+        """The keyphrases that a document could have to match outright."""
+        whole = (clause for clause in self.clauses if all(a.prefix is None for a in clause))
+        return {
+            *(" ".join(atom.terms for atom in clause) for clause in whole),
+            *(phrase.terms for phrase in self.phrases if phrase.prefix is None),
+        }
+
+
+def _telling(clause: Clause) -> Clause:
+    return tuple(atom for atom in clause if not atom.is_slight) or clause
+
+
+def _is_slight(word: str, language: str) -> bool:
+    kind = word_classes(language).get(word.lower())
+    return len(word) <= 3 and kind in ("article", "preposition", "conjunction")
 
 
 def require_short(text: str) -> None:
@@ -81,6 +115,7 @@ def parse(text: str, normaliser: Normaliser) -> Query:
                 clauses.append([])
         elif atom := parse_atom(phrase or word, bool(star) or word.endswith("*"), normaliser):
             is_excluded = minus or (word.startswith("-") and word[1].isalnum())
+            atom = replace(atom, is_slight=_is_slight(word, normaliser.language))
             (excluded if is_excluded else clauses[-1]).append(atom)
     if not any(clauses):  # with nothing to exclude from, "-v" is the text "v"
         return Query((tuple(excluded),) if excluded else (), ())

@@ -34,7 +34,7 @@ def search(
         require_short(phrase)
     required = [normaliser.term(phrase) for phrase in having]
     found = ranking.find(db, query, required, keyphrases_only)
-    everything = found.everything()
+    everything = found.everything
     if not everything:
         return SearchResults((), 0, (), _suggestions(db, text, required, keyphrases_only))
 
@@ -44,11 +44,11 @@ def search(
         Hit(d.id, d.path, d.title, d.keyphrases, *places[d.id], *snipper.snippet(db, d.id, d.title))
         for d in catalogue.documents(db, list(places))
     )
-    asked = {*required, *(phrase.terms for phrase in query.phrases)}
+    asked = {*required, *query.terms}
     # Suggestions come from the documents most about the query, not those that only mention it.
     sample = [*found.keyphrase, *found.partial]
     if len(sample) < _RELATED:
-        sample = list(dict.fromkeys([*sample, *places, *found.text]))[: 3 * _RELATED]
+        sample = list({*sample, *places, *islice(everything, 2 * _RELATED)})
     related = narrowing(db, sample, everything, asked, _RELATED)
     return SearchResults(hits, len(everything), related, ())
 
@@ -63,6 +63,6 @@ def _suggestions(
         other
         for other in respellings(db, text, normaliser)
         if len(other) <= MAX_QUERY_CHARACTERS
-        and ranking.find(db, parse(other, normaliser), required, keyphrases_only).everything()
+        and ranking.find(db, parse(other, normaliser), required, keyphrases_only).everything
     )
     return tuple(islice(fruitful, _SUGGESTIONS))

@@ -10,15 +10,14 @@ from keadaemon._store.connection import Connection
 
 _BEFORE, _LENGTH = 70, 220
 # Most matches are near the top, so the text is unpacked in growing parts, up to a bound.
-_PARTS = (4_000, 24_000, 2_000_000)
-_MATCHES_WEIGHED = 12
+_PARTS = (3_000, 16_000, 64_000, 2_000_000)
+_WEIGHED = 8
 
 
 class Snipper:
     def __init__(self, query: Query, normaliser: Normaliser) -> None:
-        atoms = [atom for clause in query.clauses for atom in clause]
         self._phrases = set(query.phrases)
-        self._locator = Locator(dict.fromkeys([*query.phrases, *atoms]), normaliser)
+        self._locator = Locator(dict.fromkeys([*query.phrases, *query.atoms]), normaliser)
 
     def snippet(self, db: Connection, document_id: int, title: str) -> tuple[str, tuple[Span, ...]]:
         """The snippet, and where the matches stand in it."""
@@ -40,11 +39,14 @@ class Snipper:
         for size in _PARTS:
             text = texts.opening(db, document_id, size)
             body = _body_start(text, title)
-            found = list(islice(self._locator.find(text, max(body, searched)), _MATCHES_WEIGHED))
-            if found:
-                (at, _), _ = min(found, key=lambda match: match[1] not in self._phrases)
-                return text, body, at
-            if any(self._locator.find(text, 0, body)):
+            first = None
+            for (at, _), atom in islice(self._locator.find(text, max(body, searched)), _WEIGHED):
+                if atom in self._phrases:
+                    return text, body, at
+                first = at if first is None else first
+            if first is not None:
+                return text, body, first
+            if any(self._locator.find(text[:body])):
                 return text, 0, 0
             searched = len(text) - _LENGTH
         return text, body, body

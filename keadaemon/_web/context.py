@@ -1,7 +1,8 @@
 """What the routes of one application share."""
 
 import threading
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from flask import current_app
 
 from keadaemon._config import Config
 from keadaemon._records import Keyphrase
-from keadaemon._store.connection import Connection, reading
+from keadaemon._store.connection import Connection, explained, open_reader, snapshot
 
 if TYPE_CHECKING:
     from keadaemon._indexing.extracting import Extractor
@@ -20,11 +21,22 @@ if TYPE_CHECKING:
 class Site:
     config: Config
     journal: "Journal" = field(default_factory=dict)
+    _idle: list[Connection] = field(default_factory=list)
     _extractor: "Extractor | None" = None
     _extracting: threading.Lock = field(default_factory=threading.Lock)
 
-    def index(self) -> AbstractContextManager[Connection]:
-        return reading(self.config.database)
+    @contextmanager
+    def index(self) -> Iterator[Connection]:
+        """One consistent look. Connections are kept, since opening one costs a small request."""
+        try:
+            db = self._idle.pop()
+        except IndexError:
+            db = open_reader(self.config.database)
+        try:
+            with explained(self.config.database), snapshot(db):
+                yield db
+        finally:
+            self._idle.append(db)
 
     def extract(self, text: str, limit: int) -> list[Keyphrase]:
         from keadaemon._indexing.extracting import Extractor

@@ -26,9 +26,10 @@ def test_keyphrases_come_first_then_their_words_then_the_text(shelf):
     assert shelf.index.search("proof net", keyphrases_only=True).results == found.results[:2]
 
 
-@pytest.mark.parametrize("scored", [1000, 1])
-def test_pages_tile_the_whole_result(shelf, monkeypatch, scored):
+@pytest.mark.parametrize(("scored", "broad"), [(500, 3000), (1, 3000), (500, 1), (1, 1)])
+def test_pages_tile_the_whole_result(shelf, monkeypatch, scored, broad):
     monkeypatch.setattr(ranking, "_SCORED", scored)
+    monkeypatch.setattr(ranking, "_BROAD", broad)
     whole = shelf.index.search("proof net")
     pages = [shelf.index.search("proof net", 1, offset=n) for n in range(5)]
     assert [hit.id for page in pages for hit in page.results] == [hit.id for hit in whole.results]
@@ -46,6 +47,8 @@ def test_pages_tile_the_whole_result(shelf, monkeypatch, scored):
         ("petri OR cafe", "partial accents"),
         ("proof search OR C#", "partial sharp"),
         ("proof AND search", "partial"),
+        ("the petri net", "partial"),
+        ('"the" petri net', ""),
         ("elim*", "accents"),
         ("eliminat*", "accents"),
         ("elimination*", "accents"),
