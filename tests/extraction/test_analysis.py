@@ -65,8 +65,8 @@ def test_an_all_caps_document_is_read_as_lower_case(settings):
     "text",
     [
         "", " \n\n ", "12 3.5 (7)", "the of and", "x" * 5000,
-        "https://example.org/write-barrier",
-        "<someone@example.org>", "www.example.net", "{ann,bob}@cs.example.ac.nz", "doi:10.1000/heap",
+        "https://example.org/write-barrier", "<someone@example.org>", "www.example.net",
+        "{ann,bob}@cs.example.ac.nz", "doi:10.1000/heap",
     ],
     ids=lambda text: text[:20],
 )  # fmt: skip

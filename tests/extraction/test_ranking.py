@@ -8,7 +8,7 @@ from keadaemon._extraction import (
     builtin_model,
     rank,
 )
-from keadaemon._extraction.plus.features import GROUPS
+from keadaemon._extraction.plus.features import GROUPS, PARTS
 from keadaemon._extraction.plus.selection import select
 from keadaemon._extraction.plus.survey import SHORTLIST
 from tests.extraction.samples import (
@@ -86,7 +86,7 @@ def test_a_long_document_asks_only_about_its_shortlist():
     text = " ".join(e.load() for e in collection(60))
     table = Recording(FrequencyTable())
     rank(builtin_model(PLUS), [analyser_for(PLUS).analyse(text)], table, counted=False, limit=10)
-    assert SHORTLIST <= len(table.asked[0]) <= 3 * SHORTLIST
+    assert SHORTLIST <= len(table.asked[0]) <= len(PARTS) * SHORTLIST
 
 
 def test_a_phrase_that_the_whole_collection_uses_scores_lower():

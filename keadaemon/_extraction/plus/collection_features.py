@@ -9,6 +9,7 @@ from keadaemon._extraction.frequencies import Usage
 from keadaemon._extraction.plus.features import (
     FEATURES,
     FROM_COLLECTION,
+    PARTS,
     Values,
     blank,
     names_in,
@@ -20,6 +21,8 @@ from keadaemon._extraction.plus.survey import PlusSheet
 NAMES = names_in(FROM_COLLECTION)
 # The starter has seen no larger collection, so larger ones are scaled down to this.
 LARGEST_COLLECTION = 1000
+# Fewer labelled documents than this should be much like none.
+FEW_DOCUMENTS = 20
 # About this share of the documents that use a likely phrase have it as a label.
 USUAL_LABEL_RATE = 0.05
 
@@ -30,13 +33,11 @@ def _rarity(sheet: PlusSheet, usage: Usage) -> Values:
     idf = 1 - np.log1p(others) / math.log1p(documents)
     size = math.log(documents, LARGEST_COLLECTION)
     # A handful of documents says little, so their IDF is drawn towards a typical value.
-    phrase, first, last = (idf - 0.6) * min(2 * size, 1)
+    centred = (idf - 0.6) * min(2 * size, 1) * (sheet.wanted[sheet.parts] > 0)
     tfidf = sheet.counts * idf[0]
     return {
         "documents": size,
-        "idf_phrase": phrase,
-        "idf_first": first,
-        "idf_last": last,
+        **{f"idf_{part}": row for part, row in zip(PARTS, centred, strict=True)},
         "tfidf": np.log(tfidf / tfidf.max() + 0.003),
         "tfidf_rank": np.log(len(tfidf) + 1 - np.sort(tfidf).searchsorted(tfidf, side="right")),
     }
@@ -54,15 +55,16 @@ def _keyphraseness(
     logs = np.log1p(counts)
     word_rates = np.log((counts[1:, :, IS] + counts[1:, :, WITHIN] + 0.5) / (usual[1:] + 0.5))
     return {
-        "own_documents": math.log1p(documents),
+        "own_documents": math.log1p(documents / FEW_DOCUMENTS),
         "own_label": logs[0, :, IS],
         "own_within": logs[0, :, WITHIN],
         "own_expected": np.log1p(holding[0]),
         "own_rate": np.log((counts[0, :, IS] + 0.2) / (usual[0] + 0.2)),
-        "own_rate_first": word_rates[0],
-        "own_rate_last": word_rates[1],
+        **{f"own_rate_{part}": row for part, row in zip(PARTS[1:], word_rates, strict=True)},
         "own_beginning": logs[1, :, BEGINNING],
         "own_end": logs[2, :, END],
+        "own_rate_beginning": np.log((counts[1, :, BEGINNING] + 0.5) / (usual[1] + 0.5)),
+        "own_rate_end": np.log((counts[2, :, END] + 0.5) / (usual[2] + 0.5)),
     }
 
 

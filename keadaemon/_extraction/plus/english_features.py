@@ -12,10 +12,10 @@ from keadaemon._extraction.plus.background import (
     Insider,
 )
 from keadaemon._extraction.plus.cleaning import PLURAL
-from keadaemon._extraction.plus.features import Values
+from keadaemon._extraction.plus.features import OWN_PARTS, PARTS, Values
 from keadaemon._extraction.plus.labels import BEGINNING, END, IS, WITHIN
 from keadaemon._extraction.plus.mentions import Mentions
-from keadaemon._extraction.tokens import hash_of
+from keadaemon._extraction.tokens import ALONE, hash_of
 
 # Snowball stems of words that say something about a phrase nearby.
 CUES = {
@@ -27,7 +27,6 @@ CUES = {
     "generic": "method algorithm problem techniqu approach model system scheme theori",
 }
 ANNOUNCING, NAMING, INDEFINITE, DETERMINER, TOPICAL, GENERIC = range(1, len(CUES) + 1)
-PARTS = ("phrase", "first", "last")
 CUE_SLOTS = 1 << 12
 
 
@@ -45,31 +44,42 @@ def _cue_table() -> tuple[Keys, Integers]:
 CUE_STEMS, CUE_KINDS = _cue_table()
 
 
-def wording_features(m: Mentions, background: Background) -> Values:
+def cue_features(m: Mentions) -> Values:
     slots = (m.tokens.stems & (CUE_SLOTS - 1)).view(np.int64)
     cues = CUE_KINDS[slots] * (CUE_STEMS[slots] == m.tokens.stems)
     announcements = (cues == ANNOUNCING).cumsum(dtype=np.int32)
     announced = announcements[m.starts] > announcements[m.stops[m.sentences - 1]]
     before = cues[m.starts - 1]
-    values: Values = {
+    return {
         "english": 1.0,
         "plural": m.share(m.last & PLURAL != 0),
         "plural_first": m.share((m.first & PLURAL != 0) & (m.spans > 1)),
         "announced": m.log_total(announced),
         "announced_early": m.log_total(announced & (m.starts < 1400)),
+        "announced_after": m.log_total(announcements[m.stops[m.sentences]] > announcements[m.ends]),
         "named": m.log_total((before == NAMING) | (cues[m.starts - 2] == NAMING)),
         "after_indefinite": m.share(before == INDEFINITE),
         "after_determiner": m.share(before == DETERMINER),
         "after_topical": m.share(before == TOPICAL),
         "before_generic": m.share(cues[m.ends] == GENERIC),
     }
-    # The first mention, the middle one and the last stand for all the forms that a phrase takes.
-    sample = m.offsets + (m.counts - 1) * np.arange(3)[:, None] // 2
-    habits = background.habits(m.tokens, np.stack([m.starts[sample], m.ends[sample] - 1]))
-    first, last = habits.mean(axis=1)
-    for n, habit in enumerate(HABITS):
-        values[f"first_{habit}"], values[f"last_{habit}"] = first[:, n], last[:, n]
-    return values
+
+
+def habit_features(m: Mentions, background: Background) -> Values:
+    """How like a noun or a verb are the phrase's words, and the content words next to it."""
+    # The first mention and the last stand for all the forms and the company that a phrase has.
+    sample = np.stack([m.offsets, m.offsets + m.counts - 1])
+    starts, ends = m.starts[sample], m.ends[sample]
+    # Token 0 is a boundary, and stands for the inner words that a short phrase lacks.
+    inner = np.stack([starts[0] + 1, ends[0] - 2]) * (m.lengths > 2)
+    places = np.stack([starts, ends - 1, inner, starts - 1, ends])
+    habits = background.habits(m.tokens, places) * (m.tokens.flags[places] & ALONE != 0)[..., None]
+    means = (habits[:, 0] + habits[:, 1]) / 2
+    return {
+        f"{place}_{habit}": means[row, :, column]
+        for row, place in enumerate(PARTS[1:])
+        for column, habit in enumerate(HABITS)
+    }
 
 
 def background_features(
@@ -91,7 +101,7 @@ def background_features(
         "similar_sum": np.log1p(100 * similar_sum),
         "similar_best": 5 * similar_best,
     }
-    for n, part in enumerate(PARTS):
+    for n, part in enumerate(OWN_PARTS):
         values[f"known_{part}"] = holding[n]
         values[f"label_{part}"] = label_counts[n, :, IS]
         values[f"label_rate_{part}"] = rates[n]

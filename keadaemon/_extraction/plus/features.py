@@ -11,36 +11,48 @@ from keadaemon._extraction.arrays import Floats
 # A value for each candidate, or one for them all.
 Values = dict[str, NDArray[Any] | float]
 
+# What gets looked up for a candidate: itself and its outer words, then a word inside it and the
+# words on either side.
+OWN_PARTS = ("phrase", "first", "last")
+PARTS = (*OWN_PARTS, "inner", "left", "right")
+
 # Each group's title is what `show --explain` calls it.
 FROM_TEXT = {
-    "frequency": "count count_of_top length bursts first_word_count last_word_count word_count",
+    "frequency": """count count_of_top length bursts first_word_count last_word_count word_count""",
     "position": """first first_sentence first_whole last spread decay in_title in_opening in_end
-        headings paragraph_starts words_first words_last""",
-    "wholeness": """left right whole_count whole_bursts first_left cut_left mark_before mark_after
-        left_variety right_variety left_extension right_extension of_prefix""",
-    "form": """one_word two_words letters first_letters last_letters capital capital_count
-        acronym_first acronym_last hyphenated hyphen_last symbol lone_symbol inner_article
-        inner_conjunction""",
-    "context": """after_article after_preposition before_preposition before_verbal before_symbol
-        listed among_symbols abbreviated abbreviation_count abbreviation""",
+        in_first_run headings paragraph_starts words_first words_last""",
+    "wholeness": """left right whole whole_count whole_bursts first_left first_right cut_left
+        cut_right mark_before mark_after left_variety right_variety left_extension
+        right_extension of_prefix""",
+    "form": """one_word two_words three_words letters first_letters last_letters capital
+        capital_count acronym_first acronym_last hyphenated hyphen_last symbol lone_symbol
+        inner_article inner_conjunction""",
+    "context": """after_article after_preposition after_verbal before_article before_preposition
+        before_verbal before_symbol before_capital case_change listed among_symbols abbreviated
+        abbreviation_count abbreviation""",
 }
 # These are zero in other languages.
 FROM_ENGLISH = {
-    "wording": """english links plural plural_first announced announced_early named after_indefinite
-        after_determiner after_topical before_generic first_ends first_begins first_after_article
-        first_after_verbal first_before_article last_ends last_begins last_after_article
-        last_after_verbal last_before_article""",
+    "wording": """english links plural plural_first announced announced_early announced_after
+        named after_indefinite after_determiner after_topical before_generic first_ends
+        first_begins first_after_article first_after_verbal first_before_article last_ends
+        last_begins last_after_article last_after_verbal last_before_article left_ends
+        left_after_article left_after_verbal left_before_article right_ends right_after_article
+        right_after_verbal right_before_article inner_ends inner_after_article
+        inner_after_verbal inner_before_article""",
     "use in other papers": """known_phrase known_first known_last repeated_phrase repeated_first
-        repeated_last opening_phrase opening_first opening_last whole_phrase whole_first whole_last
-        closing_phrase closing_first closing_last""",
+        repeated_last opening_phrase opening_first opening_last whole_phrase whole_first
+        whole_last closing_phrase closing_first closing_last""",
     "labels of other papers": """label_phrase label_first label_last label_rate_phrase
         label_rate_first label_rate_last label_beginning label_end label_coverage similar_sum
         similar_best""",
 }
 FROM_COLLECTION = {
-    "rarity in the collection": "documents idf_phrase idf_first idf_last tfidf tfidf_rank",
+    "rarity in the collection": """documents idf_phrase idf_first idf_last idf_inner idf_left
+        idf_right tfidf tfidf_rank""",
     "the collection's labels": """own_documents own_label own_within own_expected own_rate
-        own_rate_first own_rate_last own_beginning own_end""",
+        own_rate_first own_rate_last own_beginning own_end own_rate_beginning own_rate_end
+        own_rate_inner own_rate_left own_rate_right""",
 }
 
 

@@ -19,10 +19,11 @@ from keadaemon._extraction.plus.spelling import best_spellings
 from keadaemon._extraction.plus.survey import PlusSheet, survey
 from keadaemon._extraction.scorer import Evidence, Lesson, Stems, paper_evidence
 
-# Steps grow with the documents and their size with the root of the labels found in them, so a few
-# labels barely move the starter's weights and thousands can take them far.
-STEPS_A_DOCUMENT = 0.6
-RATE_A_ROOT_LABEL = 1e-5
+# The number of steps grows with the documents, and their size with the labels found in them, so a
+# few labels barely move the starter's weights and thousands can take them far.
+STEPS_A_DOCUMENT = 0.8
+FULL_RATE = 1.5e-3
+LABELS_FOR_FULL_RATE = 5000
 PULL = 3.0
 # A group of features is worth naming if it changes the log-odds by this much.
 NOTABLE = 0.2
@@ -108,6 +109,7 @@ class Ranker:
             for lesson in lessons
             if len(lesson.sheet.keys)
         ]
-        rate = RATE_A_ROOT_LABEL * sum(int(found.sum()) for _, found in samples) ** 0.5
+        found = sum(int(is_label.sum()) for _, is_label in samples)
+        rate = FULL_RATE * min(found / LABELS_FOR_FULL_RATE, 1) ** 0.8
         schedule = Schedule(int(STEPS_A_DOCUMENT * len(samples)), rate, PULL, anchored=True)
         return Ranker(train(self.network, samples, schedule), self.background, counts)

@@ -9,7 +9,7 @@ from keadaemon._extraction.arrays import Floats, Integers, Keys
 REWORDS_CHOSEN = 0.3
 PART_OF_CHOSEN = 0.7
 HOLDS_CHOSEN = 0.8
-OVERLAPS_CHOSEN = 0.88
+OVERLAPS_CHOSEN = 0.92
 
 
 def _discount(words: set[int], chosen: list[set[int]]) -> float:

@@ -9,11 +9,23 @@ from keadaemon._extraction.arrays import Floats, Integers, Keys, distinct
 from keadaemon._extraction.candidates import SPARE_BITS, Candidates
 from keadaemon._extraction.plus.background import HOLDING, Background, Insider
 from keadaemon._extraction.plus.cleaning import LINK
-from keadaemon._extraction.plus.english_features import background_features, wording_features
-from keadaemon._extraction.plus.features import FROM_ENGLISH, FROM_TEXT, blank, names_in, stack
+from keadaemon._extraction.plus.english_features import (
+    background_features,
+    cue_features,
+    habit_features,
+)
+from keadaemon._extraction.plus.features import (
+    FROM_ENGLISH,
+    FROM_TEXT,
+    OWN_PARTS,
+    blank,
+    names_in,
+    stack,
+)
 from keadaemon._extraction.plus.labels import IS
 from keadaemon._extraction.plus.mentions import Mentions, is_uncut, is_whole, neighbours
 from keadaemon._extraction.plus.text_features import text_features
+from keadaemon._extraction.tokens import ALONE
 
 SHORTLIST = 150
 # A phrase that occurs once is considered only this early.
@@ -30,7 +42,7 @@ class PlusSheet:
     distance: Floats
     words: int
     wanted: Keys
-    parts: Integers  # three rows of places in `wanted`: each phrase, its first word, its last
+    parts: Integers  # places in `wanted`, a row for each of PARTS
     features: Floats  # a row for each of TEXT_NAMES and ENGLISH_NAMES
 
 
@@ -57,6 +69,15 @@ def _shortlist(
     return np.sort(rows[np.argsort(-score, kind="stable")[:SHORTLIST]])
 
 
+def _keys_of_parts(m: Mentions) -> Keys:
+    """A row for each of PARTS, by the first mention. A word that is not there has key 0."""
+    ends = m.firsts + m.lengths
+    others = np.stack([(ends - 2) * (m.lengths > 2), m.firsts - 1, ends])
+    others *= m.tokens.flags[others] & ALONE != 0
+    places = np.vstack([m.firsts, ends - 1, others])
+    return np.vstack([m.keys, m.tokens.stems[places] >> SPARE_BITS])
+
+
 def survey(
     analysis: Analysis,
     candidates: Candidates,
@@ -66,8 +87,7 @@ def survey(
     """Without a background, the features that need English are left at zero."""
     tokens = analysis.tokens
     m = Mentions(analysis, candidates, _shortlist(analysis, candidates, background, insider))
-    edges = np.stack([m.firsts, m.firsts + m.lengths - 1])
-    keys = np.vstack([m.keys, tokens.stems[edges] >> SPARE_BITS])
+    keys = _keys_of_parts(m)
     wanted = distinct(keys.ravel())
     parts = wanted.searchsorted(keys)
     features = blank(len(TEXT_NAMES) + len(ENGLISH_NAMES), len(m.keys))
@@ -75,8 +95,8 @@ def survey(
         values = text_features(analysis, candidates, m)
         stack(values, TEXT_NAMES, features[: len(TEXT_NAMES)])
         if background:
-            values |= wording_features(m, background)
-            values |= background_features(m, wanted, parts, background, insider)
+            values |= cue_features(m) | habit_features(m, background)
+            values |= background_features(m, wanted, parts[: len(OWN_PARTS)], background, insider)
             stack(values, ENGLISH_NAMES, features[len(TEXT_NAMES) :])
     return PlusSheet(
         keys=m.keys,

@@ -24,6 +24,7 @@ from keadaemon._extraction.tokens import ALONE, CAPITAL, PARAGRAPH, WORD
 
 # Mentions further apart than this many tokens belong to separate bursts.
 BURST_GAP = 100
+TITLE_TOKENS = 40
 MAX_DEFINITIONS = 200
 
 
@@ -58,6 +59,16 @@ def _own_words(m: Mentions, candidates: Candidates) -> Values:
     }
 
 
+def _title_end(m: Mentions) -> int:
+    """The first token after the opening words that ends a sentence, or may well begin one."""
+    opening = m.tokens.flags[:TITLE_TOKENS]
+    capital = opening & CAPITAL != 0
+    ends = opening & (SENTENCE_END | PARAGRAPH) != 0
+    ends[1:] |= capital[1:] & ~capital[:-1] & (opening[:-1] & ALONE != 0)
+    ends[:3] = False
+    return int(ends.argmax())
+
+
 def _position(m: Mentions) -> Values:
     lasts = m.starts[m.offsets + m.counts - 1]
     breaks = np.flatnonzero(m.tokens.flags & PARAGRAPH != 0)
@@ -73,6 +84,7 @@ def _position(m: Mentions) -> Values:
         "spread": (lasts - m.firsts) / m.size,
         "decay": np.log(m.total(1 / (m.starts + 30))),
         "in_title": m.log_total(m.starts <= 20),
+        "in_first_run": m.log_total(m.ends <= _title_end(m)),
         "in_opening": m.log_total(m.starts <= 300),
         "in_end": m.log_total(m.starts > 0.88 * m.size),
         "headings": m.log_total(breaks[paragraphs] - opened < 12),
@@ -87,13 +99,16 @@ def _variety(m: Mentions, places: Integers) -> Floats:
 
 
 def _wholeness(m: Mentions, count_at: Integers) -> Values:
-    left = m.before & ALONE == 0
+    left, right = m.before & ALONE == 0, m.after & ALONE == 0
     # Where the phrases one token longer start, in `count_at`.
     longer = (m.spans + 1) * m.size + m.starts
     prefixes = count_at[(m.lengths - 1) * m.size + m.firsts]
     return {
         "left": m.share(left),
-        "right": m.share(m.after & ALONE == 0),
+        "right": m.share(right),
+        "whole": m.share(m.whole),
+        "first_right": right[m.offsets],
+        "cut_right": m.share(m.after & HYPHEN_BEFORE != 0),
         "whole_count": m.log_total(m.whole),
         "first_left": left[m.offsets],
         "cut_left": m.share(m.before & HYPHEN_AFTER != 0),
@@ -123,6 +138,7 @@ def _form(m: Mentions) -> Values:
     return {
         "one_word": content == 1,
         "two_words": content == 2,
+        "three_words": content == 3,
         "links": m.lengths - content,
         "letters": np.log(letters.sum(axis=1)),
         "first_letters": np.log(letters[:, 0]),
@@ -148,9 +164,14 @@ def _context(m: Mentions) -> Values:
     return {
         "after_article": m.share(m.before & ARTICLE != 0),
         "after_preposition": m.share(m.before & PREPOSITION != 0),
+        "after_verbal": m.share(m.before & VERBAL != 0),
+        "before_article": m.share(m.after & ARTICLE != 0),
         "before_preposition": m.share(m.after & PREPOSITION != 0),
         "before_verbal": m.share(m.after & VERBAL != 0),
         "before_symbol": m.share(m.after & SYMBOL != 0),
+        # A title or heading with no blank line after it ends where the next capital comes.
+        "before_capital": m.share(m.after & ~m.last & CAPITAL != 0),
+        "case_change": m.share(m.last & ~m.first & CAPITAL != 0),
         "listed": m.share((m.before | m.after) & CONJUNCTION != 0),
         "among_symbols": m.share(np.log1p(nearby)),
     }
