@@ -23,6 +23,8 @@ from keadaemon._language.function_words import function_words, word_classes
 ANALYSER_VERSION = 1
 LONGEST_PHRASE = {"kea": 3, "kea-plus": 4}
 ALL_CAPS_SHARE = 0.9
+# kea-plus keeps many numbers for each mention, so it ranks by a long book's worth of text at most.
+MOST_RANKED_TOKENS = 1_000_000
 # Papers in other languages have English abstracts and references.
 EVERYWHERE = (
     "the",
@@ -43,7 +45,8 @@ EVERYWHERE = (
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    tokens: Tokens
+    all_tokens: Tokens
+    tokens: Tokens  # those that are ranked
     words: int
     longest: int
     drop_names: bool
@@ -52,8 +55,8 @@ class Analysis:
     @cached_property
     def keys(self) -> Keys:
         """Every candidate's key, sorted and distinct."""
-        found = occurrences(self.tokens, self.longest, self.drop_names)
-        return distinct(np.concatenate([keys for keys, _ in found]))
+        found = occurrences(self.all_tokens, self.longest, self.drop_names)
+        return distinct(np.concatenate([distinct(keys) for keys, _ in found]))
 
     def candidates(self) -> Candidates:
         return Candidates.group(occurrences(self.tokens, self.longest, self.drop_names))
@@ -103,7 +106,8 @@ class Analyser:
             tokens = self._tokeniser.tokenise(text.lower())
         words = int(np.count_nonzero(tokens.flags & WORD))
         english = self.settings.language == "english"
-        return Analysis(tokens, words, self._longest, self._drop_names, english)
+        ranked = tokens if self.settings.method == "kea" else tokens.opening(MOST_RANKED_TOKENS)
+        return Analysis(tokens, ranked, words, self._longest, self._drop_names, english)
 
     def stems(self, phrase: str) -> list[int]:
         """The hashed stems of a phrase's words, whatever stands between them."""

@@ -80,6 +80,17 @@ class Tokens:
     forms: NDArray[np.uint32]  # indexes into spellings
     spellings: list[str]
 
+    def opening(self, size: int) -> "Tokens":
+        """The first tokens, and the closing boundary."""
+        if len(self.flags) <= size:
+            return self
+        kept = np.append(np.arange(size - 1), -1)
+        flags = self.flags[kept]
+        # A compound that the cut goes through is left out, so that half of it cannot be shown.
+        whole = np.flatnonzero(flags[:-1] & GLUED == 0)[-1]
+        flags[whole + 1 : -1] = 0
+        return Tokens(self.stems[kept], flags, self.forms[kept], self.spellings)
+
 
 def hash_of(stem: str) -> bytes:
     return blake2b(stem.encode(), digest_size=8).digest()

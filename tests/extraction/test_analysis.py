@@ -15,6 +15,7 @@ from keadaemon._extraction import (
     AnalyserSettings,
     FrequencyTable,
     analyser_for,
+    analysis,
     builtin_model,
     frequencies,
     rank,
@@ -103,6 +104,13 @@ def test_a_long_run_without_spaces_is_read_like_short_ones(settings):
     assert extract("write-barrier,heap;" * 40, settings) == extract(
         "write-barrier,heap; " * 40, settings
     )
+
+
+def test_a_huge_document_is_ranked_by_its_opening_and_counted_whole(monkeypatch):
+    monkeypatch.setattr(analysis, "MOST_RANKED_TOKENS", 6)
+    text = "the heap, non-linear filters"
+    assert phrases(text) == ["heap"]
+    assert is_candidate("non-linear filters", text, PLUS)
 
 
 def test_keys_that_differ_only_in_their_low_bits_stay_apart():
