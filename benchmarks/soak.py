@@ -18,7 +18,8 @@ from statistics import median
 
 import psutil
 
-from benchmarks.processes import family, resident_mb, watched
+from benchmarks.processes import cpu_seconds, family, resident_mb, watched
+from keadaemon._config import Watch
 from tests.daemon import faults
 from tests.support import Site, fetch, paper, subject
 
@@ -102,12 +103,18 @@ def churn(site: Site, minutes: float) -> None:
 
 
 def burst(site: Site, files: int) -> None:
-    site.start()
+    daemon = site.start()
     start = time.monotonic()
     for seed in range(files):
         site.write(f"{seed % 20}/{seed}.txt", paper(seed))
     site.settle(3600, documents=files, failed=0)
     print(f"{files:,} documents were indexed in {time.monotonic() - start:.0f} s")
+    # Long enough to include one periodic rescan.
+    idle = Watch.rescan_seconds + 10
+    members = family(psutil.Process(daemon.process.pid))
+    before = cpu_seconds(members)
+    time.sleep(idle)
+    print(f"Idle for {idle} s: {(cpu_seconds(members) - before) / idle:.2%} of a core")
     site.assert_like_fresh()
 
 

@@ -26,7 +26,6 @@ from keadaemon._extraction import (
     dump_model,
 )
 from keadaemon._extraction.arrays import Keys
-from keadaemon._extraction.builtin import STARTER
 from keadaemon._extraction.examples import label_stems
 from keadaemon._extraction.frequencies import Usage
 from keadaemon._extraction.plus.background import Background
@@ -35,6 +34,7 @@ from keadaemon._extraction.plus.network import Network, Sample, Schedule, train,
 from keadaemon._extraction.plus.ranker import Ranker, sample_of
 from keadaemon._extraction.plus.survey import survey
 from keadaemon._extraction.scorer import Lesson, Stems
+from keadaemon._extraction.versions import STARTER
 
 # Each corpus's field, and how many times each of its papers is shown.
 CORPORA = {"acm": ("computing", 4), "pubmed": ("medicine", 8), "semeval": ("computing", 4)}

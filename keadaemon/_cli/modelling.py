@@ -128,7 +128,9 @@ def _train_to_file(config: Config, folder: str, target: str) -> None:
     examples = LooseFiles(config, config.settings(), _Complaints()).examples(folder)
     model = train_standalone(analyser_settings(config.settings()), examples)
     write_atomically(target, dump_model(model))
-    output.say(f"Wrote {target}, trained on {output.counted(model.trained_on, 'document')}.")
+    output.say(f"Wrote {target}, from {output.counted(len(examples), 'labelled document')}.")
+    if not model.trained_on:
+        output.say("Learning from them did worse than the built-in model, so it keeps that one.")
 
 
 @command()

@@ -1,18 +1,39 @@
 """Text in, ranked phrases out. Pure: no SQL, no clock, and no files but its own packaged data."""
 
-from keadaemon._extraction.analysis import Analyser, Analysis, analyser_for
-from keadaemon._extraction.builtin import builtin_model, builtin_version
-from keadaemon._extraction.evaluation import Ceilings, Cutoff, Evaluation, evaluate
-from keadaemon._extraction.examples import Example
-from keadaemon._extraction.frequencies import Frequencies, FrequencyTable
-from keadaemon._extraction.learning import Verdict, learn, learnt_from, train_standalone
-from keadaemon._extraction.model import Model, with_settings
-from keadaemon._extraction.model_file import dump_model, load_model
-from keadaemon._extraction.ranking import Ranked, rank
-from keadaemon._extraction.settings import METHODS, AnalyserSettings
+from typing import TYPE_CHECKING
+
+from keadaemon._deferred import deferred
+
+# Names load on first use, so that a start with nothing to do does not import numpy.
+if TYPE_CHECKING:
+    from keadaemon._extraction.analysis import Analyser, Analysis, analyser_for
+    from keadaemon._extraction.builtin import builtin_model
+    from keadaemon._extraction.evaluation import Ceilings, Cutoff, Evaluation, evaluate
+    from keadaemon._extraction.examples import Example
+    from keadaemon._extraction.frequencies import Frequencies, FrequencyTable
+    from keadaemon._extraction.learning import Verdict, learn, learnt_from, train_standalone
+    from keadaemon._extraction.model import Model, with_settings
+    from keadaemon._extraction.model_file import dump_model, load_model
+    from keadaemon._extraction.ranking import Ranked, rank
+    from keadaemon._extraction.settings import AnalyserSettings
+    from keadaemon._extraction.versions import analyser_signature, builtin_version
+else:
+    __getattr__ = deferred(
+        globals(),
+        analysis="Analyser Analysis analyser_for",
+        builtin="builtin_model",
+        evaluation="Ceilings Cutoff Evaluation evaluate",
+        examples="Example",
+        frequencies="Frequencies FrequencyTable",
+        learning="Verdict learn learnt_from train_standalone",
+        model="Model with_settings",
+        model_file="dump_model load_model",
+        ranking="Ranked rank",
+        settings="AnalyserSettings",
+        versions="analyser_signature builtin_version",
+    )
 
 __all__ = [
-    "METHODS",
     "Analyser",
     "AnalyserSettings",
     "Analysis",
@@ -26,6 +47,7 @@ __all__ = [
     "Ranked",
     "Verdict",
     "analyser_for",
+    "analyser_signature",
     "builtin_model",
     "builtin_version",
     "dump_model",

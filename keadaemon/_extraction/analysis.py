@@ -1,46 +1,25 @@
 """Text in, candidate phrases out."""
 
-import json
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from hashlib import blake2b
 
 import numpy as np
 import Stemmer
 
 from keadaemon._extraction.arrays import Keys, distinct
 from keadaemon._extraction.candidates import Candidates, key_of, occurrences
-from keadaemon._extraction.kea.cleaning import KeaCleaning, stop_list
+from keadaemon._extraction.kea.cleaning import KeaCleaning
 from keadaemon._extraction.kea.lovins import iterated_lovins
 from keadaemon._extraction.plus.cleaning import PlusCleaning
 from keadaemon._extraction.settings import AnalyserSettings
+from keadaemon._extraction.stopwords import stopword_classes
 from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokeniser, Tokens
-from keadaemon._language.function_words import function_words, word_classes
 
-# Raise this with any change that could give some text other keys.
-ANALYSER_VERSION = 1
 LONGEST_PHRASE = {"kea": 3, "kea-plus": 4}
 ALL_CAPS_SHARE = 0.9
 # kea-plus keeps many numbers for each mention, so it ranks by a long book's worth of text at most.
 MOST_RANKED_TOKENS = 1_000_000
-# Papers in other languages have English abstracts and references.
-EVERYWHERE = (
-    "the",
-    "of",
-    "and",
-    "for",
-    "with",
-    "from",
-    "by",
-    "to",
-    "this",
-    "that",
-    "which",
-    "is",
-    "we",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +41,14 @@ class Analysis:
         return Candidates.group(occurrences(self.tokens, self.longest, self.drop_names))
 
 
-def _cleaning(settings: AnalyserSettings) -> tuple[Cleaning, object]:
-    """The method's cleaning rules, and the stopwords in them as plain data."""
-    extra = {word for entry in settings.stopwords for word in entry.lower().split()}
+def _cleaning(settings: AnalyserSettings) -> Cleaning:
+    classes = stopword_classes(settings)
     # The tokeniser has its own cache, so the stemmer's would only cost time.
     snowball = Stemmer.Stemmer(settings.language, 0).stemWord
     if settings.method == "kea-plus":
-        borrowed = {word: word_classes("english")[word] for word in EVERYWHERE}
-        classes = borrowed | word_classes(settings.language) | dict.fromkeys(extra, "other")
-        return PlusCleaning(classes, snowball), sorted(classes.items())
-    english = settings.language == "english"
-    stopwords = stop_list() if english else function_words(settings.language)
-    stopwords |= {word.replace("'", "") for word in extra}
-    return KeaCleaning(stopwords, iterated_lovins if english else snowball), sorted(stopwords)
+        return PlusCleaning(classes, snowball)
+    stem = iterated_lovins if settings.language == "english" else snowball
+    return KeaCleaning(frozenset(classes), stem)
 
 
 def _is_all_caps(tokens: Tokens) -> bool:
@@ -87,17 +61,11 @@ class Analyser:
     """Safe to share between threads."""
 
     def __init__(self, settings: AnalyserSettings, longest: int | None = None) -> None:
-        cleaning, stopwords = _cleaning(settings)
         self.settings = settings
-        self._tokeniser = Tokeniser(cleaning)
+        self._tokeniser = Tokeniser(_cleaning(settings))
         self._longest = longest or LONGEST_PHRASE[settings.method]
         # German capitalises every noun, so there a capital says nothing about names.
         self._drop_names = settings.method == "kea" and settings.language != "german"
-        digest = blake2b(json.dumps(stopwords).encode(), digest_size=8).hexdigest()
-        self.signature = (
-            f"{ANALYSER_VERSION} {settings.method} {settings.language} words={self._longest} "
-            f"stopwords={digest} snowball={Stemmer.version()} unicode={unicodedata.unidata_version}"
-        )
 
     def analyse(self, text: str) -> Analysis:
         tokens = self._tokeniser.tokenise(text)

@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from keadaemon._errors import ConfigError, ModelError
-from keadaemon._extraction.analysis import ANALYSER_VERSION
 from keadaemon._extraction.frequencies import FrequencyTable
 from keadaemon._extraction.kea import bayes
 from keadaemon._extraction.model import Model, Provenance
 from keadaemon._extraction.model_layout import LAYOUTS, check_arrays
 from keadaemon._extraction.plus import features, ranker
 from keadaemon._extraction.settings import AnalyserSettings
+from keadaemon._extraction.versions import ANALYSER_VERSION
 
 FORMAT = "keadaemon-model"
 VERSION = 1

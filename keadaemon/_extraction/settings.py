@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from keadaemon._errors import ConfigError
-from keadaemon._language.function_words import LANGUAGES
-
-METHODS = ("kea-plus", "kea")
+from keadaemon._settings import LANGUAGES, METHODS
 
 
 @dataclass(frozen=True)

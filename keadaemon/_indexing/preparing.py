@@ -14,7 +14,7 @@ def analyser_settings(settings: Settings) -> "_extraction.AnalyserSettings":
 
 def signature(settings: Settings) -> str:
     """Changes whenever the same text could yield other keys or other terms."""
-    analyser = _extraction.analyser_for(analyser_settings(settings)).signature
+    analyser = _extraction.analyser_signature(analyser_settings(settings))
     return f"{analyser}; terms {normaliser(settings.language).signature}"
 
 

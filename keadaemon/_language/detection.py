@@ -3,7 +3,8 @@
 from collections import Counter
 from functools import cache
 
-from keadaemon._language.function_words import LANGUAGES, function_words
+from keadaemon._language.function_words import function_words
+from keadaemon._settings import LANGUAGES
 
 # Several windows, so that an abstract in a second language does not speak for the whole paper.
 WINDOWS = 4

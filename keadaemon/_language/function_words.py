@@ -8,7 +8,7 @@ onto the next (l'analyse).
 import os
 from functools import cache
 
-LANGUAGES = ("english", "spanish", "french", "german", "portuguese", "italian", "dutch")
+from keadaemon._settings import LANGUAGES
 
 
 @cache

@@ -44,7 +44,7 @@ class Locator:
         firsts = {
             first
             for words, atom in self._atoms
-            for first in words[:1] or [atom.prefix, *atom.completions]
+            for first in words[:1] or [atom.prefix or "", *atom.completions]
         }
         self._probes = {probe for first in firsts if first for probe in _probes(first)}
 

@@ -4,8 +4,8 @@ import math
 import re
 from collections import Counter, defaultdict
 
-from keadaemon._extraction.kea.cleaning import stop_list
 from keadaemon._extraction.kea.lovins import iterated_lovins
+from keadaemon._extraction.stopwords import stop_list
 
 STOPWORDS = stop_list()
 

@@ -22,6 +22,7 @@ from keadaemon._extraction import (
     tokens,
 )
 from keadaemon._extraction.candidates import Candidates
+from keadaemon._extraction.versions import analyser_signature
 from tests.extraction.samples import KEA, PAPER, PLUS, extract, is_candidate, phrases
 
 both_methods = pytest.mark.parametrize("settings", [KEA, PLUS], ids=["kea", "kea-plus"])
@@ -149,7 +150,7 @@ def test_extra_stopwords_remove_candidates_and_change_the_signature(method):
     plain, extra = AnalyserSettings(method), AnalyserSettings(method, stopwords=("Barrier",))
     assert is_candidate("write barrier", PAPER, plain)
     assert not is_candidate("write barrier", PAPER, extra)
-    assert Analyser(plain).signature == analyser_for(plain).signature != Analyser(extra).signature
+    assert analyser_signature(plain) != analyser_signature(extra)
 
 
 @pytest.mark.parametrize("wrong", [{"method": "rake"}, {"language": "klingon"}])

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from keadaemon._extraction import Analyser, FrequencyTable, analyser_for, builtin_model, learn, rank
 from keadaemon._extraction.kea.bayes import TABLE_2
-from keadaemon._extraction.kea.cleaning import stop_list
 from keadaemon._extraction.kea.discretisation import cut_points
 from keadaemon._extraction.kea.lovins import iterated_lovins, lovins
+from keadaemon._extraction.stopwords import stop_list
 from tests.extraction import reference
 from tests.extraction.samples import KEA, example, extract, frequencies, is_candidate, phrases
 

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 
 from keadaemon._errors import ModelError
 from keadaemon._extraction import (
-    builtin,
     builtin_model,
     builtin_version,
     dump_model,
     learnt_from,
     load_model,
     train_standalone,
+    versions,
     with_settings,
 )
 from tests.extraction.samples import KEA, PAPER, PLUS, collection, extract
@@ -71,8 +71,8 @@ def test_differences_from_the_starter_are_small_and_need_that_starter():
 
 
 def test_the_starter_is_under_four_megabytes_of_plain_numbers():
-    assert builtin.STARTER.stat().st_size < 4_000_000
-    with np.load(builtin.STARTER, allow_pickle=False) as arrays:
+    assert versions.STARTER.stat().st_size < 4_000_000
+    with np.load(versions.STARTER, allow_pickle=False) as arrays:
         assert {arrays[name].dtype.kind for name in arrays if name != "header.json"} == set("uif")
 
 
@@ -80,7 +80,7 @@ def test_the_version_follows_the_packaged_model(tmp_path, monkeypatch):
     before = builtin_version("kea-plus")
     changed = tmp_path / "starter.npz"
     changed.write_bytes(dump_model(replace(builtin_model(PLUS), trained_on=1)))
-    monkeypatch.setattr(builtin, "STARTER", changed)
+    monkeypatch.setattr(versions, "STARTER", changed)
     assert builtin_version("kea-plus") not in (before, builtin_version("kea"))
 
 

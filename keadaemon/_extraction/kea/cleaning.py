@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 from keadaemon._extraction.tokens import (
     BOUNDARY,
@@ -20,11 +19,6 @@ from keadaemon._extraction.tokens import (
 
 # A token is letters, digits and internal periods. A hyphen after one only splits it from the next.
 PIECE = re.compile(r"([^\W_]++(?:[.'’][^\W_]++)*+)(?:[-‐](?=[^\W_]))?|(.)")
-
-
-def stop_list() -> frozenset[str]:
-    lines = Path(__file__).with_name("stoplist.txt").read_text("utf-8").splitlines()
-    return frozenset(word for line in lines if line[0] not in "#[" for word in line.split())
 
 
 @dataclass(frozen=True)

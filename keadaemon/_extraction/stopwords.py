@@ -1,0 +1,25 @@
+"""The words that cannot begin or end a candidate."""
+
+from pathlib import Path
+
+from keadaemon._extraction.settings import AnalyserSettings
+from keadaemon._language.function_words import function_words, word_classes
+
+# Papers in other languages have English abstracts and references.
+_EVERYWHERE = "the of and for with from by to this that which is we"
+
+
+def stop_list() -> frozenset[str]:
+    """The paper's, for English."""
+    lines = (Path(__file__).with_name("kea") / "stoplist.txt").read_text("utf-8").splitlines()
+    return frozenset(word for line in lines if line[0] not in "#[" for word in line.split())
+
+
+def stopword_classes(settings: AnalyserSettings) -> dict[str, str]:
+    """Each stopword and its class. The paper's method makes no use of classes."""
+    extra = {word for entry in settings.stopwords for word in entry.lower().split()}
+    if settings.method == "kea-plus":
+        borrowed = {word: word_classes("english")[word] for word in _EVERYWHERE.split()}
+        return borrowed | word_classes(settings.language) | dict.fromkeys(extra, "other")
+    words = stop_list() if settings.language == "english" else function_words(settings.language)
+    return dict.fromkeys(words | {word.replace("'", "") for word in extra}, "other")
