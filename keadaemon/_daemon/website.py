@@ -4,6 +4,7 @@ import errno
 import logging
 import socket
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from keadaemon._config import Config, Web
@@ -46,7 +47,7 @@ class Website:
     def configure(self, config: Config) -> None:
         """If the new address cannot be had, raises and keeps the old one."""
         web, old = config.web, self._config.web if self._config else None
-        if web == old:
+        if web == old and bool(self._socket) == web.enabled:
             return
         if not web.enabled:
             self.close()
@@ -92,5 +93,8 @@ class Website:
     def close(self) -> None:
         self._stop_child()
         if self._socket:
+            # A worker that is just being started holds a copy, which would keep the port busy.
+            with suppress(OSError):
+                self._socket.shutdown(socket.SHUT_RDWR)
             self._socket.close()
             self._socket = None

@@ -5,9 +5,12 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
+from keadaemon._config import Config, Web
+from keadaemon._daemon.website import Website
 from tests.support import QUICK, ROOT, fetch, free_port, marker, until
 
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
@@ -112,6 +115,14 @@ def test_a_reload_can_change_the_host_and_keeps_the_old_address_if_the_new_is_ta
             until(lambda: daemon.url == f"http://localhost:{port}")
             assert fetch(f"{daemon.url}/healthz").status == 200
     assert daemon.log.count("already in use") == 1
+
+
+def test_the_port_is_released_even_if_a_starting_worker_holds_a_copy_of_the_socket():
+    website, port = Website(), free_port()
+    website.configure(Config(web=Web(port=port)))
+    with website._socket.dup(), closing(website):
+        website.configure(Config(web=Web(host="localhost", port=port)))
+        assert website.url == f"http://localhost:{port}"
 
 
 def test_log_lines_carry_a_priority_for_journald_and_no_raw_control_characters(site):
