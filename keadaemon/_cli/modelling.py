@@ -111,7 +111,7 @@ def train(folder: str | None, target: str | None, method: str | None, language: 
     perform(config, Request("train", method=method, language=language))
     with reading(config.database) as db:
         (latest,) = model_history(db, 1)
-        if not documents.labelled(db):
+        if not documents.any_are(db, documents.LABELLED):
             output.say("No document has labels, so the built-in model is in use.")
             return
     labelled = output.counted(latest["trained_on"], "document")

@@ -77,10 +77,14 @@ def adopt(db: Connection, config: Config, settings: Settings) -> None:
     reconciling.apply(db, changes)
 
 
+def _kind(file: File) -> str:
+    """A built-in reader's name or a converter's extension, whether or not the file is gzipped."""
+    return (file.format or "").partition("+")[0].removeprefix(CONVERTER)
+
+
 def _is_affected(file: File, old: dict[str, Any], new: dict[str, Any]) -> bool:
-    kind = (file.format or "").partition("+")[0]
-    extension = kind.removeprefix(CONVERTER)
-    if file.error or old["converters"].get(extension) != new["converters"].get(extension):
+    kind = _kind(file)
+    if file.error or old["converters"].get(kind) != new["converters"].get(kind):
         return True
     return (
         old["fallback_encoding"] != new["fallback_encoding"] and kind not in _DECODED_BY_THEMSELVES
@@ -88,5 +92,4 @@ def _is_affected(file: File, old: dict[str, Any], new: dict[str, Any]) -> bool:
 
 
 def lacks_converter(file: File, options: ReadOptions) -> bool:
-    extension = (file.format or "").partition("+")[0].removeprefix(CONVERTER)
-    return dict(options.converters).get(extension) == ()
+    return dict(options.converters).get(_kind(file)) == ()

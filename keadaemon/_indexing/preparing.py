@@ -32,7 +32,7 @@ def prepare(db: Connection, settings: Settings) -> None:
 
 def rebuild(db: Connection) -> None:
     documents.discard_derived(db)
-    if documents.labelled(db):
+    if documents.any_are(db, documents.LABELLED):
         state.increase(db, "label_revision")
 
 
@@ -64,7 +64,7 @@ def _choose_model(db: Connection, settings: Settings) -> None:
         state.write(db, model_held=0, training_error=None)
     if not suits or (active and active.base_id is None and not now.model_held):
         activate(db, builtin)
-    if documents.labelled(db):
+    if documents.any_are(db, documents.LABELLED):
         state.increase(db, "label_revision")
 
 

@@ -122,7 +122,7 @@ def conclude(keeper: Keeper, receipt: Receipt) -> None:
         if error := state.read(keeper.db).training_error:
             raise ModelError(f"the model is unchanged: {error}")
         changes_settings = receipt.request.method or receipt.request.language
-        if not documents.labelled(keeper.db) and not changes_settings:
+        if not documents.any_are(keeper.db, documents.LABELLED) and not changes_settings:
             raise ModelError(
                 "no document has labels, so the built-in model stays; "
                 "add .key files, or use `keadaemon label`"

@@ -2,11 +2,10 @@
 
 import os
 
+from keadaemon._indexing.scanning import INT63
 from keadaemon._store import files
 from keadaemon._store.connection import Connection
 from keadaemon._store.folders import Folder
-
-_INT63 = (1 << 63) - 1
 
 
 def examine(db: Connection, folder: Folder) -> Folder:
@@ -20,7 +19,7 @@ def examine(db: Connection, folder: Folder) -> Folder:
         return folder._replace(offline="it is missing")
     except OSError as error:
         return folder._replace(offline=f"it cannot be read: {error.strerror}")
-    now = Folder(folder.path, info.st_dev & _INT63, info.st_ino & _INT63, None)
+    now = Folder(folder.path, info.st_dev & INT63, info.st_ino & INT63, None)
     if now[:3] == folder[:3] or not files.any_under(db, folder.path):
         return now
     if empty:
@@ -39,6 +38,6 @@ def examine(db: Connection, folder: Folder) -> Folder:
 def was_on_disk_of(folder: Folder, path: bytes) -> bool:
     """False of a mount point, even while nothing is mounted there."""
     try:
-        return folder.device == os.stat(path).st_dev & _INT63
+        return folder.device == os.stat(path).st_dev & INT63
     except OSError:
         return False

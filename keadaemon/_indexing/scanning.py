@@ -10,13 +10,14 @@ from dataclasses import dataclass, field
 from keadaemon._config import Config
 from keadaemon._store.files import Stat
 
-_INT63 = (1 << 63) - 1
+# SQLite's integers are signed.
+INT63 = (1 << 63) - 1
 _ABSENT = (FileNotFoundError, NotADirectoryError)
 _PULSE_EVERY = 1024
 
 
 def stat_of(info: os.stat_result) -> Stat:
-    return info.st_size, info.st_mtime_ns & _INT63, info.st_ctime_ns, info.st_ino & _INT63
+    return info.st_size, info.st_mtime_ns & INT63, info.st_ctime_ns, info.st_ino & INT63
 
 
 def is_under(path: bytes, top: bytes) -> bool:

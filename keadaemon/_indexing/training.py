@@ -120,7 +120,7 @@ class Trainer:
         active = models.record(db, now.model_id)
         assert base_id is not None
         assert active is not None
-        if not documents.labelled(db):
+        if not documents.any_are(db, documents.LABELLED):
             with self._keeper.writer.transaction():
                 self._activate(base_id)
                 self._mark_trained(now.label_revision, None)

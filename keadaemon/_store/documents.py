@@ -50,6 +50,7 @@ class Entry(NamedTuple):
 
 _SELECT = """SELECT id, digest, size, stage, leaving, labels, declared, block_start, block_end
              FROM documents"""
+LABELLED = "labels IS NOT NULL AND NOT leaving"
 LEAVING = "leaving"
 UNCOUNTED = "stage = 0 AND NOT leaving"
 # Ranked when the collection was at most half its present size, or marked with zero.
@@ -90,7 +91,7 @@ def every(db: Connection) -> list[Entry]:
 
 
 def labelled(db: Connection) -> list[Entry]:
-    sql = f"{_SELECT} WHERE labels IS NOT NULL AND NOT leaving"
+    sql = f"{_SELECT} WHERE {LABELLED}"
     return [_entry(row) for row in db.execute(sql)]
 
 
