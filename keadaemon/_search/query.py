@@ -35,6 +35,11 @@ class Atom:
         return Atom(f"{terms} {self.terms}".strip(), self.prefix, self.completions)
 
     @property
+    def words(self) -> list["Atom"]:
+        last = [] if self.prefix is None else [Atom("", self.prefix, self.completions)]
+        return [*map(Atom, self.terms.split()), *last]
+
+    @property
     def expression(self) -> str:
         if self.prefix is None:
             return quoted(self.terms)
@@ -63,6 +68,14 @@ class Query:
     @property
     def expression(self) -> str:
         return any_of(all_of(a.expression for a in _telling(clause)) for clause in self.clauses)
+
+    @property
+    def loose_clauses(self) -> list[Clause]:
+        """The clauses with each word on its own."""
+        return [
+            tuple(word for atom in _telling(clause) for word in atom.words)
+            for clause in self.clauses
+        ]
 
     @property
     def phrases(self) -> list[Atom]:

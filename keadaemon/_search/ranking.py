@@ -57,7 +57,7 @@ def page(db: Connection, found: Matches, limit: int, offset: int) -> list[tuple[
     if offset + limit > len(found.keyphrase) + len(found.partial):
         rest = found.everything.difference(found.partial, found.keyphrase)
         tiers.append(("text", 0, sorted(rest, reverse=True)))
-    together, apart = _bm25(db, found, {id_ for _, _, ids in tiers for id_ in ids[:_SCORED]})
+    together, apart = _text_scores(db, found, [ids for _, _, ids in tiers], offset + limit)
     results: list[tuple[int, Match, float]] = []
     for match, base, ids in tiers:
         scores = _blended(ids[:_SCORED], together, apart, found.keyphrase)
@@ -67,22 +67,45 @@ def page(db: Connection, found: Matches, limit: int, offset: int) -> list[tuple[
     return results[offset:]
 
 
-def _bm25(db: Connection, found: Matches, ids: set[int]) -> tuple[Scores, Scores]:
+def _text_scores(
+    db: Connection, found: Matches, tiers: list[list[int]], room: int
+) -> tuple[Scores, Scores]:
     """Scores for the documents that have the words together, and for those that have them apart."""
     query = found.query
-    parts: dict[matching.IndexName, set[int]] = {"text_index": ids}
-    if len(found.everything) > _BROAD:
-        parts["keyphrase_index"] = ids & found.partial.union(found.keyphrase)
-        parts["text_index"] = set() if query.is_slight else ids - parts["keyphrase_index"]
     together: Scores = {}
-    apart: Scores = {}
-    for index, among in parts.items():
-        if query.phrases:
-            expression = matching.any_of(phrase.expression for phrase in query.phrases)
-            together |= matching.bm25(db, index, expression, among)
-        if any(len(clause) > 1 for clause in query.clauses):
-            apart |= matching.bm25(db, index, query.expression, among - together.keys())
-    return together, apart
+    if query.phrases:
+        expression = matching.any_of(phrase.expression for phrase in query.phrases)
+        together = _bm25(db, found, expression, {id_ for ids in tiers for id_ in ids[:_SCORED]})
+    if all(len(clause) == 1 for clause in query.clauses):
+        return together, {}
+    # Scoring words apart reads every word's whole list, so it is done only if the page shows any.
+    rest: set[int] = set()
+    for ids in tiers:
+        others = [id_ for id_ in ids[:_SCORED] if id_ not in together]
+        if room > len(ids[:_SCORED]) - len(others):
+            rest.update(others)
+        room -= len(ids)
+    return together, _bm25(db, found, _weighty_words(db, query), rest) if rest else {}
+
+
+def _weighty_words(db: Connection, query: Query) -> str:
+    """BM25 gives no weight to a word that most documents have, so its list is not worth reading."""
+    clauses = []
+    for clause in query.loose_clauses:
+        rare = [atom for atom in clause if not matching.is_in_most(db, atom.expression)]
+        longest = max(clause, key=lambda atom: len(atom.terms))
+        clauses.append(matching.all_of(atom.expression for atom in rare or [longest]))
+    return matching.any_of(clauses)
+
+
+def _bm25(db: Connection, found: Matches, expression: str, ids: set[int]) -> Scores:
+    if len(found.everything) <= _BROAD:
+        return matching.bm25(db, "text_index", expression, ids)
+    listed = {id_ for id_ in ids if id_ in found.partial or id_ in found.keyphrase}
+    scores = matching.bm25(db, "keyphrase_index", expression, listed)
+    if not found.query.is_slight:
+        scores |= matching.bm25(db, "text_index", expression, ids - listed)
+    return scores
 
 
 def _blended(ids: list[int], together: Scores, apart: Scores, model: Scores) -> Scores:

@@ -2,10 +2,13 @@
 
 import json
 import os
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, zip_longest
 
 from keadaemon._records import Document, Keyphrase, PhraseCount
 from keadaemon._store.connection import Connection
+from keadaemon._store.keyphrases import SEPARATOR
 
 # Sorts after every term that starts with the text it is appended to.
 LAST = "\U0010ffff"
@@ -65,10 +68,11 @@ def terms_of(db: Connection, document_id: int) -> dict[str, str]:
 
 
 def common_terms(db: Connection, ids: Collection[int], limit: int) -> list[tuple[str, int]]:
-    """The terms that most of these documents have."""
-    sql = f"""SELECT term, count(*) FROM keyphrases WHERE document_id IN {_IDS}
-              GROUP BY +term ORDER BY count(*) DESC, sum(score) DESC, term LIMIT ?"""
-    return db.execute(sql, (_json(ids), limit)).fetchall()
+    """The terms that most of these documents have. Of equals, those high in a list come first."""
+    sql = """SELECT terms FROM json_each(?) AS wanted
+             CROSS JOIN keyphrase_index ON keyphrase_index.rowid = wanted.value"""
+    lists = [terms.split(SEPARATOR) for (terms,) in db.execute(sql, (_json(ids),))]
+    return Counter(filter(None, chain.from_iterable(zip_longest(*lists)))).most_common(limit)
 
 
 def display_form(db: Connection, term: str) -> str | None:

@@ -7,6 +7,7 @@ from typing import Literal
 from keadaemon._store.connection import Connection
 
 IndexName = Literal["keyphrase_index", "text_index"]
+_STRETCH = 100
 
 
 def quoted(terms: str) -> str:
@@ -33,6 +34,17 @@ def matches(db: Connection, index: IndexName, expression: str) -> set[int]:
 def count(db: Connection, expression: str, up_to: int) -> int:
     sql = "SELECT 1 FROM text_index WHERE text_index MATCH ? LIMIT ?"
     return len(db.execute(sql, (expression, up_to)).fetchall())
+
+
+def is_in_most(db: Connection, expression: str) -> bool:
+    """Whether well over half of a large collection matches, to judge by three stretches of it."""
+    (last,) = db.execute("SELECT coalesce(max(id), 0) FROM documents").fetchone()
+    sql = """SELECT count(*) FROM text_index
+             WHERE text_index MATCH ?1 AND rowid > ?2 AND rowid <= ?2 + ?3"""
+    return last > 30 * _STRETCH and all(
+        db.execute(sql, (expression, start, _STRETCH)).fetchone()[0] > 0.55 * _STRETCH
+        for start in (last // 6, last // 2, last - last // 6)
+    )
 
 
 def bm25(
