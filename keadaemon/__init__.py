@@ -53,3 +53,9 @@ else:
         _records="Document Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
         "SimilarDocument",
     )
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+
+del TYPE_CHECKING, deferred

@@ -1,7 +1,8 @@
 """What the index answers with. The fields are those of the JSON output."""
 
-from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
+
+from keadaemon._frozen import frozen
 
 _T = TypeVar("_T")
 
@@ -9,14 +10,14 @@ Origin = Literal["label", "declared", "extracted"]
 Match = Literal["keyphrase", "partial", "text"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Keyphrase:
     phrase: str
     score: float
     origin: Origin
 
 
-@dataclass(frozen=True)
+@frozen
 class Document:
     id: int
     path: str
@@ -24,7 +25,7 @@ class Document:
     keyphrases: tuple[Keyphrase, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Hit(Document):
     """A search result. `highlights` are the (start, end) offsets of the matches in `snippet`."""
 
@@ -34,13 +35,13 @@ class Hit(Document):
     highlights: tuple[tuple[int, int], ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class SimilarDocument(Document):
     score: float
     shared: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class PhraseCount:
     """A phrase, and the number of documents that have it as a keyphrase."""
 
@@ -48,13 +49,13 @@ class PhraseCount:
     documents: int
 
 
-@dataclass(frozen=True)
+@frozen
 class PhraseReport(PhraseCount):
     document_frequency: int
     related: tuple[PhraseCount, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Page(Generic[_T]):
     """Some of a list, and the length of all of it."""
 
@@ -62,7 +63,7 @@ class Page(Generic[_T]):
     total: int
 
 
-@dataclass(frozen=True)
+@frozen
 class SearchResults(Page[Hit]):
     """`related` phrases narrow the result; `suggestions` respell a query that found nothing."""
 

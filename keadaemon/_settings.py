@@ -1,12 +1,12 @@
 """The settings that decide which phrases a document gets. An index records its own."""
 
-from dataclasses import dataclass
+from keadaemon._frozen import frozen
 
 METHODS = ("kea-plus", "kea")
 LANGUAGES = ("english", "spanish", "french", "german", "portuguese", "italian", "dutch")
 
 
-@dataclass(frozen=True)
+@frozen
 class Settings:
     method: str = "kea-plus"
     language: str = "english"

@@ -1,6 +1,8 @@
 import ast
 import re
+from graphlib import TopologicalSorter
 
+import keadaemon
 from tests.support import ROOT
 
 PACKAGE = ROOT / "keadaemon"
@@ -22,6 +24,24 @@ def test_imports_run_down_the_documented_list_of_packages():
         for path in (PACKAGE / package).rglob("*.py"):
             used = {name.split(".")[1] for name in imports(path) if name.startswith("keadaemon.")}
             assert not used & {*order[:place], "_api"}, path
+
+
+def test_no_module_imports_itself_by_way_of_others():
+    modules = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+        if path.name != "__init__.py"
+    }
+    graph = {
+        module: {used for name in imports(path) for used in (name, name.rpartition(".")[0])}
+        for module, path in modules.items()
+    }
+    assert set(modules) <= set(TopologicalSorter(graph).static_order())
+
+
+def test_the_package_shows_its_api_and_nothing_else():
+    assert set(dir(keadaemon)) == {*keadaemon.__all__, "__version__"}
+    assert {name for name in vars(keadaemon) if name[0] != "_"} <= set(keadaemon.__all__)
 
 
 def test_sql_is_only_in_the_store():

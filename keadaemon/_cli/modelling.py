@@ -120,13 +120,12 @@ def train(folder: str | None, target: str | None, method: str | None, language: 
 
 def _train_to_file(config: Config, folder: str, target: str) -> None:
     from keadaemon._atomic import write_atomically
-    from keadaemon._extraction import dump_model, train_standalone
-    from keadaemon._indexing.preparing import analyser_settings
+    from keadaemon._extraction import AnalyserSettings, dump_model, train_standalone
 
     if not os.path.isdir(os.path.dirname(os.path.abspath(target))):
         raise click.UsageError(f"The folder for {target} does not exist.")
     examples = LooseFiles(config, config.settings(), _Complaints()).examples(folder)
-    model = train_standalone(analyser_settings(config.settings()), examples)
+    model = train_standalone(AnalyserSettings.of(config.settings()), examples)
     write_atomically(target, dump_model(model))
     output.say(f"Wrote {target}, from {output.counted(len(examples), 'labelled document')}.")
     if not model.trained_on:

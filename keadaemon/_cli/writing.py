@@ -45,7 +45,7 @@ def run(folder: Sequence[str], port: int | None, host: str | None, no_web: bool)
     Example:
       keadaemon run ~/papers --port 8080
     """
-    from keadaemon._daemon import loop
+    from keadaemon._daemon import starting
 
     def load() -> Config:
         config = configuration()
@@ -60,7 +60,7 @@ def run(folder: Sequence[str], port: int | None, host: str | None, no_web: bool)
         )
 
     set_up_logging(timestamps=True)
-    loop.run(load)
+    starting.run(load)
 
 
 @command()

@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 
 from keadaemon._daemon.debounce import Debouncer
 from keadaemon._daemon.watcher import FolderWatch
+from keadaemon._indexing import covering
 from keadaemon._indexing.keeper import Keeper
+from keadaemon._indexing.syncing import sync
 from keadaemon._store import files, folders
 
 log = logging.getLogger(__name__)
@@ -30,7 +32,7 @@ class Lookout:
         self._rest = 0.0
         self._next_round = self._next_take = 0.0
         self._offline: dict[bytes, str | None] = {}
-        keeper.add_folders(roots)
+        covering.add_folders(keeper, roots)
         keeper.watched = roots
 
     @property
@@ -59,7 +61,7 @@ class Lookout:
         if time.monotonic() >= self._next_take:
             paths, hints = self.debouncer.take_due()
             if paths:
-                self._keeper.sync(paths, hints)
+                sync(self._keeper, paths, hints)
             self._next_take = time.monotonic() + _TAKE_SECONDS
         if time.monotonic() >= self._next_round:
             self._round()
@@ -71,7 +73,7 @@ class Lookout:
         keeper = self._keeper
         known = {folder.path: folder.offline for folder in folders.every(keeper.db)}
         for root, watch in self._watches.items():
-            if not keeper.covers(root):
+            if not covering.covers(keeper, root):
                 self._suspend(root)
             elif self._came_back(root, known.get(root)) | watch.renew():
                 self._forgotten.discard(root)
@@ -80,10 +82,10 @@ class Lookout:
         due = [root for root in watched if known.get(root) or self._is_due(root)]
         if due:
             started = time.thread_time()
-            found = keeper.sync(due, self.debouncer.scan_hints())
+            found = sync(keeper, due, self.debouncer.scan_hints())
             self._rest = 0 if found else _REST_FACTOR * (time.thread_time() - started)
             self._scanned_at |= dict.fromkeys(due, time.monotonic())
-            keeper.review_folders()
+            covering.review_folders(keeper)
         if (files.next_retry(keeper.db) or float("inf")) <= time.time():
             with keeper.writer.transaction() as db:
                 files.enqueue_retries(db, time.time())

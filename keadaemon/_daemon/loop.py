@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 
 from keadaemon._config import Config
 from keadaemon._daemon.desk import Desk
@@ -15,15 +15,12 @@ from keadaemon._daemon.systemd import Notifier
 from keadaemon._daemon.website import Website
 from keadaemon._errors import ConfigError, DatabaseError, KeadaemonError
 from keadaemon._indexing.dispatching import LIVE
-from keadaemon._indexing.handover import Listener
 from keadaemon._indexing.keeper import Keeper
 from keadaemon._indexing.pipeline import Pipeline
-from keadaemon._indexing.running import keeping
 from keadaemon._indexing.tasks import StalledError
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._store import folders, health, locks
-from keadaemon._store.connection import DiskError, explained, reading
-from keadaemon._store.writer import vet
+from keadaemon._store import folders, health
+from keadaemon._store.connection import DiskError, explained
 
 log = logging.getLogger(__name__)
 
@@ -36,47 +33,7 @@ class _StopError(Exception):
     """Breaks off a long scan."""
 
 
-def run(load: Callable[[], Config]) -> None:
-    """Runs until told to stop. `load` gives the configuration, now and at each SIGHUP."""
-    alarm, notifier, config = Alarm(), Notifier(), load()
-    exists = vet(config.database)
-    if not config.folders and not (exists and _has_folders(config.database)):
-        raise ConfigError("no folder to watch; name one, or set `folders` in the configuration")
-    with ExitStack() as stack:
-        note = stack.enter_context(closing(locks.daemon_lock(config.database)))
-        if not note.acquire(patience=0.5):  # `status` takes the lock for an instant
-            raise KeadaemonError(
-                f"another keadaemon is already running on {config.database} "
-                f"(process {note.read().get('pid', 'unknown')}); stop it, or use another --db"
-            )
-        note.write({"pid": os.getpid(), "noticed": 1})
-        website = stack.enter_context(closing(Website()))
-        website.configure(config)
-        lock = locks.writer_lock(config.database)
-        if not lock.acquire():
-            log.info("waiting for a command to finish writing to %s", config.database)
-        while not lock.acquire(patience=0.5):
-            notifier.send("EXTEND_TIMEOUT_USEC=10000000")
-            if alarm.stop:
-                return
-        keeper = stack.enter_context(keeping(config, lock))
-        listener = stack.enter_context(closing(Listener(config.database)))
-        alarm.also_on(listener.socket)
-        desk = stack.enter_context(closing(Desk(keeper, listener)))
-        loop = _Loop(keeper, desk, website, Reporter(keeper, note, notifier), alarm, notifier)
-        stack.callback(loop.close)
-        with suppress(_StopError):
-            loop.run(load)
-        notifier.send("STOPPING=1")
-    log.info("stopped")
-
-
-def _has_folders(database: str) -> bool:
-    with reading(database, allow_older=True) as db:
-        return bool(folders.every(db))
-
-
-class _Loop:
+class Loop:
     def __init__(
         self,
         keeper: Keeper,
@@ -103,6 +60,11 @@ class _Loop:
             raise _StopError
 
     def run(self, load: Callable[[], Config]) -> None:
+        """Returns when told to stop."""
+        with suppress(_StopError):
+            self._run(load)
+
+    def _run(self, load: Callable[[], Config]) -> None:
         self._website.attend()
         self._report(noticed=1)
         self._notifier.send("READY=1")

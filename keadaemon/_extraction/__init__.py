@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from keadaemon._extraction.evaluation import Ceilings, Cutoff, Evaluation, evaluate
     from keadaemon._extraction.examples import Example
     from keadaemon._extraction.frequencies import Frequencies, FrequencyTable
-    from keadaemon._extraction.learning import Verdict, learn, learnt_from, train_standalone
+    from keadaemon._extraction.learning import Verdict, learn, train_standalone
     from keadaemon._extraction.model import Model, with_settings
     from keadaemon._extraction.model_file import dump_model, load_model
     from keadaemon._extraction.ranking import Ranked, rank
@@ -25,7 +25,7 @@ else:
         evaluation="Ceilings Cutoff Evaluation evaluate",
         examples="Example",
         frequencies="Frequencies FrequencyTable",
-        learning="Verdict learn learnt_from train_standalone",
+        learning="Verdict learn train_standalone",
         model="Model with_settings",
         model_file="dump_model load_model",
         ranking="Ranked rank",
@@ -53,7 +53,6 @@ __all__ = [
     "dump_model",
     "evaluate",
     "learn",
-    "learnt_from",
     "load_model",
     "rank",
     "train_standalone",

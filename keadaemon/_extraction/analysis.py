@@ -14,7 +14,8 @@ from keadaemon._extraction.kea.lovins import iterated_lovins
 from keadaemon._extraction.plus.cleaning import PlusCleaning
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
-from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokeniser, Tokens
+from keadaemon._extraction.tokeniser import Tokeniser
+from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokens
 
 LONGEST_PHRASE = {"kea": 3, "kea-plus": 4}
 ALL_CAPS_SHARE = 0.9
@@ -35,7 +36,9 @@ class Analysis:
     def keys(self) -> Keys:
         """Every candidate's key, sorted and distinct."""
         found = occurrences(self.all_tokens, self.longest, self.drop_names)
-        return distinct(np.concatenate([distinct(keys) for keys, _ in found]))
+        # Sorting twice is slower, but takes a fraction of the memory.
+        is_long = len(self.all_tokens.flags) > MOST_RANKED_TOKENS
+        return distinct(np.concatenate([distinct(keys) if is_long else keys for keys, _ in found]))
 
     def candidates(self) -> Candidates:
         return Candidates.group(occurrences(self.tokens, self.longest, self.drop_names))

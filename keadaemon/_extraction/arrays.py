@@ -46,5 +46,5 @@ def values_at(ordered: Integers, values: Integers, wanted: Integers) -> NDArray[
         return np.zeros(wanted.shape + values.shape[1:], np.int64)
     rows, found = find(ordered, wanted)
     result = values.take(rows, axis=0).astype(np.int64)
-    result[~found] = 0
+    result *= found.reshape(found.shape + (1,) * (values.ndim - 1))
     return result

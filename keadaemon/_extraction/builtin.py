@@ -7,12 +7,12 @@ from keadaemon._extraction.kea.bayes import TABLE_2
 from keadaemon._extraction.model import Model
 from keadaemon._extraction.model_file import load_model
 from keadaemon._extraction.settings import AnalyserSettings
-from keadaemon._extraction.versions import STARTER
+from keadaemon._extraction.versions import starter_bytes
 
 
 @cache
 def _starter() -> Model:
-    return load_model(STARTER.read_bytes())
+    return load_model(starter_bytes())
 
 
 @cache

@@ -125,12 +125,6 @@ def learn(
     return _verdict(model, scores, _rival_scores(rival, lessons, prints, scores), rival, outdated)
 
 
-def learnt_from(model: Model, examples: Sequence[Example]) -> bool:
-    """Whether these very texts and labels, and no others, trained the model."""
-    prints = np.sort(fingerprints(by_content(examples)))
-    return np.array_equal(model.provenance.fingerprints, prints)
-
-
 def train_standalone(settings: AnalyserSettings, examples: Sequence[Example]) -> Model:
     """A model that carries the examples' document frequencies, for use without an index."""
     analyser, base = analyser_for(settings), builtin_model(settings)

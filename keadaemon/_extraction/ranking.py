@@ -1,6 +1,6 @@
 """Extraction of new keyphrases: analysed documents in, ranked phrases out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,7 @@ class Ranked:
 
 def rank(
     model: Model,
-    analyses: Sequence[Analysis],
+    analyses: Iterable[Analysis],
     frequencies: Frequencies,
     *,
     counted: bool,
@@ -36,8 +36,11 @@ def rank(
     repeats a `blocked` phrase, or one of its own document's phrases in `avoid`.
     """
     scorer, analyser = model.scorer, analyser_for(model.settings)
-    found = [analysis.candidates() for analysis in analyses]
-    sheets = [scorer.survey(*pair) for pair in zip(analyses, found, strict=True)]
+    found, sheets = [], []
+    # One document at a time, while its arrays are still in the processor's cache.
+    for analysis in analyses:
+        found.append((analysis, analysis.candidates()))
+        sheets.append(scorer.survey(*found[-1]))
     counts = usages([sheet.wanted for sheet in sheets], frequencies, counted=counted)
     never = analyser.phrase_keys(blocked)
     results = []
@@ -47,8 +50,9 @@ def rank(
             barred = distinct(np.concatenate([never, analyser.phrase_keys(avoid[n])]))
         chosen = dict(scorer.choose(sheet, usage, limit, barred))
         rows = list(chosen)
-        places = found[n].keys.searchsorted(sheet.keys[rows]).tolist()
-        phrases = scorer.spell(analyses[n], found[n], places)
+        analysis, candidates = found[n]
+        places = candidates.keys.searchsorted(sheet.keys[rows]).tolist()
+        phrases = scorer.spell(analysis, candidates, places)
         evidence = scorer.explain(sheet, usage, rows) if explain else [()] * len(rows)
         results.append(list(map(Ranked, phrases, chosen.values(), evidence)))
     return results

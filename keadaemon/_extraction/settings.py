@@ -1,17 +1,20 @@
 """What decides a text's candidate phrases."""
 
-from dataclasses import dataclass
-
 from keadaemon._errors import ConfigError
-from keadaemon._settings import LANGUAGES, METHODS
+from keadaemon._frozen import frozen
+from keadaemon._settings import LANGUAGES, METHODS, Settings
 
 
-@dataclass(frozen=True)
+@frozen
 class AnalyserSettings:
     method: str = "kea-plus"
     language: str = "english"
     # The user's own, in addition to the language's.
     stopwords: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, settings: Settings) -> "AnalyserSettings":
+        return cls(settings.method, settings.language, settings.stopwords)
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

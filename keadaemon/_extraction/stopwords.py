@@ -1,6 +1,6 @@
 """The words that cannot begin or end a candidate."""
 
-from pathlib import Path
+import os
 
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._language.function_words import function_words, word_classes
@@ -11,8 +11,10 @@ _EVERYWHERE = "the of and for with from by to this that which is we"
 
 def stop_list() -> frozenset[str]:
     """The paper's, for English."""
-    lines = (Path(__file__).with_name("kea") / "stoplist.txt").read_text("utf-8").splitlines()
-    return frozenset(word for line in lines if line[0] not in "#[" for word in line.split())
+    with open(
+        os.path.join(os.path.dirname(__file__), "kea", "stoplist.txt"), encoding="utf-8"
+    ) as lines:
+        return frozenset(word for line in lines if line[0] not in "#[" for word in line.split())
 
 
 def stopword_classes(settings: AnalyserSettings) -> dict[str, str]:

@@ -1,12 +1,10 @@
 """What tells an index that its counts or its built-in model are out of date. It needs no numpy."""
 
 import json
+import os
 import unicodedata
-import zipfile
 import zlib
 from functools import cache
-from hashlib import blake2b
-from pathlib import Path
 
 import Stemmer
 
@@ -15,23 +13,24 @@ from keadaemon._extraction.stopwords import stopword_classes
 
 # Raise this with any change that could give some text other keys.
 ANALYSER_VERSION = 1
-STARTER = Path(__file__).with_name("plus") / "starter.npz"
+STARTER = os.path.join(os.path.dirname(__file__), "plus", "starter.npz")
 
 
 @cache
 def analyser_signature(settings: AnalyserSettings) -> str:
     stopwords = json.dumps(sorted(stopword_classes(settings).items()))
-    digest = blake2b(stopwords.encode(), digest_size=8).hexdigest()
+    digest = zlib.crc32(stopwords.encode())
     return (
-        f"{ANALYSER_VERSION} {settings.method} {settings.language} stopwords={digest} "
+        f"{ANALYSER_VERSION} {settings.method} {settings.language} stopwords={digest:08x} "
         f"snowball={Stemmer.version()} unicode={unicodedata.unidata_version}"
     )
 
 
+def starter_bytes() -> bytes:
+    with open(STARTER, "rb") as file:
+        return file.read()
+
+
 def builtin_version(method: str) -> str:
     """Changes whenever the packaged model does, and costs less than loading it."""
-    if method == "kea":
-        return "table-2"
-    with zipfile.ZipFile(STARTER) as archive:
-        checksums = b"".join(member.CRC.to_bytes(4) for member in archive.infolist())
-    return f"starter-{zlib.crc32(checksums):08x}"
+    return "table-2" if method == "kea" else f"starter-{zlib.crc32(starter_bytes()):08x}"

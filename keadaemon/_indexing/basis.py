@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from keadaemon._errors import ModelError
-from keadaemon._extraction import Model, load_model, with_settings
-from keadaemon._indexing.preparing import analyser_settings
+from keadaemon._extraction import AnalyserSettings, Model, load_model, with_settings
 from keadaemon._settings import Settings
 from keadaemon._store import models
 from keadaemon._store.connection import Connection, open_reader
@@ -29,7 +28,7 @@ class View:
 
     def model(self, model_id: int, settings: Settings) -> Model:
         if (model_id, settings) not in self._latest:
-            model = with_settings(stored_model(self.db, model_id), analyser_settings(settings))
+            model = with_settings(stored_model(self.db, model_id), AnalyserSettings.of(settings))
             self._latest = {(model_id, settings): model}
         return self._latest[model_id, settings]
 

@@ -12,13 +12,14 @@ import numpy as np
 
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError
+from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing import jobs, preparing
 from keadaemon._indexing.jobs import Stored, Trace
 from keadaemon._language.terms import normaliser
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import backup, consistency, documents, health, state, texts
 from keadaemon._store.connection import Connection, DamagedError, connect, explained
-from keadaemon._store.frequencies import Keys, StoredFrequencies
+from keadaemon._store.frequencies import StoredFrequencies
 
 _BATCH = 32
 _PARTS = 32

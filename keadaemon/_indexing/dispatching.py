@@ -100,11 +100,7 @@ class Dispatcher:
         db = self._db
         if documents.any_are(db, UNCOUNTED):
             return False
-        return self._pace.live or not (
-            health.counts_will_change(db)
-            or state.read(db).training_due
-            or health.journal_size(db)[0]
-        )
+        return self._pace.live or not (health.counts_will_change(db) or state.read(db).training_due)
 
     def _running_files(self) -> list[File]:
         return [task.file for task in list(self._running.values()) if isinstance(task, ReadTask)]

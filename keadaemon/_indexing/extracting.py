@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from keadaemon._errors import ModelError
 from keadaemon._extraction import (
+    AnalyserSettings,
     Evaluation,
     Example,
     Frequencies,
@@ -20,7 +21,6 @@ from keadaemon._extraction import (
 from keadaemon._indexing import labels
 from keadaemon._indexing.basis import View
 from keadaemon._indexing.jobs import SPARE_PHRASES
-from keadaemon._indexing.preparing import analyser_settings
 from keadaemon._indexing.source import Source
 from keadaemon._reading import clean_text
 from keadaemon._records import Keyphrase
@@ -51,7 +51,7 @@ class Extractor:
     def _basis(self) -> Iterator[tuple[Model, Frequencies, Settings]]:
         settings = self._source.settings
         if self._view is None:
-            model = self._file_model or builtin_model(analyser_settings(settings))
+            model = self._file_model or builtin_model(AnalyserSettings.of(settings))
             yield model, model.frequencies, replace(settings, language=model.settings.language)
             return
         db = self._view.db

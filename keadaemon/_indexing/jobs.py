@@ -1,27 +1,35 @@
 """What worker processes do: read, analyse and rank. They never write to the index."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from keadaemon._extraction import Analyser, Analysis, Frequencies, analyser_for, rank
+from keadaemon._extraction import (
+    Analyser,
+    AnalyserSettings,
+    Analysis,
+    Frequencies,
+    analyser_for,
+    rank,
+)
+from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing import labels
 from keadaemon._indexing.basis import Basis, view_of
 from keadaemon._indexing.opening import fetch
 from keadaemon._indexing.parsing import Failure, parse
 from keadaemon._indexing.policy import lacks_converter
-from keadaemon._indexing.preparing import analyser_settings, signature
+from keadaemon._indexing.preparing import signature
 from keadaemon._language.detection import evident_language
-from keadaemon._language.terms import normaliser
+from keadaemon._language.streams import stream
 from keadaemon._reading import Content, ReadOptions
 from keadaemon._settings import Settings
 from keadaemon._store import texts
 from keadaemon._store.connection import explained, snapshot
 from keadaemon._store.documents import Entry, Labels, Stage, Text
 from keadaemon._store.files import File
-from keadaemon._store.frequencies import Counts, Keys
+from keadaemon._store.frequencies import Counts
 
 # Ranked beyond the limit, since two phrases can turn out to share a term.
 SPARE_PHRASES = 3
@@ -78,7 +86,7 @@ class Parsed:
 
 
 def _analyser(settings: Settings) -> Analyser:
-    return analyser_for(analyser_settings(settings))
+    return analyser_for(AnalyserSettings.of(settings))
 
 
 def read(job: ReadJob) -> Parsed | Failure | None:
@@ -138,13 +146,13 @@ def _rank_newcomer(
         frequencies = _Without(frequencies, previous.keys)
     own = labels.combine(job.sidecar, content.declared, job.settings)
     (extracted,), others = _rank(basis, [analysis], [own], frequencies, counted=False)
-    terms = normaliser(job.settings.language).stream(content.text)
+    terms = stream(content.text, job.settings.language)
     return Ranking(extracted, own, basis.model_id, others + 1, terms)
 
 
 def _rank(
     basis: Basis,
-    analyses: Sequence[Analysis],
+    analyses: Iterable[Analysis],
     avoid: Sequence[Labels],
     frequencies: Frequencies,
     *,
@@ -170,7 +178,7 @@ def trace(documents: Sequence[Stored], settings: Settings) -> list[Trace]:
         stage = document.entry.stage
         text = texts.unpack(document.packed) if stage > Stage.STORED else ""
         keys = _analyser(settings).analyse(text).keys if stage >= Stage.COUNTED else None
-        terms = normaliser(settings.language).stream(text) if stage >= Stage.SEARCHABLE else None
+        terms = stream(text, settings.language) if stage >= Stage.SEARCHABLE else None
         traces.append(Trace(document.entry, keys, terms))
     return traces
 
@@ -181,19 +189,14 @@ def count(documents: Sequence[Stored], settings: Settings) -> list[Keys]:
 
 def rerank(documents: Sequence[Stored], basis: Basis) -> list[Ranking]:
     bodies = [texts.unpack(document.packed) for document in documents]
-    analyses = [_analyser(basis.settings).analyse(body) for body in bodies]
+    analyses = map(_analyser(basis.settings).analyse, bodies)
     avoid = [document.entry.labels for document in documents]
     with explained(basis.database):
         frequencies = view_of(basis).frequencies
     lists, among = _rank(basis, analyses, avoid, frequencies, counted=True)
-    stream = normaliser(basis.settings.language).stream
-    return [
-        Ranking(
-            extracted,
-            document.entry.labels,
-            basis.model_id,
-            among,
-            stream(body) if document.entry.stage < Stage.SEARCHABLE else None,
-        )
-        for document, body, extracted in zip(documents, bodies, lists, strict=True)
-    ]
+    rankings = []
+    for document, body, extracted in zip(documents, bodies, lists, strict=True):
+        entry = document.entry
+        terms = stream(body, basis.settings.language) if entry.stage < Stage.SEARCHABLE else None
+        rankings.append(Ranking(extracted, entry.labels, basis.model_id, among, terms))
+    return rankings

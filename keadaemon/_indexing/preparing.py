@@ -8,13 +8,9 @@ from keadaemon._store import documents, files, models, state
 from keadaemon._store.connection import Connection
 
 
-def analyser_settings(settings: Settings) -> "_extraction.AnalyserSettings":
-    return _extraction.AnalyserSettings(settings.method, settings.language, settings.stopwords)
-
-
 def signature(settings: Settings) -> str:
     """Changes whenever the same text could yield other keys or other terms."""
-    analyser = _extraction.analyser_signature(analyser_settings(settings))
+    analyser = _extraction.analyser_signature(_extraction.AnalyserSettings.of(settings))
     return f"{analyser}; terms {normaliser(settings.language).signature}"
 
 
@@ -52,7 +48,9 @@ def _choose_model(db: Connection, settings: Settings) -> None:
         # The index keeps a copy, so that what it learns outlives this release's built-in model.
         builtin = models.add(
             db,
-            _extraction.dump_model(_extraction.builtin_model(analyser_settings(settings))),
+            _extraction.dump_model(
+                _extraction.builtin_model(_extraction.AnalyserSettings.of(settings))
+            ),
             method=settings.method,
             language=settings.language,
             trained_on=0,

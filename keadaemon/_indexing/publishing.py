@@ -6,6 +6,7 @@ and since the work is still on record, it is simply sent out again.
 
 import time
 
+from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing import labels
 from keadaemon._indexing.jobs import Parsed, Ranking, Trace
 from keadaemon._indexing.parsing import Failure
@@ -17,7 +18,6 @@ from keadaemon._store import documents, files, frequencies, keyphrases, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.documents import Entry, Labels, Stage
 from keadaemon._store.files import File, Sighting
-from keadaemon._store.frequencies import Keys
 
 _FIRST_RETRY_SECONDS = 5
 _LONGEST_RETRY_SECONDS = 6 * 3600

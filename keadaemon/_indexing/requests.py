@@ -3,18 +3,20 @@
 import math
 import os
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from keadaemon._errors import KeadaemonError, ModelError
-from keadaemon._indexing import preparing
+from keadaemon._frozen import frozen
+from keadaemon._indexing import covering, preparing
 from keadaemon._indexing.keeper import Keeper
+from keadaemon._indexing.syncing import sync
 from keadaemon._store import documents, files, health, models, state
 
 Kind = Literal["index", "look", "forget", "train", "use", "reextract", "rebuild"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Request:
     kind: Kind
     paths: tuple[str, ...] = ()
@@ -23,7 +25,7 @@ class Request:
     language: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Receipt:
     """Marks a request's place among the index's other work."""
 
@@ -38,16 +40,16 @@ def accept(keeper: Keeper, request: Request) -> Receipt:
     paths = [os.fsencode(path) for path in request.paths]
     match request.kind:
         case "index":
-            keeper.take_on(paths)
-            keeper.sync(paths)
-            keeper.review_folders(paths)
+            covering.take_on(keeper, paths)
+            sync(keeper, paths)
+            covering.review_folders(keeper, paths)
             if files.next_retry(keeper.db) is not None:
                 with keeper.writer.transaction() as db:
                     files.enqueue_retries(db, math.inf)
         case "look":
-            keeper.sync(paths)
+            sync(keeper, paths)
         case "forget":
-            keeper.forget(paths[0])
+            covering.forget(keeper, paths[0])
         case "train":
             _train(keeper, request)
         case "use":
@@ -117,7 +119,7 @@ def fulfilled(keeper: Keeper, receipt: Receipt) -> bool:
 def conclude(keeper: Keeper, receipt: Receipt) -> None:
     """Raises if the finished work did not achieve what was asked."""
     if receipt.request.kind == "index":
-        keeper.require_online([os.fsencode(path) for path in receipt.request.paths])
+        covering.require_online(keeper, [os.fsencode(path) for path in receipt.request.paths])
     if receipt.request.kind == "train":
         if error := state.read(keeper.db).training_error:
             raise ModelError(f"the model is unchanged: {error}")

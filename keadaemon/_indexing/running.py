@@ -11,6 +11,7 @@ from keadaemon._errors import DatabaseError, KeadaemonError
 from keadaemon._indexing import requests
 from keadaemon._indexing.keeper import Keeper
 from keadaemon._indexing.requests import Request
+from keadaemon._indexing.syncing import sync
 from keadaemon._store import files, health, locks
 from keadaemon._store.connection import Connection, DiskError, explained, open_reader
 from keadaemon._store.writer import Writer, vet
@@ -115,7 +116,7 @@ def settle(
 def _rescan(keeper: Keeper, path: bytes, rescans: dict[bytes, int]) -> None:
     rescans[path] = rescans.get(path, 0) + 1
     if rescans[path] <= _RESCANS:
-        keeper.sync([path])
+        sync(keeper, [path])
     elif file := files.at(keeper.db, path):
         with keeper.writer.transaction() as db:
             files.mark_failed(db, file, "it kept changing while it was being read", None)

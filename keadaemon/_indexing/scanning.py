@@ -78,14 +78,16 @@ class Scan:
     def _list_open(self, descriptor: int, prefix: bytes, root: bytes) -> list[bytes]:
         folders = []
         ignored, own, found = self.exclusions.matches_name, self.exclusions.own_files, self.found
-        for number, name in enumerate(os.listdir(descriptor)):
+        names = os.listdir(descriptor)
+        encoded = os.fsencode("/".join(names)).split(b"/")  # far quicker than one at a time
+        for number, name in enumerate(names):
             if number % _PULSE_EVERY == 0:
                 self.pulse()
-            path = prefix + os.fsencode(name)
+            path = prefix + encoded[number]
             if ignored(name) or path in own:
                 continue
             try:
-                info = os.lstat(name, dir_fd=descriptor)
+                info = os.lstat(encoded[number], dir_fd=descriptor)
             except OSError:
                 info = None
             if info and stat.S_ISREG(info.st_mode):

@@ -1,23 +1,20 @@
-"""Retraining beside the other work, in a process of its own."""
+"""When to retrain, in a process of its own, and what to do with the new model."""
 
-import hashlib
 import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
-from functools import partial
 
 from keadaemon._errors import ModelError
-from keadaemon._extraction import Example, Verdict, dump_model, learn
-from keadaemon._indexing import labels, preparing
-from keadaemon._indexing.basis import Basis, view_of
+from keadaemon._indexing import preparing
+from keadaemon._indexing.basis import Basis
 from keadaemon._indexing.keeper import Keeper
+from keadaemon._indexing.learning import Trained, learn_from_index
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import documents, health, models, state, texts
-from keadaemon._store.connection import Connection, DiskError, explained
-from keadaemon._store.documents import Entry
+from keadaemon._store.connection import Connection, DiskError
 
 log = logging.getLogger(__name__)
 
@@ -28,58 +25,9 @@ _PATIENCE_SECONDS = 300
 
 
 @dataclass(frozen=True)
-class _Lesson:
-    """A verdict as the index stores it."""
-
-    data: bytes
-    trained_on: int
-    source: str
-    adopted: bool
-    score: float | None
-    rival_score: float | None
-    reason: str
-    current_outdated: bool
-
-
-def _training_text(db: Connection, entry: Entry) -> str:
-    packed = texts.packed_text(db, entry.id)
-    now = documents.entry(db, entry.id)
-    if packed is None or now is None or now.digest != entry.digest:
-        return ""
-    return labels.without_block(texts.unpack(packed), entry.block)
-
-
-def _learn(basis: Basis, base_id: int, skip_source: str | None) -> _Lesson | None:
-    with explained(basis.database):
-        view = view_of(basis)
-        examples = [
-            Example(e.digest, tuple(p for p, _ in e.labels), partial(_training_text, view.db, e))
-            for e in documents.labelled(view.db)
-        ]
-        material = sorted((example.digest, example.labels) for example in examples)
-        source = repr((base_id, preparing.signature(basis.settings), material))
-        source = hashlib.sha256(source.encode()).hexdigest()
-        if source == skip_source or not examples:
-            return None
-        base = view.model(base_id, basis.settings)
-        current = view.model(basis.model_id, basis.settings)
-        verdict: Verdict = learn(base, current, examples, view.frequencies)
-    return _Lesson(
-        dump_model(verdict.model, base),
-        verdict.model.trained_on,
-        source,
-        verdict.adopted,
-        verdict.score,
-        verdict.rival_score,
-        verdict.reason,
-        verdict.current_outdated,
-    )
-
-
-@dataclass(frozen=True)
 class _Run:
     pool: WorkerPool
-    future: Future[_Lesson | None]
+    future: Future[Trained | None]
     revision: int
     base_id: int
     basis: Basis
@@ -127,15 +75,15 @@ class Trainer:
             return
         pool = WorkerPool(1, _LONGEST_SECONDS, role="trainer")
         skip_source = None if now.training_asked else active.source
-        future = pool.submit(_learn, basis, base_id, skip_source)
+        future = pool.submit(learn_from_index, basis, base_id, skip_source)
         future.add_done_callback(lambda _: self._wake())
         self._run = _Run(pool, future, now.label_revision, base_id, basis)
         log.info("training on the collection's labels")
 
     def _conclude(self, run: _Run) -> None:
-        lesson, error = None, None
+        trained, error = None, None
         try:
-            lesson = run.future.result()
+            trained = run.future.result()
         except (DiskError, texts.DamagedTextError):
             self.close()
             raise
@@ -154,8 +102,8 @@ class Trainer:
             now = state.read(db)
             # If the user chose a model meanwhile, the verdict is on the wrong rival.
             if not now.model_held and now.model_id == run.basis.model_id:
-                if lesson:
-                    self._store(db, run, lesson)
+                if trained:
+                    self._store(db, run, trained)
                 self._mark_trained(run.revision, error)
         if error:
             log.warning("the model is unchanged: %s", error)
@@ -163,23 +111,23 @@ class Trainer:
         self._due_since = time.monotonic()
         self.close()
 
-    def _store(self, db: Connection, run: _Run, lesson: _Lesson) -> None:
+    def _store(self, db: Connection, run: _Run, trained: Trained) -> None:
         model_id = models.add(
             db,
-            lesson.data,
+            trained.data,
             method=run.basis.settings.method,
             language=run.basis.settings.language,
-            trained_on=lesson.trained_on,
+            trained_on=trained.trained_on,
             base_id=run.base_id,
-            source=lesson.source,
-            score=lesson.score,
-            rival_score=lesson.rival_score,
-            adopted=lesson.adopted,
-            reason=lesson.reason,
+            source=trained.source,
+            score=trained.score,
+            rival_score=trained.rival_score,
+            adopted=trained.adopted,
+            reason=trained.reason,
         )
-        if lesson.adopted or lesson.current_outdated:
-            self._activate(model_id if lesson.adopted else run.base_id)
-        log.info("trained model %d: %s", model_id, lesson.reason)
+        if trained.adopted or trained.current_outdated:
+            self._activate(model_id if trained.adopted else run.base_id)
+        log.info("trained model %d: %s", model_id, trained.reason)
 
     def _activate(self, model_id: int) -> None:
         preparing.activate(self._keeper.db, model_id)

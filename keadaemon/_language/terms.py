@@ -14,13 +14,11 @@ import Stemmer
 # Raise this whenever a word's term could change: indexes are then rebuilt from stored text.
 _VERSION = 1
 _LONGEST_WORD = 64
-_CACHED_CHUNKS = 150_000
-_SLICE = 1 << 20
+_CACHED_CHUNKS = 100_000
 
 # 3.5, C4.5, C++ and C# are single words, and so is anything with an inner apostrophe.
 WORD = re.compile(r"[^\W_]+(?:(?:['’]|(?<=\d)\.(?=\d))[^\W_]+)*(?:(?:\+\+|#)(?![^\W_]))?")
 _APOSTROPHE = re.compile("['’]")
-_SPACE = re.compile(r"\s")
 # Lowers ASCII letters and blanks the punctuation that is never part of a word. Chunks are then
 # mostly bare words, of which there are few enough to cache.
 _PLAIN = bytes(
@@ -53,6 +51,11 @@ def fold(word: str) -> str:
     return "".join(c for c in letters if c.isalnum() or c in "+#.")
 
 
+def plain(text: str) -> str:
+    """`text` without the ASCII capitals and punctuation that make no difference to its terms."""
+    return text.encode(errors="replace").translate(_PLAIN).decode()
+
+
 class Normaliser(dict[str, str]):
     """Turns text into terms. As a dictionary, it caches the terms of each space-free chunk."""
 
@@ -67,6 +70,8 @@ class Normaliser(dict[str, str]):
     def __missing__(self, chunk: str) -> str:
         if chunk.isalnum():
             terms = self._stem(fold(chunk))
+        elif chunk[-1] == "." and chunk[:-1].isalnum():
+            return self[chunk[:-1]]
         else:
             words = (chunk[start:end] for start, end in self.spans(chunk))
             terms = " ".join(filter(None, map(self._word_term, words)))
@@ -104,25 +109,13 @@ class Normaliser(dict[str, str]):
 
     def term(self, phrase: str) -> str:
         """The one form that all spellings of `phrase` share. Empty if it has no words."""
-        return " ".join(self.stream(unicodedata.normalize("NFC", phrase)).split())
+        chunks = plain(unicodedata.normalize("NFC", phrase)).split()
+        return " ".join(filter(None, map(self.__getitem__, chunks)))
 
     def spellings(self, phrase: str) -> list[tuple[str, str]]:
         """Each word of `phrase` as (term, lower-case spelling)."""
         words = (phrase[start:end] for start, end in self.spans(phrase))
         return [(self[word], word.lower()) for word in words if self[word]]
-
-    def stream(self, text: str) -> str:
-        """The terms of a whole text, separated by one or more spaces."""
-        parts = []
-        start = 0
-        while start < len(text):
-            # Slices keep the list of chunks small however long the text is.
-            space = _SPACE.search(text, start + _SLICE)
-            end = space.end() if space else len(text)
-            plain = text[start:end].encode(errors="replace").translate(_PLAIN).decode()
-            parts.append(" ".join(map(self.__getitem__, plain.replace(". ", " ").split())))
-            start = end
-        return " ".join(parts)
 
     def completions(self, word: str) -> tuple[str, list[str]]:
         """What `word*` matches: terms that start with the first item, or are among the second."""

@@ -7,12 +7,15 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from keadaemon._processes.collecting import collect_rarely
+
 _in_child = False
 
 
 def serve(descriptor: int, niceness: int) -> None:
     global _in_child
     _in_child = True
+    collect_rarely()
     with suppress(PermissionError):
         os.nice(niceness)
     with socket.socket(fileno=descriptor) as parent, parent.makefile("rb") as calls:

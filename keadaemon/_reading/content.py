@@ -1,15 +1,14 @@
 """What goes into a reader and what comes out."""
 
-from dataclasses import dataclass
-
 from keadaemon._errors import UnreadableError
+from keadaemon._frozen import frozen
 
 
 class ConverterError(UnreadableError):
     """A converter is missing or failed. The file may be sound, so it is worth trying again."""
 
 
-@dataclass(frozen=True)
+@frozen
 class ReadOptions:
     max_file_bytes: int = 500_000_000
     max_text_bytes: int = 50_000_000
@@ -21,7 +20,7 @@ class ReadOptions:
     encoding: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Content:
     text: str
     title: str

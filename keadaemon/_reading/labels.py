@@ -8,6 +8,7 @@ from keadaemon._reading.cleaning import clean_text
 from keadaemon._reading.content import ReadOptions
 from keadaemon._reading.decoding import BinaryError, decode
 from keadaemon._reading.draft import squeeze
+from keadaemon._reading.key_material import is_secret, looks_random
 from keadaemon._reading.keywords import HEADING
 from keadaemon._reading.limits import MAX_LABEL_BYTES, describe_size
 from keadaemon._reading.phrase_lists import distinct, split_list, unquote
@@ -17,14 +18,6 @@ _LONGEST_PHRASE = 300
 # Heads a written file whose phrases could otherwise be taken for key material.
 _VOUCHER = "# keyphrases – one a line\n"
 
-_KEY_MATERIAL = re.compile(
-    r"---- ?BEGIN |PuTTY-User-Key-File|Private-key-format:|AGE-SECRET-KEY-|untrusted comment:"
-    r"|SSH PRIVATE KEY FILE|\(\d*:?(?:protected-|shadowed-)?private-key|\"kty\"|\"private_key"
-    r"|\bsecret\s++\"|\bIN\s++(?:DNS)?KEY\s|\b(?:ssh|ecdsa)-[\w-]{3,30} AAAA"
-    r"|\A[\[{]\s*+[\"{\d]|\A<[?!]"
-)
-_TOKEN = re.compile(r"[A-Za-z0-9+/_=-]{20,}+")
-_LICENCE_KEY = re.compile(r"(?=.{0,40}\d)[A-Z0-9]{4,8}(?:-[A-Z0-9]{4,8}){3,}")
 _ANNIF_URI = re.compile(r"(?:^|[\t;,])\"?<[A-Za-z]{1,10}:[^<>\s]{1,500}+>\"?(?: *+[\t;,]| ++|$)")
 _LIST_MARK = re.compile(r"(?:[-*•]|\d{1,2}[.)]) +")
 _HEADING = re.compile(rf"{HEADING} ?: ?", re.IGNORECASE)
@@ -36,7 +29,7 @@ def read_labels(name: str, data: bytes, options: ReadOptions) -> tuple[str, ...]
     if is_table and b"<" not in data and data.strip(b"\0\t\n\r \xbb\xbf\xef\xfe\xff"):
         return None  # no URIs, so somebody's data, in whatever encoding
     text = _text_of(data, options)
-    if text is None or (_is_secret(text) and not text.startswith(_VOUCHER)):
+    if text is None or (is_secret(text, _ANNIF_URI) and not text.startswith(_VOUCHER)):
         return None
     # Each line is cleaned alone, so that a phrase ending in a hyphen is not joined to the next.
     lines = [line for line in map(clean_text, text.splitlines()) if line]
@@ -67,7 +60,7 @@ def format_labels(phrases: Iterable[str]) -> bytes:
     )
     text = "".join(f"{line}\n" for line in lines)
     data = text.encode()
-    is_mistaken = _is_secret(text) or _text_of(data, ReadOptions()) != text
+    is_mistaken = is_secret(text, _ANNIF_URI) or _text_of(data, ReadOptions()) != text
     return _VOUCHER.encode() + data if is_mistaken else data
 
 
@@ -91,7 +84,7 @@ def _text_of(data: bytes, options: ReadOptions) -> str | None:
     except BinaryError:
         return None
     except UnreadableError:
-        if _looks_random(data):
+        if looks_random(data):
             return None
         raise
     # A raw key is a few dozen random bytes: too few for the test that tells documents from binary.
@@ -100,39 +93,7 @@ def _text_of(data: bytes, options: ReadOptions) -> str | None:
         return None
     is_wide = data.count(0) > len(data) / 5 or data[:2] in (b"\xff\xfe", b"\xfe\xff")
     is_unicode = is_wide or "\ufffd" not in data.decode(errors="replace")
-    return None if not is_unicode and _looks_random(data) else text
-
-
-def _looks_random(data: bytes) -> bool:
-    """Whether the bytes have none of the shape of words, in any script."""
-    if re.search(rb"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]", data):
-        return True
-    high = len(data) - len(data.decode("ascii", "ignore"))
-    in_words = sum(
-        map(len, re.findall(rb"[A-Za-z][a-z]++|[A-Z]{3,}+|[\xc0-\xff]{3,}+|[ \r\n]", data))
-    )
-    return len(data) in (16, 24, 32, 48, 64) and high > len(data) / 5 and in_words < len(data) * 0.7
-
-
-def _is_secret(text: str) -> bool:
-    """Armoured keys, and the bare hex or Base64 that many programs keep in a `.key` file."""
-    text = text.lstrip("\ufeff \t\r\n")
-    if _KEY_MATERIAL.search(text):
-        return True
-    words = (line for line in text.splitlines() if not _ANNIF_URI.search(line))
-    tokens = (token for line in words if "://" not in line for token in _TOKEN.findall(line))
-    return any(map(_is_random_token, tokens))
-
-
-def _is_random_token(token: str) -> bool:
-    if re.fullmatch(r"[0-9a-fA-F-]{32,}", token) or _LICENCE_KEY.fullmatch(token):
-        return True
-    if "/" in token and token.isupper():  # genes, not Base64
-        return False
-    # Words and chemical names change between letters, capitals and digits far less often.
-    changes = len(re.findall(r"[a-z](?=[A-Z0-9])|[A-Z](?=[0-9])|[0-9](?=[A-Za-z])", token))
-    dense = changes >= len(token) / 6 and token.count("-") <= len(token) / 12
-    return dense or (token.endswith("=") and len(token) % 4 == 0)
+    return None if not is_unicode and looks_random(data) else text
 
 
 def _subjects(lines: list[str]) -> list[list[str]]:

@@ -108,10 +108,7 @@ def _document_frequency(db: Connection, text: str, journal: "Journal | None") ->
     from keadaemon._reading import clean_text
     from keadaemon._store.frequencies import StoredFrequencies
 
-    settings = state.read_settings(db)
-    analyser = analyser_for(
-        AnalyserSettings(settings.method, settings.language, settings.stopwords)
-    )
+    analyser = analyser_for(AnalyserSettings.of(state.read_settings(db)))
     key = analyser.phrase_key(clean_text(text))
     if key is None:
         return 0

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field, replace
 from itertools import dropwhile
+from typing import NamedTuple
 
 from keadaemon._errors import KeadaemonError
 from keadaemon._language.function_words import word_classes
@@ -20,8 +20,7 @@ class QueryTooLongError(KeadaemonError):
     pass
 
 
-@dataclass(frozen=True)
-class Atom:
+class Atom(NamedTuple):
     """Words that must stand together. With a `prefix`, one more must follow: a word that starts
     with it, or one of its `completions`."""
 
@@ -29,7 +28,7 @@ class Atom:
     prefix: str | None = None
     completions: tuple[str, ...] = ()
     # An unquoted "the", "of" or the like: part of a phrase, but no use in finding documents.
-    is_slight: bool = field(default=False, compare=False)
+    is_slight: bool = False
 
     def after(self, terms: str) -> "Atom":
         return Atom(f"{terms} {self.terms}".strip(), self.prefix, self.completions)
@@ -50,8 +49,7 @@ class Atom:
 Clause = tuple[Atom, ...]
 
 
-@dataclass(frozen=True)
-class Query:
+class Query(NamedTuple):
     """A document matches if it has every atom of some clause, and none of the excluded ones."""
 
     clauses: tuple[Clause, ...]
@@ -128,7 +126,7 @@ def parse(text: str, normaliser: Normaliser) -> Query:
                 clauses.append([])
         elif atom := parse_atom(phrase or word, bool(star) or word.endswith("*"), normaliser):
             is_excluded = minus or (word.startswith("-") and word[1].isalnum())
-            atom = replace(atom, is_slight=_is_slight(word, normaliser.language))
+            atom = atom._replace(is_slight=_is_slight(word, normaliser.language))
             (excluded if is_excluded else clauses[-1]).append(atom)
     if not any(clauses):  # with nothing to exclude from, "-v" is the text "v"
         return Query((tuple(excluded),) if excluded else (), ())

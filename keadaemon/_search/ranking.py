@@ -2,8 +2,8 @@
 
 import heapq
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from keadaemon._frozen import frozen
 from keadaemon._records import Match
 from keadaemon._search.query import Query
 from keadaemon._store import catalogue, matching
@@ -19,7 +19,7 @@ _MODEL_SHARE = 0.1
 Scores = dict[int, float]
 
 
-@dataclass(frozen=True)
+@frozen
 class Matches:
     query: Query
     everything: set[int]

@@ -48,7 +48,7 @@ def search(
     # Suggestions come from the documents most about the query, not those that only mention it.
     sample = [*found.keyphrase, *found.partial]
     if len(sample) < _RELATED:
-        sample = list({*sample, *places, *islice(everything, 2 * _RELATED)})
+        sample = list(dict.fromkeys([*sample, *places, *islice(everything, 2 * _RELATED)]))
     related = narrowing(db, sample, everything, asked, _RELATED)
     return SearchResults(hits, len(everything), related, ())
 

@@ -17,7 +17,8 @@ _WEIGHED = 8
 class Snipper:
     def __init__(self, query: Query, normaliser: Normaliser) -> None:
         self._phrases = set(query.phrases)
-        self._locator = Locator(dict.fromkeys([*query.phrases, *query.atoms]), normaliser)
+        words = (atom._replace(is_slight=False) for atom in query.atoms)
+        self._locator = Locator(dict.fromkeys([*query.phrases, *words]), normaliser)
 
     def snippet(self, db: Connection, document_id: int, title: str) -> tuple[str, tuple[Span, ...]]:
         """The snippet, and where the matches stand in it."""

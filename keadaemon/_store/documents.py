@@ -3,10 +3,10 @@
 import json
 import time
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from keadaemon._frozen import frozen
 from keadaemon._records import Origin
 from keadaemon._store import state
 from keadaemon._store.connection import Connection
@@ -22,7 +22,7 @@ class Stage(IntEnum):
     SEARCHABLE = 2
 
 
-@dataclass(frozen=True)
+@frozen
 class Text:
     """A document's content, ready to store."""
 

@@ -62,6 +62,10 @@ def every(db: Connection) -> list[File]:
     return [File(*row) for row in db.execute(_SELECT)]
 
 
+def every_under(db: Connection, top: bytes) -> list[File]:
+    return [File(*row) for row in db.execute(f"{_SELECT} WHERE {UNDER}", under(top))]
+
+
 def at(db: Connection, path: bytes) -> File | None:
     row = db.execute(f"{_SELECT} WHERE path = ?", (path,)).fetchone()
     return File(*row) if row else None

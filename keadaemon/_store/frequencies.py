@@ -12,10 +12,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from keadaemon._extraction.arrays import Keys, run_starts
 from keadaemon._store import state
 from keadaemon._store.connection import Connection, snapshot
 
-Keys = NDArray[np.uint64]
 Counts = NDArray[np.int64]
 # Runs of changes by id. They never change, so they can be kept, and shared between threads.
 Journal = dict[int, tuple[Keys, NDArray[np.int32]]]
@@ -35,7 +35,7 @@ def record(db: Connection, added: Sequence[Keys], removed: Sequence[Keys]) -> No
     keys, deltas = _tally(added)
     if removed:
         gone, times = _tally(removed)
-        keys, deltas = sum_by_key([(keys, deltas), (gone, -times)])
+        keys, deltas = _sum_by_key([(keys, deltas), (gone, -times)])
     if len(keys):
         db.execute(
             "INSERT INTO frequency_changes (size, keys, deltas) VALUES (?, ?, ?)",
@@ -48,27 +48,29 @@ def _tally(documents: Sequence[Keys]) -> tuple[Keys, Counts]:
     return np.unique(np.concatenate([_NO_KEYS, *documents]), return_counts=True)
 
 
-def sum_by_key(runs: Sequence[tuple[Keys, NDArray[np.signedinteger]]]) -> tuple[Keys, Counts]:
+def _sum_by_key(runs: Sequence[tuple[Keys, NDArray[np.signedinteger]]]) -> tuple[Keys, Counts]:
     """Sorted, distinct keys and their totals, without those that total zero."""
     keys = np.concatenate([_NO_KEYS, *(keys for keys, _ in runs)])
     if not len(keys):
         return keys, np.zeros(0, np.int64)
-    order = np.argsort(keys)
-    keys = keys[order]
-    firsts = _group_starts(keys)
-    deltas = np.concatenate([deltas for _, deltas in runs])[order]
-    totals = np.add.reduceat(deltas, firsts, dtype=np.int64)
-    return keys[firsts[totals != 0]], totals[totals != 0]
-
-
-def _group_starts(values: Keys) -> NDArray[np.intp]:
-    """Where each stretch of equal values begins, in a sorted array."""
-    return np.flatnonzero(np.concatenate([[len(values) > 0], values[1:] != values[:-1]]))
+    deltas = np.concatenate([deltas for _, deltas in runs])
+    # Nearly every change fits the byte that a key leaves free, and a sort is several times as fast
+    # as an argsort. What does not fit is added afterwards.
+    small = deltas.astype(np.int8)
+    large = np.flatnonzero(small != deltas)
+    packed = keys << np.uint64(8) | small.view(np.uint8)
+    packed.sort()
+    ordered = packed >> np.uint64(8)
+    firsts = np.flatnonzero(run_starts(ordered))
+    totals = np.add.reduceat(packed.astype(np.int8), firsts, dtype=np.int64)
+    ordered = ordered[firsts]
+    np.add.at(totals, ordered.searchsorted(keys[large]), deltas[large] - small[large])
+    return (ordered, totals) if totals.all() else (ordered[totals != 0], totals[totals != 0])
 
 
 def _buckets_of(keys: Keys) -> list[int]:
     buckets = keys >> _TAIL_BITS
-    return list(buckets[_group_starts(buckets)].tolist())
+    return list(buckets[run_starts(buckets)].tolist())
 
 
 class StoredFrequencies:
@@ -153,7 +155,7 @@ class StoredFrequencies:
     def slices(self, parts: int) -> Iterator[tuple[Keys, Counts]]:
         """The whole table, unmerged changes included, in equal ranges of keys."""
         for low, high in pairwise(range(0, _BUCKETS + 1, _BUCKETS // parts)):
-            yield sum_by_key([self._unpack(list(range(low, high))), *self._unmerged(low, high)])
+            yield _sum_by_key([self._unpack(list(range(low, high))), *self._unmerged(low, high)])
 
     def merge_slice(self) -> None:
         """Takes a merge one bounded step further, starting one if none is under way."""
@@ -167,7 +169,7 @@ class StoredFrequencies:
         # Few changes touch few buckets, so one step can cover a wider range.
         span = max(_SLICE_BUCKETS, _BUCKETS * _SLICE_BUCKETS // changes)
         high = min(now.merge_cursor + span, _BUCKETS)
-        self._apply(*sum_by_key(list(self._unmerged(now.merge_cursor, high, through))))
+        self._apply(*_sum_by_key(list(self._unmerged(now.merge_cursor, high, through))))
         if high < _BUCKETS:
             state.write(self._db, merge_through=through, merge_cursor=high)
         else:
@@ -187,9 +189,10 @@ class StoredFrequencies:
         counts = np.insert(counts, at[~known], deltas[~known])
         keys, counts = keys[counts > 0], counts[counts > 0]
 
-        packed = ((keys << _COUNT_BITS) | counts.astype(np.uint64)).astype("<u8").tobytes()
+        # sqlite3 binds a bytearray at once, but looks for an adapter for bytes.
+        packed = bytearray(((keys << _COUNT_BITS) | counts.view(np.uint64)).astype("<u8").data)
         filled = _buckets_of(keys)
-        edges = [*(_group_starts(keys >> _TAIL_BITS) * 8).tolist(), len(packed)]
+        edges = [*(np.flatnonzero(run_starts(keys >> _TAIL_BITS)) * 8).tolist(), len(packed)]
         self._db.executemany(
             "INSERT OR REPLACE INTO frequencies VALUES (?, ?)",
             zip(filled, (packed[a:b] for a, b in pairwise(edges)), strict=True),

@@ -1,15 +1,16 @@
 """The history of models, and the data of those recent enough to go back to."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
+from keadaemon._frozen import frozen
 from keadaemon._store.connection import Connection
 
 KEPT_MODELS = 20
 
 
-@dataclass(frozen=True)
+@frozen
 class ModelRecord:
     id: int
     method: str

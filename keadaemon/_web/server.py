@@ -1,5 +1,6 @@
 """Runs the application on waitress."""
 
+import gc
 import json
 import logging
 import socket
@@ -58,4 +59,5 @@ def serve_forever(descriptor: int, config: Config) -> None:
         ident="keadaemon",
     )
     server.channel_class = _Channel
+    gc.freeze()  # or a request now and then would wait while all of Flask is traversed
     server.run()

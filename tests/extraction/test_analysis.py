@@ -19,10 +19,11 @@ from keadaemon._extraction import (
     builtin_model,
     frequencies,
     rank,
-    tokens,
+    tokeniser,
 )
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.versions import analyser_signature
+from keadaemon._language import chunks
 from tests.extraction.samples import KEA, PAPER, PLUS, extract, is_candidate, phrases
 
 both_methods = pytest.mark.parametrize("settings", [KEA, PLUS], ids=["kea", "kea-plus"])
@@ -90,8 +91,9 @@ def test_any_text_gives_phrases_that_are_its_candidates(settings, text):
 @both_methods
 def test_results_do_not_depend_on_the_cache_or_on_block_edges(settings, monkeypatch):
     expected = extract(PAPER, settings)
-    monkeypatch.setattr(tokens, "CACHE_ENTRIES", 5)
-    monkeypatch.setattr(tokens, "BLOCK_CHARACTERS", 7)
+    monkeypatch.setattr(tokeniser, "CACHE_ENTRIES", 5)
+    monkeypatch.setattr(tokeniser, "SLOT_BITS", 2)
+    monkeypatch.setattr(chunks, "_BLOCK_BYTES", 7)
     analyser = Analyser(settings)
     with ThreadPoolExecutor(4) as pool:
         analyses = list(pool.map(analyser.analyse, [PAPER] * 8))
@@ -167,3 +169,14 @@ def test_frequency_tables_count_documents(documents):
     expected = Counter(key for keys in documents for key in keys)
     assert table.documents == len(documents)
     assert table.lookup(np.arange(22, dtype=np.uint64)).tolist() == [expected[n] for n in range(22)]
+
+
+@both_methods
+@given(st.text("aZ7é.,(')-+#_/", min_size=1, max_size=7))
+def test_the_short_cut_for_a_word_between_marks_equals_the_full_rules(settings, chunk):
+    def tokens(method):
+        records = np.frombuffer(method(chunk), tokeniser.RECORD).tolist()
+        return [(stem, words.pieces.spellings[form], flags) for stem, form, flags in records]
+
+    words = tokeniser._Words(analysis._cleaning(settings))
+    assert tokens(words.records) == tokens(words._by_pieces)

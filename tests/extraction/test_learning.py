@@ -15,7 +15,6 @@ from keadaemon._extraction import (
     examples,
     learn,
     learning,
-    learnt_from,
     train_standalone,
 )
 from keadaemon._extraction.plus.background import HOLDING
@@ -49,14 +48,6 @@ def test_a_collections_habit_is_learnt_and_adopted(verdict):
 def test_order_and_copies_of_the_examples_do_not_matter(verdict):
     again = learn(BASE, BASE, EXAMPLES[::-1] + EXAMPLES[:5], TABLE)
     assert dump_model(again.model) == dump_model(verdict.model)
-
-
-def test_a_model_knows_exactly_what_it_learnt_from(verdict):
-    relabelled = dataclasses.replace(EXAMPLES[0], labels=("other",))
-    assert learnt_from(verdict.model, EXAMPLES[::-1])
-    assert not learnt_from(verdict.model, EXAMPLES[1:])
-    assert not learnt_from(verdict.model, [relabelled, *EXAMPLES[1:]])
-    assert not learnt_from(BASE, EXAMPLES)
 
 
 def test_the_current_model_is_judged_by_its_twins_on_documents_it_has_seen(verdict):

@@ -13,7 +13,6 @@ from keadaemon._extraction import (
     builtin_model,
     builtin_version,
     dump_model,
-    learnt_from,
     load_model,
     train_standalone,
     versions,
@@ -51,7 +50,7 @@ def test_a_model_survives_its_file(settings):
     assert extract(PAPER, model.settings, model=loaded) == extract(
         PAPER, model.settings, model=model
     )
-    assert learnt_from(loaded, EXAMPLES)
+    assert len(loaded.provenance.fingerprints) == len(EXAMPLES)
     assert dump_model(loaded) == dump_model(model)
 
 
@@ -71,7 +70,7 @@ def test_differences_from_the_starter_are_small_and_need_that_starter():
 
 
 def test_the_starter_is_under_four_megabytes_of_plain_numbers():
-    assert versions.STARTER.stat().st_size < 4_000_000
+    assert len(versions.starter_bytes()) < 4_000_000
     with np.load(versions.STARTER, allow_pickle=False) as arrays:
         assert {arrays[name].dtype.kind for name in arrays if name != "header.json"} == set("uif")
 

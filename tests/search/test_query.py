@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 from keadaemon import KeadaemonError
 from keadaemon._language.terms import normaliser
 from keadaemon._search import ranking
+from keadaemon._store import matching
+from keadaemon._store.connection import reading
 
 
 def marked(hit):
@@ -153,3 +155,16 @@ def test_a_term_never_holds_what_the_indexes_would_split_on(text):
     for word in normaliser("english").term(text).split():
         assert all(c.isalnum() or c in "+#." for c in word)
         assert not any("A" <= c <= "Z" for c in word)
+
+
+def test_skipping_words_that_most_documents_have_keeps_the_order(site, monkeypatch):
+    for n in range(70):
+        rare = " ".join(["lattice,"] * (n % 7)) * (n % 5 == 0)
+        site.write(f"{n:02}.txt", f"Note {n}\n\n{'Common, ' * (1 + n % 3)} and so on. {rare}")
+    site.build()
+    expected = [hit.id for hit in site.index.search("common lattice", 70).results]
+    monkeypatch.setattr(matching, "_STRETCH", 2)
+    with reading(str(site.database)) as db:
+        assert [matching.is_in_most(db, word) for word in ("common", "lattic")] == [True, False]
+    assert [hit.id for hit in site.index.search("common lattice", 70).results] == expected
+    assert len(expected) == 12

@@ -68,3 +68,14 @@ def test_changes_that_arrive_in_the_middle_of_a_merge_are_counted_once():
         table.merge_slice()
     expected = assert_counts(table, held, pool.tolist())
     assert state.read(db).phrases == len(expected)
+
+
+def test_changes_too_large_for_a_byte_are_exact():
+    db = empty_index()
+    table, sizes = StoredFrequencies(db), (1, 127, 128, 255, 256, 700)
+    held = [{size for size in sizes if size > n} for n in range(700)]
+    frequencies.record(db, list(map(array, held)), [])
+    frequencies.record(db, [array({1})], list(map(array, held[100:400])))
+    table.merge_slice()
+    assert not health.journal_size(db)[0]
+    assert assert_counts(table, [{1}, *held[:100], *held[400:]], [])[700] == 400

@@ -1,0 +1,88 @@
+"""Reads a configuration file, and names whatever is wrong in it."""
+
+import os
+import tomllib
+from dataclasses import fields, replace
+from typing import Any
+
+from keadaemon._config.keys import Config, Limits, Watch, Web, is_texts
+from keadaemon._errors import ConfigError
+
+_TABLES: dict[str, Any] = {"limits": Limits, "watch": Watch, "web": Web}
+
+
+def read_config(path: str) -> Config:
+    try:
+        with open(path, "rb") as file:
+            config: Config = _build(Config, tomllib.loads(_decode(file.read())), "")
+    except OSError as error:
+        raise ConfigError(f"cannot read the configuration {path}: {error.strerror}") from error
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(f"{path} is not valid TOML: {error}") from error
+    except ConfigError as error:
+        raise ConfigError(f"{path}: {error}") from None
+
+    def locate(name: str) -> str:
+        return os.path.normpath(os.path.join(os.path.dirname(path), os.path.expanduser(name)))
+
+    return replace(
+        config,
+        source=path,
+        folders=tuple(map(locate, config.folders)),
+        database=config.database and locate(config.database),
+        converters=tuple(
+            (extension, (locate(program) if "/" in program else program, *arguments))
+            for extension, (program, *arguments) in config.converters
+        ),
+    )
+
+
+def _decode(data: bytes) -> str:
+    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    if encoding != "utf-16" and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        # A guessed code page could silently turn a folder's name into another.
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ConfigError(f"line {line} is not UTF-8; save the file as UTF-8") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _build(kind: Any, table: dict[str, Any], prefix: str) -> Any:
+    known = {f.name: f.metadata for f in fields(kind) if f.name != "source"}
+    values = {}
+    for name, value in table.items():
+        if name not in known:
+            raise ConfigError(f"unknown key {prefix + name!r}; {_nearest(name)}")
+        if name in _TABLES:
+            if not isinstance(value, dict):
+                raise ConfigError(f"{name} must be a table, written [{name}], not {value!r}")
+            value = _build(_TABLES[name], value, f"{name}.")
+        elif not known[name]["accepts"](value):
+            raise ConfigError(f"{prefix}{name} must be {known[name]['expected']}, not {value!r}")
+        elif name == "converters":
+            value = tuple(sorted(_converter(*item) for item in value.items()))
+        values[name] = tuple(value) if isinstance(value, list) else value
+    return kind(**values)
+
+
+def _converter(extension: str, command: Any) -> tuple[str, tuple[str, ...]]:
+    if not (is_texts(command) and command):
+        raise ConfigError(
+            f'converters.{extension} must be a list of arguments such as ["ps2ascii", "{{}}"], '
+            f"not {command!r}"
+        )
+    return "." + extension.lower().lstrip("."), tuple(command)
+
+
+def _nearest(name: str) -> str:
+    from difflib import get_close_matches
+
+    advice = {f.name: f"did you mean {f.name!r}, above the first table?" for f in fields(Config)}
+    for table, kind in _TABLES.items():
+        advice |= {f.name: f"did you mean {f.name!r} under [{table}]?" for f in fields(kind)}
+    del advice["source"]
+    near = get_close_matches(name, advice, n=1)
+    return advice[near[0]] if near else "config.example.toml lists the keys"

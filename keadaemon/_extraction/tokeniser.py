@@ -1,0 +1,137 @@
+"""Turns text into tokens.
+
+Text is split at white space into chunks, and caches map each chunk to the packed records of its
+tokens, so a word is cleaned and stemmed once a process. A record holds the hash of a stem and not
+an index, so no result depends on what the caches have seen.
+"""
+
+import re
+import struct
+import threading
+from collections.abc import Iterable
+
+import numpy as np
+
+from keadaemon._extraction.tokens import (
+    BOUNDARY,
+    LONGEST_WORD,
+    PARAGRAPH,
+    Cleaning,
+    Piece,
+    Token,
+    Tokens,
+    hash_of,
+)
+from keadaemon._language.chunks import ChunkTable
+
+LONGEST_CACHED = 200
+CACHE_ENTRIES = 300_000
+SLOT_BITS = 19
+
+RECORD = np.dtype([("stem", "<u8"), ("form", "<u4"), ("flags", "<u4")])
+PACK = struct.Struct("<8sII").pack
+BLANK_LINE = re.compile(r"\n[^\S\n]*\n\s*")
+# Cleaning takes this character out of a text.
+PARAGRAPH_MARK = "\x7f"
+PARAGRAPH_RECORD = PACK(b"", 0, PARAGRAPH)
+# At either end of a word, these make no difference to how it is read. C++ and C# are words.
+PLAIN_MARKS = "!\"$%&'()*,-.:;<=>?[\\]^_`{|}~"
+ADDRESS = re.compile(
+    r"""(?ix)
+    :// | \bwww\. | \bdoi: | \b10\.\d{4,9}/
+    | @[\w-]+\.\w
+    | \w\.(?: com | org | edu | gov | (?:ac|co)\.[a-z]{2} )\b
+    | \w\.[a-z]{2,4}/[~\w]"""
+)
+
+
+class _Pieces(dict[Piece, bytes]):
+    """Most new chunks, such as `(x,y)` or `tree-like.`, are made of pieces that are not new."""
+
+    def __init__(self, cleaning: Cleaning) -> None:
+        self.cleaning = cleaning
+        self.spellings = [""]
+
+    def __missing__(self, piece: Piece) -> bytes:
+        if len(self) > CACHE_ENTRIES:
+            self.clear()
+        records = b"".join(map(self.record, self.cleaning.tokens(piece)))
+        if len("".join(piece)) <= LONGEST_CACHED:
+            self[piece] = records
+        return records
+
+    def record(self, token: Token) -> bytes:
+        form, stem, flags = token
+        if not 0 < len(form) <= LONGEST_WORD:
+            return PACK(b"", 0, 0 if form else flags)
+        self.spellings.append(form)
+        return PACK(hash_of(stem), len(self.spellings) - 1, flags)
+
+
+class _Words(dict[str, bytes]):
+    """The records of bare words, numbers and runs of marks, which is what most chunks are."""
+
+    def __init__(self, cleaning: Cleaning) -> None:
+        self.cleaning = cleaning
+        self.pieces = _Pieces(cleaning)
+
+    def __missing__(self, part: str) -> bytes:
+        if part.isalpha():
+            records = self.pieces.record(self.cleaning.word(part))
+        else:
+            records = self._by_pieces(part)
+        self[part] = records
+        return records
+
+    def records(self, chunk: str) -> bytes:
+        word = chunk.strip(PLAIN_MARKS)
+        if len(chunk) <= LONGEST_WORD and word.isalnum():
+            if word == chunk:
+                return self[word]
+            before, _, after = chunk.partition(word)
+            return self[before] + self[word] + self[after]
+        if chunk == PARAGRAPH_MARK:
+            return PARAGRAPH_RECORD
+        if not chunk.isascii() and (parts := chunk.split()) != [chunk]:
+            return b"".join(map(self.records, parts))
+        return self._by_pieces(chunk)
+
+    def _by_pieces(self, chunk: str) -> bytes:
+        if ("." in chunk[:-1] or ":" in chunk) and ADDRESS.search(chunk):
+            return self.pieces.record(BOUNDARY)
+        if len(chunk) <= LONGEST_CACHED:
+            return b"".join(map(self.pieces.__getitem__, self.cleaning.pieces.findall(chunk)))
+        records = bytearray()
+        for piece in self.cleaning.pieces.finditer(chunk):
+            records += self.pieces[piece.groups("")]
+        return bytes(records)
+
+
+class Tokeniser:
+    """Safe to share between threads."""
+
+    def __init__(self, cleaning: Cleaning) -> None:
+        self._lock = threading.Lock()
+        self._start_afresh(cleaning)
+
+    def _start_afresh(self, cleaning: Cleaning) -> None:
+        self._words = _Words(cleaning)
+        self._table = ChunkTable(self._words.records, RECORD.itemsize, SLOT_BITS)
+
+    def _records(self, text: str) -> Iterable[bytes | memoryview]:
+        if len(text) <= LONGEST_CACHED and text.isprintable():  # a phrase, and not worth numpy
+            return map(self._words.records, text.split())
+        return self._table.apply(text)
+
+    def tokenise(self, text: str) -> Tokens:
+        text = BLANK_LINE.sub(f" {PARAGRAPH_MARK} ", text)
+        with self._lock:
+            if max(len(self._words), len(self._words.pieces.spellings)) > CACHE_ENTRIES:
+                self._start_afresh(self._words.cleaning)
+            packed = bytearray(PARAGRAPH_RECORD)
+            for part in self._records(text):
+                packed += part
+            packed += PARAGRAPH_RECORD
+            spellings = self._words.pieces.spellings
+        records = np.frombuffer(packed, RECORD)
+        return Tokens(records["stem"], records["flags"].copy(), records["form"], spellings)

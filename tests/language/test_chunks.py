@@ -1,0 +1,54 @@
+import re
+import unicodedata
+
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from keadaemon._language import chunks
+from keadaemon._language.chunks import ChunkTable
+from keadaemon._language.streams import stream
+from keadaemon._language.terms import normaliser
+
+# Chunks that differ only in their last byte, at every length that a key treats differently.
+NEAR_TWINS = [f"{'a' * size}{end}" for size in (0, 7, 8, 15, 16, 22, 23, 24, 40) for end in "bcé"]
+TEXTS = st.lists(st.sampled_from([*NEAR_TWINS, " ", " ", "\n", "\0"]) | st.text(max_size=3)).map(
+    "".join
+)
+
+
+def make(chunk):
+    return b"" if chunk == "b" else f"<{chunk}>".encode("utf-32-le")
+
+
+def plainly(text):
+    return b"".join(map(make, re.findall(r"[^\0- ]+", text)))
+
+
+@given(st.lists(TEXTS, max_size=4), st.sampled_from([1, 3, 12]))
+@example([" ".join(NEAR_TWINS), " ".join(NEAR_TWINS[::-1])], 1)
+def test_the_table_equals_a_plain_loop_whatever_it_has_seen(texts, slot_bits):
+    table = ChunkTable(make, 4, slot_bits)
+    for text in texts * 2:
+        assert b"".join(table.apply(text)) == plainly(text)
+
+
+def test_block_edges_and_a_full_table_change_nothing(monkeypatch):
+    monkeypatch.setattr(chunks, "_BLOCK_BYTES", 30)
+    monkeypatch.setattr(chunks, "_MOST_RESULT_BYTES", 500)
+    text = " ".join(NEAR_TWINS * 3)
+    assert b"".join(ChunkTable(make, 4, 8).apply(text)) == plainly(text)
+
+
+def test_a_chunk_is_made_once():
+    made = []
+    table = ChunkTable(lambda chunk: made.append(chunk) or make(chunk), 4, 16)
+    for _ in range(2):
+        list(table.apply("cut elimination cut"))
+    assert made == ["cut", "elimination"]
+
+
+@given(st.text() | st.text("ab1 .'’+#-é\u00a0\n"), st.sampled_from(["english", "french"]))
+@example("Cut-Eliminations of C++, v3.5. l'analyse e.g. x.", "french")
+def test_a_text_has_the_terms_that_it_would_have_as_a_query(text, language):
+    text = unicodedata.normalize("NFC", text)
+    assert stream(text, language).split() == normaliser(language).term(text).split()
