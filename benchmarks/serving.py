@@ -2,24 +2,23 @@
 
 import http.client
 import json
+import os
 import random
 import shutil
 import subprocess
+import tempfile
 import time
-from collections.abc import Callable
-from itertools import count
+from collections.abc import Callable, Iterator
+from itertools import product
 from pathlib import Path
 from statistics import median, quantiles
 from urllib.parse import quote, urlsplit
 
-import psutil
-
-from benchmarks.processes import cpu_seconds, family, keadaemon, watched
+from benchmarks.processes import keadaemon, seconds, watched
 from keadaemon import Index, open_index
 
 _REQUESTS = 300
 _DROPS = 10
-_IDLE_SECONDS = 60
 _COMMON = (
     *("the", "of", "system", "model", "algorithm", "data", "time", "problem", "results"),
     *("network", "analysis", "graph", "design", "method", "computer"),
@@ -90,54 +89,64 @@ def _drops(client: _Client, paper: str, folder: Path) -> str:
     return f"{median(waits):.2f} s at the median and {max(waits):.2f} s at worst, of {_DROPS}"
 
 
-def _idle_share(process: psutil.Process) -> float:
-    members = family(process)
-    before = cpu_seconds(members)
-    time.sleep(_IDLE_SECONDS)
-    return (cpu_seconds(members) - before) / _IDLE_SECONDS
-
-
 def measure(corpora: Path, folder: Path, database: Path) -> list[str]:
-    """`database` is an index of `folder`. Both are left as they were."""
-    index, extra = open_index(database), folder / "extra"
-    extra.mkdir(exist_ok=True)
-    daemon = subprocess.Popen(keadaemon(database, "run", folder, "--port", "0"))
-    try:
-        with watched(daemon.pid, database, 0.25) as usage:
-            notes = _exercise(corpora, extra, index, database, psutil.Process(daemon.pid))
-    finally:
-        daemon.terminate()
-        daemon.wait()
-        shutil.rmtree(extra)
-        subprocess.run(keadaemon(database, "index", folder), stdout=subprocess.DEVNULL, check=True)
+    """`database` is an index of `folder`. The daemon gets a copy, and a second folder for drops."""
+    with tempfile.TemporaryDirectory(dir=database.parent) as scratch:
+        copy, extra = Path(scratch, "index.db"), Path(scratch, "dropped")
+        extra.mkdir()
+        seconds(keadaemon(database, "backup", copy))
+        # A copy is verified before it is written to, just as an index is after a crash.
+        verified = seconds(keadaemon(copy, "index", folder))
+        os.sync()
+        daemon = subprocess.Popen(keadaemon(copy, "run", folder, extra, "--port", "0"))
+        try:
+            # Sampling holds this process's interpreter, so more of it would show in the requests.
+            with watched(daemon.pid, copy, every=1) as usage:
+                notes = list(_exercise(corpora, extra, copy))
+        finally:
+            daemon.terminate()
+            daemon.wait()
     peak = f"{usage.peak_mb:.0f} MB of memory and {usage.peak_wal_mb:.0f} MB of WAL at most"
-    return [*notes, f"The daemon's processes through all that: {peak}"]
+    return [
+        *notes,
+        f"The daemon's processes through all that: {peak}",
+        f"The first start after a crash or a restore: {verified:.0f} s",
+    ]
 
 
-def _exercise(
-    corpora: Path, extra: Path, index: Index, database: Path, daemon: psutil.Process
-) -> list[str]:
-    def settled() -> bool:
-        return not index.status()["pending"]
+def _exercise(corpora: Path, extra: Path, database: Path) -> Iterator[str]:
+    index = open_index(database)
 
-    _until(lambda: index.status()["daemon"]["url"] and settled())
+    def work(kind: str) -> int:
+        return int(index.status()["work"][kind])
+
+    _until(lambda: index.status()["daemon"]["url"] and not index.status()["pending"])
     client, routes = _Client(index.status()["daemon"]["url"]), _routes(corpora, index)
     papers = sorted((corpora / "acm").glob("*/*.txt"))
     paper = papers[0].read_text("utf-8")
     client.get(routes["phrase"][0])
-    notes = [f"Requests, idle: {client.latencies(routes, lambda: True)}"]
-    notes.append(f"Idle CPU over {_IDLE_SECONDS} s: {_idle_share(daemon):.2%} of a core")
-    notes.append(f"A dropped paper is searchable in {_drops(client, paper, extra)}")
+    yield f"Requests, idle: {client.latencies(routes, lambda: True)}"
+    yield f"A dropped paper is searchable in {_drops(client, paper, extra)}"
 
-    for number, path in zip(count(), papers * 2):
-        shutil.copy(path, extra / f"{number}.txt")
-    during = client.latencies(routes, lambda: index.status()["work"]["files"])
-    notes.append(f"Requests during an import of {2 * len(papers):,} papers: {during}")
-    _until(settled)
+    for prefix, path in product(("", "again-"), papers):
+        shutil.copy(path, extra / f"{prefix}{path.name}")
+    during = client.latencies(routes, lambda: work("files"))
+    yield f"Requests during an import of {2 * len(papers):,} papers: {during}"
+    _until(lambda: not index.status()["pending"])
 
-    with subprocess.Popen(keadaemon(database, "reextract"), stdout=subprocess.DEVNULL) as command:
-        _until(lambda: index.status()["work"]["ranking"])
-        notes.append(f"During re-extraction it is searchable in {_drops(client, paper, extra)}")
-        if command.poll() is not None:
+    labels, start = list((corpora / "acm/train").glob("*.key")), time.perf_counter()
+    for path in labels:
+        shutil.copy(path, extra)
+    _until(lambda: work("training"))
+    _until(lambda: not work("files") and not work("training"))
+    yield f"From {len(labels):,} label files to a new model: {time.perf_counter() - start:.0f} s"
+
+    command = subprocess.Popen(keadaemon(database, "reextract"), stdout=subprocess.DEVNULL)
+    try:
+        _until(lambda: work("ranking") > index.status()["documents"] / 2)
+        yield f"During re-extraction a dropped paper takes {_drops(client, paper, extra)}"
+        if not work("ranking"):
             raise SystemExit("re-extraction ended before the last paper was dropped")
-    return notes
+    finally:
+        command.kill()
+        command.wait()

@@ -41,11 +41,10 @@ class Bench:
         return collection(self.corpora, self.scratch, self.papers)
 
 
-def row(work: str, ours: float, baseline: str, theirs: float, unit: str = "s") -> None:
+def row(work: str, ours: float, baseline: str, theirs: float, unit: str, target: str) -> None:
     ratio = f"{ours / theirs:.2f}×" if ours > theirs / 2 else f"{theirs / ours:.0f}× faster"
-    print(
-        f"| {work} | {ours:.3g} {unit} | {baseline} | {theirs:.3g} {unit} | {ratio} |", flush=True
-    )
+    cells = (work, f"{ours:.3g} {unit}", baseline, f"{theirs:.3g} {unit}", ratio, target)
+    print("|", " | ".join(cells), "|", flush=True)
 
 
 def medians(runs: int, *commands: Command) -> list[float]:
@@ -60,28 +59,22 @@ def extract(bench: Bench) -> list[str]:
     before = [seconds(command) for _ in range(bench.runs)]
     yake = seconds([*_BASELINES, "yake", folder])
     ours = median(before + [seconds(command) for _ in range(bench.runs)])
-    row("`extract` over cstr/test", ours, "YAKE", yake)
+    row("`extract` over cstr/test", ours, "YAKE", yake, "s", "40× / 100×")
     return []
 
 
-def _acm(bench: Bench, name: str, *patterns: str) -> Path:
-    folder = bench.scratch / name
-    folder.mkdir(exist_ok=True)
-    for pattern in patterns:
-        for path in (bench.corpora / "acm").glob(pattern):
-            shutil.copy(path, folder)
-    return folder
-
-
 def index(bench: Bench) -> list[str]:
-    folder = _acm(bench, "acm", "*/*.txt")
+    folder = bench.scratch / "acm"
+    folder.mkdir(exist_ok=True)
+    for path in (bench.corpora / "acm").glob("*/*.txt"):
+        shutil.copy(path, folder)
     plain = [*_BASELINES, "fts5", folder, bench.scratch / "plain.db"]
     pairs = [
         (index_afresh(bench.scratch / "acm.db", folder).seconds, seconds(plain))
         for _ in range(bench.runs)
     ]
     ours, theirs = map(median, zip(*pairs, strict=True))
-    row("`index` of the 1,300 acm texts", ours, "plain FTS5", theirs)
+    row("`index` of the 1,300 acm texts", ours, "plain FTS5", theirs, "s", "8× / 3×")
     return []
 
 
@@ -91,7 +84,8 @@ def scale(bench: Bench) -> list[str]:
     large = index_afresh(bench.database, folder)
     small += [index_afresh(bench.scratch / "small.db", few).seconds for _ in range(bench.runs)]
     cost, small_cost = 1000 * large.seconds / bench.papers, 1000 * median(small) / _SMALL
-    row(f"Cost a document at {bench.papers:,} papers", cost, f"at {_SMALL:,}", small_cost, "ms")
+    work = f"Cost a document at {bench.papers:,} papers"
+    row(work, cost, f"at {_SMALL:,}", small_cost, "ms", "1.5× / 1.1×")
     text = sum(path.stat().st_size for path in folder.rglob("*.txt")) / 1e6
     size = bench.database.stat().st_size / 1e6
     phrases = package.open_index(bench.database).status()["phrases"]
@@ -114,23 +108,18 @@ def commands(bench: Bench) -> list[str]:
     find = ("find", bench.folder, "-type", "f", "-printf", "%s %T@ %i\\n")
     times = [1000 * s for s in medians(_QUICK_RUNS, query, restart, _START_UP, find)]
     asked, restarted, started, found = times
-    row(f"`query` at {bench.papers:,} papers", asked, '`python -c "import sqlite3"`', started, "ms")
-    row("Restart with nothing changed", restarted, "that, plus `find`", started + found, "ms")
+    bare = '`python -c "import sqlite3"`'
+    row(f"`query` at {bench.papers:,} papers", asked, bare, started, "ms", "6× / 3×")
+    work = "Restart with nothing changed"
+    row(work, restarted, "that, plus `find`", started + found, "ms", "5× / 2×")
     return []
-
-
-def training(bench: Bench) -> list[str]:
-    database = bench.scratch / "labelled.db"
-    index_afresh(database, _acm(bench, "labelled", "train/*"))
-    took = seconds(keadaemon(database, "train"))
-    return [f"`train` on 1,000 labelled acm papers, with any re-extraction: {took:.0f} s"]
 
 
 def daemon(bench: Bench) -> list[str]:
     return serving.measure(bench.corpora, bench.folder, bench.database)
 
 
-_PARTS = {part.__name__: part for part in (extract, index, scale, commands, training, daemon)}
+_PARTS = {part.__name__: part for part in (extract, index, scale, commands, daemon)}
 
 
 def main() -> None:
@@ -145,7 +134,8 @@ def main() -> None:
     compileall.compile_dir(Path(package.__file__).parent, quiet=1)
     options.scratch.mkdir(parents=True, exist_ok=True)
     bench = Bench(options.corpora, options.scratch.resolve(), options.papers, options.runs)
-    print("| Work | keadaemon | Baseline | Its time | Ratio |\n|---|--:|---|--:|--:|")
+    print("| Work | keadaemon | Baseline | Its time | Ratio | Required / goal |")
+    print("|---|--:|---|--:|--:|--:|")
     notes = [note for name in options.only for note in _PARTS[name](bench)]
     print("", *(f"- {note}" for note in notes), sep="\n")
 
