@@ -156,5 +156,7 @@ CREATE VIRTUAL TABLE text_index USING fts5 (terms, content = '', tokenize = "asc
 -- Larger segments, merged less often, cut the cost of a bulk import.
 INSERT INTO text_index (text_index, rank) VALUES ('hashsize', 16777216);
 INSERT INTO text_index (text_index, rank) VALUES ('automerge', 8);
+-- Larger pages make a common word's list quicker to read.
+INSERT INTO text_index (text_index, rank) VALUES ('pgsz', 32000);
 
 INSERT INTO state (id) VALUES (1);

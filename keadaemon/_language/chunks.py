@@ -89,5 +89,6 @@ class ChunkTable:
         starts, sizes = places >> 32, places & 0xFFFFFFFF
         units = (starts + sizes - sizes.cumsum()).repeat(sizes)
         units += np.arange(len(units))
-        results: NDArray[np.uint8] = np.frombuffer(self._results, np.uint8).reshape(-1, self._unit)
-        return results.take(units, axis=0).ravel().data
+        results = np.frombuffer(self._results, np.uint8).reshape(-1, self._unit)
+        gathered: NDArray[np.uint8] = results.take(units, axis=0).ravel()
+        return gathered.data

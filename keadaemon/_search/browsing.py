@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from keadaemon._store.frequencies import Journal
 
 # Related phrases are picked from this many documents, and then counted over all of them.
-_SAMPLE = 150
+_SAMPLE = 100
+# For those that turn out to narrow nothing.
+_SPARE = 2
 _RELATED = 15
 
 
@@ -51,7 +53,7 @@ def alphabetical(db: Connection, letter: str, limit: int, offset: int = 0) -> Pa
 def narrowing(
     db: Connection,
     sample: Sequence[int],
-    ids: set[int],
+    ids: Collection[int],
     besides: Collection[str],
     limit: int,
     *,
@@ -62,14 +64,12 @@ def narrowing(
     One that every document has narrows nothing, and is left out unless `all_too`.
     """
     common = catalogue.common_terms(db, sample[:_SAMPLE], 2 * limit + len(besides))
-    counts = []
-    for term, count in common:
-        if len(ids) > min(len(sample), _SAMPLE):
-            count = len(ids & catalogue.holder_ids(db, term))
-        if term not in besides and (all_too or count < len(ids)):
-            counts.append((term, count))
-        if len(counts) == limit:
-            break
+    counts = [(term, count) for term, count in common if term not in besides]
+    if len(ids) > min(len(sample), _SAMPLE):
+        holders = {term: catalogue.holder_ids(db, term) for term, _ in counts[: limit + _SPARE]}
+        members = set().union(*holders.values()).intersection(ids)
+        counts = [(term, len(own & members)) for term, own in holders.items()]
+    counts = [(term, count) for term, count in counts if all_too or count < len(ids)][:limit]
     return catalogue.displayed(db, sorted(counts, key=lambda pair: -pair[1]))
 
 
@@ -91,7 +91,7 @@ def shelf(
     terms = [normaliser_of(db).term(phrase) for phrase in chosen]
     ids = _sharing(db, terms)
     page = Page(tuple(catalogue.documents(db, ids[offset : offset + limit])), len(ids))
-    return page, narrowing(db, ids, set(ids), terms, _RELATED, all_too=True)
+    return page, narrowing(db, ids, ids, terms, _RELATED, all_too=True)
 
 
 def phrase(db: Connection, text: str, journal: "Journal | None" = None) -> PhraseReport:

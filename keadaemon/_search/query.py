@@ -89,6 +89,14 @@ class Query(NamedTuple):
         ]
 
     @property
+    def phrase_expression(self) -> str:
+        return any_of(phrase.expression for phrase in self.phrases)
+
+    @property
+    def can_be_apart(self) -> bool:
+        return any(len(clause) > 1 for clause in self.clauses)
+
+    @property
     def terms(self) -> set[str]:
         """The keyphrases that a document could have to match outright."""
         whole = (clause for clause in self.clauses if all(a.prefix is None for a in clause))

@@ -1,28 +1,33 @@
 """Orders the documents that match: by keyphrase, then by keyphrases' words, then by full text."""
 
-import heapq
 from collections.abc import Sequence
+from itertools import filterfalse
+from typing import NamedTuple
 
-from keadaemon._frozen import frozen
 from keadaemon._records import Match
 from keadaemon._search.query import Query
 from keadaemon._store import catalogue, matching
 from keadaemon._store.connection import Connection
 
-# These two keep a word that is in every document as quick as any other. Only so many documents of
-# a tier are scored, and past so many matches, the keyphrase tiers are scored without the text.
+# This keeps a word that is in every document quick. Only so many documents of a tier are scored,
+# and with more matches than this, no phrase is scored over the text.
 _SCORED = 500
-_BROAD = 3000
 # What the model's score for the query counts beside BM25. More did not help on training data.
 _MODEL_SHARE = 0.1
 
 Scores = dict[int, float]
 
 
-@frozen
-class Matches:
+class _Halves(NamedTuple):
+    """BM25 of the documents that have the query's words together, and of those that do not."""
+
+    together: Scores
+    apart: Scores
+
+
+class Matches(NamedTuple):
     query: Query
-    everything: set[int]
+    everything: list[int]  # ascending
     # Documents that have the query as a keyphrase, with the model's score for it.
     keyphrase: Scores
     partial: set[int]
@@ -34,58 +39,83 @@ def find(db: Connection, query: Query, having: Sequence[str], keyphrases_only: b
     for term in query.terms:
         for id_, score in catalogue.holders(db, term).items():
             keyphrase[id_] = max(score, keyphrase.get(id_, 0))
-    partial = matching.matches(db, "keyphrase_index", query.expression)
-    found = set() if keyphrases_only else matching.matches(db, "text_index", query.expression)
-    found.update(partial, keyphrase)
+    listed = {*keyphrase, *matching.matches(db, "keyphrase_index", query.expression)}
+    found = [] if keyphrases_only else matching.matches(db, "text_index", query.expression)
+    if only_listed := listed.difference(found):
+        found = sorted([*found, *only_listed])
     for term in having:
-        found &= catalogue.holder_ids(db, term)
+        found = sorted(catalogue.holder_ids(db, term).intersection(found))
     if query.excluded:
-        unwanted = matching.any_of(atom.expression for atom in query.excluded)
-        found -= matching.matches(db, "keyphrase_index", unwanted)
-        found -= matching.matches(db, "text_index", unwanted)
-    keyphrase = {id_: score for id_, score in keyphrase.items() if id_ in found}
-    return Matches(query, found, keyphrase, (partial & found).difference(keyphrase))
+        expression = matching.any_of(atom.expression for atom in query.excluded)
+        unwanted = set(matching.matches(db, "keyphrase_index", expression))
+        unwanted.update(matching.matches(db, "text_index", expression))
+        found = list(filterfalse(unwanted.__contains__, found))
+    if having or query.excluded:
+        listed.intersection_update(found)
+    keyphrase = {id_: score for id_, score in keyphrase.items() if id_ in listed}
+    return Matches(query, found, keyphrase, listed.difference(keyphrase))
 
 
 def page(db: Connection, found: Matches, limit: int, offset: int) -> list[tuple[int, Match, float]]:
     """Part of the order. A score's whole number is its tier: 2, 1 or 0."""
-    tiers: list[tuple[Match, int, list[int]]] = [
-        ("keyphrase", 2, sorted(found.keyphrase, key=lambda id_: (-found.keyphrase[id_], id_)))
-    ]
-    if offset + limit > len(found.keyphrase):
-        tiers.append(("partial", 1, sorted(found.partial, reverse=True)))
-    if offset + limit > len(found.keyphrase) + len(found.partial):
-        rest = found.everything.difference(found.partial, found.keyphrase)
-        tiers.append(("text", 0, sorted(rest, reverse=True)))
-    together, apart = _text_scores(db, found, [ids for _, _, ids in tiers], offset + limit)
+    end = offset + limit
+    keyphrase = sorted(found.keyphrase, key=lambda id_: (-found.keyphrase[id_], id_))
+    partial = sorted(found.partial, reverse=True) if end > len(keyphrase) else []
+    text = []
+    if end > len(keyphrase) + len(partial):
+        listed = {*keyphrase, *partial}
+        text = list(filterfalse(listed.__contains__, reversed(found.everything)))
+    if len(found.everything) <= _SCORED:
+        scores = _scores(db, found.query, "text_index", [keyphrase, partial, text], end)
+    else:
+        scores = _scores(db, found.query, "keyphrase_index", [keyphrase, partial], end)
+        text = _score_roughly(db, found.query, text, scores)
+    tiers: dict[Match, list[int]] = {"keyphrase": keyphrase, "partial": partial, "text": text}
     results: list[tuple[int, Match, float]] = []
-    for match, base, ids in tiers:
-        scores = _blended(ids[:_SCORED], together, apart, found.keyphrase)
-        room = offset + limit - len(results)
-        best = [id_ for _, id_ in heapq.nsmallest(room, ((-s, id_) for id_, s in scores.items()))]
-        results += [(id_, match, base + scores.get(id_, 0.0)) for id_ in best + ids[_SCORED:room]]
+    for base, (match, ids) in zip((2, 1, 0), tiers.items(), strict=True):
+        blended = _blended(ids[:_SCORED], scores, found.keyphrase)
+        room = max(end - len(results), 0)
+        best = [id_ for _, id_ in sorted((-score, id_) for id_, score in blended.items())[:room]]
+        results += [(id_, match, base + blended.get(id_, 0.0)) for id_ in best + ids[_SCORED:room]]
     return results[offset:]
 
 
-def _text_scores(
-    db: Connection, found: Matches, tiers: list[list[int]], room: int
-) -> tuple[Scores, Scores]:
-    """Scores for the documents that have the words together, and for those that have them apart."""
-    query = found.query
+def _scores(
+    db: Connection, query: Query, index: matching.IndexName, tiers: list[list[int]], room: int
+) -> _Halves:
+    """BM25 of the phrase, and else of its words, as far as the first `room` results need them."""
+    scored = [ids[:_SCORED] for ids in tiers]
     together: Scores = {}
     if query.phrases:
-        expression = matching.any_of(phrase.expression for phrase in query.phrases)
-        together = _bm25(db, found, expression, {id_ for ids in tiers for id_ in ids[:_SCORED]})
-    if all(len(clause) == 1 for clause in query.clauses):
-        return together, {}
-    # Scoring words apart reads every word's whole list, so it is done only if the page shows any.
+        together = matching.bm25(db, index, query.phrase_expression, set().union(*scored))
+    # Scoring words apart reads each word's whole list, so it is done only if the page shows any.
     rest: set[int] = set()
-    for ids in tiers:
-        others = [id_ for id_ in ids[:_SCORED] if id_ not in together]
-        if room > len(ids[:_SCORED]) - len(others):
-            rest.update(others)
-        room -= len(ids)
-    return together, _bm25(db, found, _weighty_words(db, query), rest) if rest else {}
+    for ids, tier in zip(scored, tiers, strict=True):
+        others = {id_ for id_ in ids if id_ not in together}
+        if room > len(ids) - len(others):
+            rest |= others
+        room -= len(tier)
+    if not rest or not query.can_be_apart:
+        return _Halves(together, {})
+    words = _weighty_words(db, query) if index == "text_index" else query.expression
+    return _Halves(together, matching.bm25(db, index, words, rest))
+
+
+def _score_roughly(db: Connection, query: Query, ids: list[int], scores: _Halves) -> list[int]:
+    """Scores a long text tier by words alone, and returns it with the phrase's documents first.
+
+    BM25 of a phrase would search for it twice, which is slow when its words are common.
+    """
+    if not ids or query.is_slight:
+        return ids
+    together = set(ids[:_SCORED] if query.phrases else ())
+    if query.phrases and query.can_be_apart:
+        together = set(matching.matches(db, "text_index", query.phrase_expression))
+        ids = sorted(ids, key=together.__contains__, reverse=True)
+    words = matching.bm25(db, "text_index", _weighty_words(db, query), ids[:_SCORED])
+    for id_, score in words.items():
+        (scores.together if id_ in together else scores.apart)[id_] = score
+    return ids
 
 
 def _weighty_words(db: Connection, query: Query) -> str:
@@ -99,7 +129,7 @@ def _weighty_words(db: Connection, query: Query) -> str:
 
 
 def _bm25(db: Connection, found: Matches, expression: str, ids: set[int]) -> Scores:
-    if len(found.everything) <= _BROAD:
+    if len(found.everything) <= _SCORED:
         return matching.bm25(db, "text_index", expression, ids)
     listed = {id_ for id_ in ids if id_ in found.partial or id_ in found.keyphrase}
     scores = matching.bm25(db, "keyphrase_index", expression, listed)
@@ -108,8 +138,9 @@ def _bm25(db: Connection, found: Matches, expression: str, ids: set[int]) -> Sco
     return scores
 
 
-def _blended(ids: list[int], together: Scores, apart: Scores, model: Scores) -> Scores:
+def _blended(ids: list[int], halves: _Halves, model: Scores) -> Scores:
     """One tier's scores, from 0 to 1. Documents with the words together are in the upper half."""
+    together, apart = halves
     best_together = max((together[id_] for id_ in ids if id_ in together), default=1.0)
     best_apart = max((apart[id_] for id_ in ids if id_ in apart), default=1.0)
     scores = {}

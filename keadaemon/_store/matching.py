@@ -26,9 +26,10 @@ def all_of(expressions: Iterable[str]) -> str:
     return "(" + " AND ".join(expressions) + ")"
 
 
-def matches(db: Connection, index: IndexName, expression: str) -> set[int]:
+def matches(db: Connection, index: IndexName, expression: str) -> list[int]:
+    """In ascending order. For a common word, a set of them would take longer than the search."""
     sql = f"SELECT json_group_array(rowid) FROM {index} WHERE {index} MATCH ?"
-    return set(json.loads(db.execute(sql, (expression,)).fetchone()[0]))
+    return sorted(json.loads(db.execute(sql, (expression,)).fetchone()[0]))
 
 
 def count(db: Connection, expression: str, up_to: int) -> int:

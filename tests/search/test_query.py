@@ -28,10 +28,9 @@ def test_keyphrases_come_first_then_their_words_then_the_text(shelf):
     assert shelf.index.search("proof net", keyphrases_only=True).results == found.results[:2]
 
 
-@pytest.mark.parametrize(("scored", "broad"), [(500, 3000), (1, 3000), (500, 1), (1, 1)])
-def test_pages_tile_the_whole_result(shelf, monkeypatch, scored, broad):
+@pytest.mark.parametrize("scored", [500, 3, 1])
+def test_pages_tile_the_whole_result(shelf, monkeypatch, scored):
     monkeypatch.setattr(ranking, "_SCORED", scored)
-    monkeypatch.setattr(ranking, "_BROAD", broad)
     whole = shelf.index.search("proof net")
     pages = [shelf.index.search("proof net", 1, offset=n) for n in range(5)]
     assert [hit.id for page in pages for hit in page.results] == [hit.id for hit in whole.results]
@@ -155,6 +154,18 @@ def test_a_term_never_holds_what_the_indexes_would_split_on(text):
     for word in normaliser("english").term(text).split():
         assert all(c.isalnum() or c in "+#." for c in word)
         assert not any("A" <= c <= "Z" for c in word)
+
+
+def test_an_old_document_with_the_phrase_leads_however_many_have_its_words(site, monkeypatch):
+    site.configure('keyphrases = 1\nblocked_phrases = ["proof net", "proof", "net"]')
+    for n in range(6):
+        words = "a proof net" if n == 0 else "a net, a net, a proof and a proof"
+        site.write(f"{n}.txt", f"Tulips\n\nTulips grow. Tulips fade. It is {words}.")
+    site.build()
+    monkeypatch.setattr(ranking, "_SCORED", 2)
+    hits = site.index.search("proof net").results
+    assert [(hit.id, hit.match) for hit in hits] == [(n, "text") for n in (1, 6, 5, 4, 3, 2)]
+    assert hits[0].score > 0.5 > hits[1].score
 
 
 def test_skipping_words_that_most_documents_have_keeps_the_order(site, monkeypatch):
