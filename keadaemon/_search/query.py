@@ -27,8 +27,8 @@ class Atom(NamedTuple):
     terms: str
     prefix: str | None = None
     completions: tuple[str, ...] = ()
-    # An unquoted "the", "of" or the like: part of a phrase, but no use in finding documents.
-    is_slight: bool = False
+    # The class of an unquoted "the", "of" or the like, which is no use in finding documents.
+    slight: str | None = None
 
     def after(self, terms: str) -> "Atom":
         return Atom(f"{terms} {self.terms}".strip(), self.prefix, self.completions)
@@ -61,7 +61,7 @@ class Query(NamedTuple):
 
     @property
     def is_slight(self) -> bool:
-        return all(atom.is_slight for atom in self.atoms)
+        return all(atom.slight for atom in self.atoms)
 
     @property
     def expression(self) -> str:
@@ -77,9 +77,9 @@ class Query(NamedTuple):
 
     @property
     def phrases(self) -> list[Atom]:
-        """Each clause read as one phrase, where it can be, from its first telling word on."""
+        """Each clause read as one phrase, where it can be, without a leading article."""
         trimmed = (
-            tuple(dropwhile(lambda atom: atom.is_slight, clause)) or clause
+            tuple(dropwhile(lambda atom: atom.slight == "article", clause)) or clause
             for clause in self.clauses
         )
         return [
@@ -107,12 +107,12 @@ class Query(NamedTuple):
 
 
 def _telling(clause: Clause) -> Clause:
-    return tuple(atom for atom in clause if not atom.is_slight) or clause
+    return tuple(atom for atom in clause if not atom.slight) or clause
 
 
-def _is_slight(word: str, language: str) -> bool:
+def _slight_class(word: str, language: str) -> str | None:
     kind = word_classes(language).get(word.lower())
-    return len(word) <= 3 and kind in ("article", "preposition", "conjunction")
+    return kind if len(word) <= 3 and kind in ("article", "preposition", "conjunction") else None
 
 
 def require_short(text: str) -> None:
@@ -134,7 +134,7 @@ def parse(text: str, normaliser: Normaliser) -> Query:
                 clauses.append([])
         elif atom := parse_atom(phrase or word, bool(star) or word.endswith("*"), normaliser):
             is_excluded = minus or (word.startswith("-") and word[1].isalnum())
-            atom = atom._replace(is_slight=_is_slight(word, normaliser.language))
+            atom = atom._replace(slight=_slight_class(word, normaliser.language))
             (excluded if is_excluded else clauses[-1]).append(atom)
     if not any(clauses):  # with nothing to exclude from, "-v" is the text "v"
         return Query((tuple(excluded),) if excluded else (), ())

@@ -56,9 +56,8 @@ def find(db: Connection, query: Query, having: Sequence[str], keyphrases_only: b
     return Matches(query, found, keyphrase, listed.difference(keyphrase))
 
 
-def page(db: Connection, found: Matches, limit: int, offset: int) -> list[tuple[int, Match, float]]:
-    """Part of the order. A score's whole number is its tier: 2, 1 or 0."""
-    end = offset + limit
+def best(db: Connection, found: Matches, end: int) -> list[tuple[int, Match, float]]:
+    """The order, as far as `end`. A score's whole number is its tier: 2, 1 or 0."""
     keyphrase = sorted(found.keyphrase, key=lambda id_: (-found.keyphrase[id_], id_))
     partial = sorted(found.partial, reverse=True) if end > len(keyphrase) else []
     text = []
@@ -75,9 +74,9 @@ def page(db: Connection, found: Matches, limit: int, offset: int) -> list[tuple[
     for base, (match, ids) in zip((2, 1, 0), tiers.items(), strict=True):
         blended = _blended(ids[:_SCORED], scores, found.keyphrase)
         room = max(end - len(results), 0)
-        best = [id_ for _, id_ in sorted((-score, id_) for id_, score in blended.items())[:room]]
-        results += [(id_, match, base + blended.get(id_, 0.0)) for id_ in best + ids[_SCORED:room]]
-    return results[offset:]
+        top = [id_ for _, id_ in sorted((-score, id_) for id_, score in blended.items())[:room]]
+        results += [(id_, match, base + blended.get(id_, 0.0)) for id_ in top + ids[_SCORED:room]]
+    return results
 
 
 def _scores(
@@ -126,16 +125,6 @@ def _weighty_words(db: Connection, query: Query) -> str:
         longest = max(clause, key=lambda atom: len(atom.terms))
         clauses.append(matching.all_of(atom.expression for atom in rare or [longest]))
     return matching.any_of(clauses)
-
-
-def _bm25(db: Connection, found: Matches, expression: str, ids: set[int]) -> Scores:
-    if len(found.everything) <= _SCORED:
-        return matching.bm25(db, "text_index", expression, ids)
-    listed = {id_ for id_ in ids if id_ in found.partial or id_ in found.keyphrase}
-    scores = matching.bm25(db, "keyphrase_index", expression, listed)
-    if not found.query.is_slight:
-        scores |= matching.bm25(db, "text_index", expression, ids - listed)
-    return scores
 
 
 def _blended(ids: list[int], halves: _Halves, model: Scores) -> Scores:

@@ -38,7 +38,8 @@ def search(
     if not everything:
         return SearchResults((), 0, (), _suggestions(db, text, required, keyphrases_only))
 
-    places = {id_: (match, score) for id_, match, score in ranking.page(db, found, limit, offset)}
+    ranked = ranking.best(db, found, max(offset + limit, _RELATED))
+    places = {id_: (match, score) for id_, match, score in ranked[offset : offset + limit]}
     snipper = Snipper(query, normaliser)
     hits = tuple(
         Hit(d.id, d.path, d.title, d.keyphrases, *places[d.id], *snipper.snippet(db, d.id, d.title))
@@ -48,7 +49,8 @@ def search(
     # Suggestions come from the documents most about the query, not those that only mention it.
     sample = [*found.keyphrase, *found.partial]
     if len(sample) < _RELATED:
-        sample = list(dict.fromkeys([*sample, *places, *islice(everything, 2 * _RELATED)]))
+        leaders = (id_ for id_, _, _ in ranked[:_RELATED])
+        sample = list(dict.fromkeys([*leaders, *everything[: 2 * _RELATED]]))
     related = narrowing(db, sample, everything, asked, _RELATED)
     return SearchResults(hits, len(everything), related, ())
 

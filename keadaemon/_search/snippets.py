@@ -17,7 +17,7 @@ _WEIGHED = 8
 class Snipper:
     def __init__(self, query: Query, normaliser: Normaliser) -> None:
         self._phrases = set(query.phrases)
-        words = (atom._replace(is_slight=False) for atom in query.atoms)
+        words = (atom._replace(slight=None) for atom in query.atoms)
         self._locator = Locator(dict.fromkeys([*query.phrases, *words]), normaliser)
 
     def snippet(self, db: Connection, document_id: int, title: str) -> tuple[str, tuple[Span, ...]]:

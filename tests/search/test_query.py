@@ -179,3 +179,33 @@ def test_skipping_words_that_most_documents_have_keeps_the_order(site, monkeypat
         assert [matching.is_in_most(db, word) for word in ("common", "lattic")] == [True, False]
     assert [hit.id for hit in site.index.search("common lattice", 70).results] == expected
     assert len(expected) == 12
+
+
+@pytest.mark.parametrize("scored", [500, 2])
+@pytest.mark.parametrize("query", ["on demand", "on the demand", "the on demand"])
+def test_a_leading_preposition_belongs_to_the_phrase(site, monkeypatch, scored, query):
+    site.configure('keyphrases = 1\nblocked_phrases = ["demand"]')
+    for n in range(4):
+        words = query.removeprefix("the ") if n == 0 else "demand, demand and more demand"
+        site.write(f"{n}.txt", f"Tulips\n\nTulips grow. Tulips fade. It is {words}.")
+    site.build()
+    monkeypatch.setattr(ranking, "_SCORED", scored)
+    hits = site.index.search(query).results
+    assert (len(hits), hits[0].id) == (4, 1)
+    assert hits[0].score > 0.5 > hits[1].score
+
+
+def test_a_leading_article_does_not_hide_a_keyphrase(shelf):
+    assert shelf.index.search("the petri net").results[0].match == "keyphrase"
+
+
+def test_related_phrases_are_the_same_on_every_page(site):
+    for n in range(40):
+        site.write(f"{n:02}.txt", f"Note {n}\n\nTulips grow. Tulips fade. It is a lattice.")
+        site.write(f"{n:02}.key", f"subject {n if n < 20 else 99}")
+    site.configure('keyphrases = 1\nblocked_phrases = ["lattice"]\nmethod = "kea"')
+    site.build()
+    pages = [(1, 0), (10, 0), (10, 25), (40, 0)]
+    related = {site.index.search("lattice", n, offset=start).related for n, start in pages}
+    assert len(related) == 1
+    assert related.pop()
