@@ -1,5 +1,6 @@
 """The command group, and the one place where failures become messages and exit statuses."""
 
+import errno
 import io
 import os
 import signal
@@ -20,6 +21,13 @@ _MODULES = {
     "upkeep": "status errors export check backup completion",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+_REMEDIES: dict[int | None, str] = {
+    errno.ENOSPC: "the output is incomplete, so make room on that disk and try again",
+    errno.EDQUOT: "the output is incomplete, so make room within the quota and try again",
+    errno.EACCES: "check its owner and permissions",
+    errno.EROFS: "choose a place that can be written",
+}
 
 
 class _Commands(click.Group):
@@ -68,7 +76,8 @@ def run(arguments: Sequence[str]) -> int:
         return 1 if isinstance(error, NotFoundError) else 2
     except OSError as error:
         name = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-        output.complain(f"{name}{error.strerror or error}")
+        remedy = f"; {_REMEDIES[error.errno]}" if error.errno in _REMEDIES else ""
+        output.complain(f"{name}{error.strerror or error}{remedy}")
         _discard_output()
         return 2
     return status

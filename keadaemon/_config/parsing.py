@@ -16,7 +16,10 @@ def read_config(path: str) -> Config:
         with open(path, "rb") as file:
             config: Config = _build(Config, tomllib.loads(_decode(file.read())), "")
     except OSError as error:
-        raise ConfigError(f"cannot read the configuration {path}: {error.strerror}") from error
+        raise ConfigError(
+            f"cannot read the configuration {path}: {error.strerror}; "
+            "name a readable file with --config or KEADAEMON_CONFIG"
+        ) from error
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path} is not valid TOML: {error}") from error
     except ConfigError as error:

@@ -90,6 +90,8 @@ def _verdict(model: Model, new: Floats, old: Floats, rival: Model, outdated: boo
     reason += f"{rival_score:.2f}"
     if model.settings.method == "kea" and not adopted:
         adopted, reason = True, f"{reason}, but the kea method always takes the newest model"
+    elif not adopted:
+        reason += ", so it was not adopted"
     return Verdict(model, adopted, score, rival_score, f"{reason}.", outdated)
 
 

@@ -94,6 +94,19 @@ def test_a_closed_pipe_is_silent(library):
     os.close(writer)
 
 
+def test_a_full_disk_under_the_output_is_reported_with_its_remedy(library):
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(
+            [*COMMAND, "status"], env=library.env, stdout=full, stderr=subprocess.PIPE, text=True
+        )
+    assert done.returncode == 2
+    assert done.stderr.startswith("keadaemon: No space left on device; the output is incomplete")
+
+
+def test_a_missing_configuration_says_how_one_is_named(library):
+    assert "KEADAEMON_CONFIG" in library.run("status", "--config", "absent.toml", status=2).err
+
+
 def on_terminal(site, *arguments, **env):
     ours, theirs = pty.openpty()
     subprocess.run(["stty", "cols", "100", "rows", "30"], stdin=theirs, check=True)

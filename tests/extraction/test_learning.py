@@ -61,6 +61,8 @@ def test_a_model_that_does_worse_than_the_current_one_is_not_adopted(verdict):
     assert not worse.adopted
     assert worse.score < worse.rival_score
     assert "current model" in worse.reason
+    assert worse.reason.endswith("so it was not adopted.")
+    assert "not adopted" not in verdict.reason
 
 
 def test_removing_a_label_removes_its_influence(verdict):
