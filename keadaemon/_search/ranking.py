@@ -1,7 +1,8 @@
 """Orders the documents that match: by keyphrase, then by keyphrases' words, then by full text."""
 
-from collections.abc import Sequence
-from itertools import filterfalse
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from keadaemon._records import Match
@@ -32,6 +33,10 @@ class Matches(NamedTuple):
     keyphrase: Scores
     partial: set[int]
 
+    def has(self, id_: int) -> bool:
+        at = bisect_left(self.everything, id_)
+        return self.everything[at : at + 1] == [id_]
+
 
 def find(db: Connection, query: Query, having: Sequence[str], keyphrases_only: bool) -> Matches:
     """The documents that match `query` and have every term in `having` as a keyphrase."""
@@ -60,21 +65,19 @@ def best(db: Connection, found: Matches, end: int) -> list[tuple[int, Match, flo
     """The order, as far as `end`. A score's whole number is its tier: 2, 1 or 0."""
     keyphrase = sorted(found.keyphrase, key=lambda id_: (-found.keyphrase[id_], id_))
     partial = sorted(found.partial, reverse=True) if end > len(keyphrase) else []
-    text = []
-    if end > len(keyphrase) + len(partial):
-        listed = {*keyphrase, *partial}
-        text = list(filterfalse(listed.__contains__, reversed(found.everything)))
+    text_room = end - len(keyphrase) - len(partial)
     if len(found.everything) <= _SCORED:
+        text = list(_newest_unlisted(found, found.everything)) if text_room > 0 else []
         scores = _scores(db, found.query, "text_index", [keyphrase, partial, text], end)
     else:
         scores = _scores(db, found.query, "keyphrase_index", [keyphrase, partial], end)
-        text = _score_roughly(db, found.query, text, scores)
+        text = _score_roughly(db, found, text_room, scores) if text_room > 0 else []
     tiers: dict[Match, list[int]] = {"keyphrase": keyphrase, "partial": partial, "text": text}
     results: list[tuple[int, Match, float]] = []
     for base, (match, ids) in zip((2, 1, 0), tiers.items(), strict=True):
         blended = _blended(ids[:_SCORED], scores, found.keyphrase)
         room = max(end - len(results), 0)
-        top = [id_ for _, id_ in sorted((-score, id_) for id_, score in blended.items())[:room]]
+        top = sorted(blended, key=blended.__getitem__, reverse=True)[:room]
         results += [(id_, match, base + blended.get(id_, 0.0)) for id_ in top + ids[_SCORED:room]]
     return results
 
@@ -100,20 +103,35 @@ def _scores(
     return _Halves(together, matching.bm25(db, index, words, rest))
 
 
-def _score_roughly(db: Connection, query: Query, ids: list[int], scores: _Halves) -> list[int]:
-    """Scores a long text tier by words alone, and returns it with the phrase's documents first.
+def _newest_unlisted(found: Matches, ids: list[int]) -> Iterator[int]:
+    return (id_ for id_ in reversed(ids) if id_ not in found.keyphrase and id_ not in found.partial)
+
+
+def _score_roughly(db: Connection, found: Matches, room: int, scores: _Halves) -> list[int]:
+    """Scores the head of a long text tier by words alone. The phrase's documents lead it.
 
     BM25 of a phrase would search for it twice, which is slow when its words are common.
     """
-    if not ids or query.is_slight:
-        return ids
-    together = set(ids[:_SCORED] if query.phrases else ())
+    query, wanted = found.query, max(room, _SCORED)
+    newest = _newest_unlisted(found, found.everything)
+    if query.is_slight:
+        return list(islice(newest, room))
+    together: list[int] = []
     if query.phrases and query.can_be_apart:
-        together = set(matching.matches(db, "text_index", query.phrase_expression))
-        ids = sorted(ids, key=together.__contains__, reverse=True)
+        with_phrase = matching.matches(db, "text_index", query.phrase_expression)
+        allowed = filter(found.has, _newest_unlisted(found, with_phrase))
+        together = list(islice(allowed, wanted))
+    elif query.phrases:
+        together = list(islice(newest, wanted))
+    ids, leading = together, set(together)
+    if len(together) < room:
+        ids = [
+            *together,
+            *islice(filterfalse(leading.__contains__, newest), wanted - len(together)),
+        ]
     words = matching.bm25(db, "text_index", _weighty_words(db, query), ids[:_SCORED])
     for id_, score in words.items():
-        (scores.together if id_ in together else scores.apart)[id_] = score
+        (scores.together if id_ in leading else scores.apart)[id_] = score
     return ids
 
 

@@ -209,3 +209,18 @@ def test_related_phrases_are_the_same_on_every_page(site):
     related = {site.index.search("lattice", n, offset=start).related for n, start in pages}
     assert len(related) == 1
     assert related.pop()
+
+
+@pytest.mark.parametrize("query", ["of the", "proof net", "proof net -petri", "net", "pro* net"])
+def test_pages_tile_a_long_text_tier(site, monkeypatch, query):
+    site.configure('keyphrases = 1\nblocked_phrases = ["proof net", "proof", "net"]')
+    for n in range(12):
+        words = ("a proof net", "a net, a net and a proof", "a petri proof net")[n % 3]
+        site.write(f"{n:02}.txt", f"Tulips\n\nTulips of the {n}. Tulips fade. It is {words}.")
+    site.build()
+    monkeypatch.setattr(ranking, "_SCORED", 5)
+    whole = [hit.id for hit in site.index.search(query, 20).results]
+    assert whole == [h.id for n in range(12) for h in site.index.search(query, 1, offset=n).results]
+    assert sorted(whole) == [n for n in range(1, 13) if n % 3 or "-" not in query]
+    if query == "of the":
+        assert whole == sorted(whole, reverse=True)
