@@ -3,11 +3,11 @@
 import gc
 import sys
 
-from keadaemon._processes.collecting import collect_rarely
+from keadaemon._processes.tuning import tune_process
 
 
 def main() -> None:
-    collect_rarely()
+    tune_process()
     from keadaemon._cli.program import run
 
     status = run(sys.argv[1:])

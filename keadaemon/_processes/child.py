@@ -13,13 +13,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from keadaemon._errors import KeadaemonError
+from keadaemon._processes.tuning import ONE_THREAD
 
 _BOOT = (
     "import sys; sys.path[:] = sys.argv[4:]; from keadaemon._processes.serving import serve; "
     "serve(int(sys.argv[2]), int(sys.argv[3]))"
 )
-# The work is spread over processes already, and one thread keeps sums in one order.
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class WorkerDiedError(KeadaemonError):
@@ -46,7 +45,7 @@ class Child:
                 stdout=subprocess.DEVNULL,
                 pass_fds=(theirs.fileno(), lifeline, *inherit),
                 process_group=0,
-                env={k: v for k, v in os.environ.items() if k != "NOTIFY_SOCKET"} | _ONE_THREAD,
+                env={k: v for k, v in os.environ.items() if k != "NOTIFY_SOCKET"} | ONE_THREAD,
             )
             # When our end of the pipe closes, however we die, the kernel kills the child's whole
             # process group: even a child stuck in C code, and any converter it started.

@@ -7,7 +7,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from keadaemon._processes.collecting import collect_rarely
+from keadaemon._processes.tuning import tune_process
 
 _in_child = False
 
@@ -15,7 +15,7 @@ _in_child = False
 def serve(descriptor: int, niceness: int) -> None:
     global _in_child
     _in_child = True
-    collect_rarely()
+    tune_process()
     with suppress(PermissionError):
         os.nice(niceness)
     with socket.socket(fileno=descriptor) as parent, parent.makefile("rb") as calls:

@@ -3,6 +3,7 @@ import io
 
 import pytest
 
+from tests.extraction.samples import collection
 from tests.support import paper, subject
 
 PRIVATE_KEY = "-----BEGIN PRIVATE KEY-----\nMIIEvQ\n-----END PRIVATE KEY-----\n"
@@ -40,6 +41,17 @@ def test_extract_prefers_a_model_file_then_the_indexs_model(site):
     site.run("train", "--method", "kea")
     assert site.status()["model"]["method"] == "kea"
     assert scores() == from_file
+
+
+def test_a_model_file_does_not_depend_on_the_number_of_threads(site):
+    for n, example in enumerate(collection(30)):
+        site.write(f"{n}.txt", example.load())
+        site.write(f"{n}.key", "\n".join(example.labels))
+    for threads in "12":
+        env = site.env | {"OPENBLAS_NUM_THREADS": threads}
+        outcome = site.run("train", site.folder, "--output", threads, env=env)
+        assert "did worse" not in outcome.out + outcome.err
+    assert (site.home / "1").read_bytes() == (site.home / "2").read_bytes()
 
 
 def test_evaluate_gives_the_papers_measure_and_three_ceilings(site):
