@@ -1,7 +1,7 @@
 """Speed, as ratios to baselines in the same run, and how it holds at scale.
 
 python -m benchmarks.speed CORPORA SCRATCH
-python -m benchmarks.speed CORPORA SCRATCH --papers 46000 --runs 1 --only scale
+python -m benchmarks.speed CORPORA SCRATCH --papers 46000 --runs 1 --only scale commands daemon
 
 SCRATCH needs about 150 kB a paper. The generated papers are kept there for the next run.
 """
