@@ -13,7 +13,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from keadaemon._errors import KeadaemonError
-from keadaemon._processes.tuning import ONE_THREAD
 
 _BOOT = (
     "import sys; sys.path[:] = sys.argv[4:]; from keadaemon._processes.serving import serve; "
@@ -45,7 +44,7 @@ class Child:
                 stdout=subprocess.DEVNULL,
                 pass_fds=(theirs.fileno(), lifeline, *inherit),
                 process_group=0,
-                env={k: v for k, v in os.environ.items() if k != "NOTIFY_SOCKET"} | ONE_THREAD,
+                env={k: v for k, v in os.environ.items() if k != "NOTIFY_SOCKET"},
             )
             # When our end of the pipe closes, however we die, the kernel kills the child's whole
             # process group: even a child stuck in C code, and any converter it started.

@@ -65,7 +65,7 @@ def best(db: Connection, found: Matches, end: int) -> list[tuple[int, Match, flo
     """The order, as far as `end`. A score's whole number is its tier: 2, 1 or 0."""
     keyphrase = sorted(found.keyphrase, key=lambda id_: (-found.keyphrase[id_], id_))
     partial = sorted(found.partial, reverse=True) if end > len(keyphrase) else []
-    text_room = end - len(keyphrase) - len(partial)
+    text_room = min(end, len(found.everything)) - len(keyphrase) - len(partial)
     if len(found.everything) <= _SCORED:
         text = list(_newest_unlisted(found, found.everything)) if text_room > 0 else []
         scores = _scores(db, found.query, "text_index", [keyphrase, partial, text], end)
@@ -125,10 +125,8 @@ def _score_roughly(db: Connection, found: Matches, room: int, scores: _Halves) -
         together = list(islice(newest, wanted))
     ids, leading = together, set(together)
     if len(together) < room:
-        ids = [
-            *together,
-            *islice(filterfalse(leading.__contains__, newest), wanted - len(together)),
-        ]
+        apart = filterfalse(leading.__contains__, newest)
+        ids = [*together, *islice(apart, wanted - len(together))]
     words = matching.bm25(db, "text_index", _weighty_words(db, query), ids[:_SCORED])
     for id_, score in words.items():
         (scores.together if id_ in leading else scores.apart)[id_] = score
