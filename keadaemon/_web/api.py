@@ -74,8 +74,8 @@ def extract() -> Response:
     if (limit := body.get("limit")) is None:
         with site().index() as db:
             limit = state.read_settings(db).keyphrases
-    if type(limit) is not int or not 1 <= limit <= guards.MAX_PAGE_SIZE:
-        abort(400, f"limit must be a whole number from 1 to {guards.MAX_PAGE_SIZE}")
+    else:
+        limit = guards.whole_number("limit", limit, 1, guards.MAX_PAGE_SIZE)
     return as_json({"keyphrases": site().extract(body["text"], limit)})
 
 

@@ -24,6 +24,7 @@ def create_app(config: Config) -> Flask:
     app.config.update(MAX_CONTENT_LENGTH=guards.MAX_BODY_BYTES, SEND_FILE_MAX_AGE_DEFAULT=3600)
     # Werkzeug's redirects name the host that it was reached by, which is wrong behind a proxy.
     app.url_map.strict_slashes = app.url_map.merge_slashes = False
+    app.url_map.converters["int"] = guards.WholeNumberConverter
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "finalize": _visible}
     app.jinja_env.filters.update(basename=os.path.basename, thousands="{:,}".format)
     app.jinja_env.globals.update(

@@ -6,6 +6,7 @@ import socket
 from http import HTTPStatus
 
 from flask import abort, request
+from werkzeug.routing import IntegerConverter
 
 from keadaemon._config import Web
 
@@ -16,6 +17,8 @@ MAX_BODY_BYTES = 2_000_000
 MAX_HEADER_BYTES = 32_768
 BODY_TOO_LARGE = f"the request's body may be {MAX_BODY_BYTES} bytes at most"
 PROBLEM_TYPE = "application/problem+json"
+# The OpenAPI description quotes this, and its patterns have no switch for ignoring case.
+FLAG_PATTERN = "[01]|[Tt][Rr][Uu][Ee]|[Ff][Aa][Ll][Ss][Ee]"
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -56,11 +59,28 @@ def host_is_allowed(header: str, web: Web) -> bool:
     return is_public and (_is_loopback(host) is False or host == socket.gethostname().lower())
 
 
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """As in JSON Schema, 23.0 is a whole number and true is not."""
+    if (type(value) is not int and type(value) is not float) or not (
+        low <= value <= high and value % 1 == 0
+    ):
+        abort(400, f"{name} must be a whole number from {low} to {high}")
+    return int(value)
+
+
+class WholeNumberConverter(IntegerConverter):
+    """Takes 23.0 for 23 in a path too."""
+
+    regex = r"\d+(?:\.0+)?"
+
+    def to_python(self, value: str) -> object:
+        return super().to_python(value.partition(".")[0])
+
+
 def number(name: str, default: int, low: int, high: int) -> int:
     text = request.args.get(name, "") or str(default)
-    if not (re.fullmatch("[0-9]{1,9}", text) and low <= int(text) <= high):
-        abort(400, f"{name} must be a whole number from {low} to {high}")
-    return int(text)
+    is_number = re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text)
+    return whole_number(name, float(text) if is_number else None, low, high)
 
 
 def window(default: int) -> tuple[int, int]:
@@ -69,10 +89,10 @@ def window(default: int) -> tuple[int, int]:
 
 
 def flag(name: str) -> bool:
-    value = request.args.get(name, "false").lower()
-    if value not in ("true", "false", "1", "0"):
+    value = request.args.get(name, "false")
+    if not re.fullmatch(FLAG_PATTERN, value):
         abort(400, f"{name} must be true or false")
-    return value in ("true", "1")
+    return value.lower() in ("true", "1")
 
 
 def narrowing() -> list[str]:

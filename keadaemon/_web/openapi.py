@@ -12,6 +12,7 @@ _STRING, _INTEGER, _NUMBER = {"type": "string"}, {"type": "integer"}, {"type": "
 _BOOLEAN, _MAYBE_STRING = {"type": "boolean"}, {"type": ["string", "null"]}
 _TEXT = {"type": "string", "maxLength": MAX_QUERY_CHARACTERS}
 _SIZE = {"type": "integer", "minimum": 1, "maximum": guards.MAX_PAGE_SIZE}
+_FLAG = {"anyOf": [_BOOLEAN, {"type": "string", "pattern": f"^({guards.FLAG_PATTERN})$"}]}
 
 
 def _named(name: str) -> Schema:
@@ -89,10 +90,11 @@ def _query(name: str, schema: Schema, meaning: str, *, required: bool = False) -
 
 def _window(default: int) -> list[Schema]:
     offset = {"type": "integer", "minimum": 0, "maximum": guards.MAX_OFFSET, "default": 0}
-    return [
+    parameters = [
         _query("limit", _SIZE | {"default": default}, "How many results to return."),
         _query("offset", offset, "How many results to pass over."),
     ]
+    return [parameter | {"allowEmptyValue": True} for parameter in parameters]
 
 
 def _operation(
@@ -115,11 +117,11 @@ _GETS = {
         "Documents that match a query, best first.",
         _page("Hit", related=_array(_named("PhraseCount")), suggestions=_array(_STRING)),
         _query("q", _TEXT, 'Words, "phrases", prefix*, OR and -exclusions.', required=True),
-        _query("keyphrases_only", _BOOLEAN, "Leave out matches in the full text."),
+        _query("keyphrases_only", _FLAG, "Leave out matches in the full text."),
         _query(
             "with",
             _array(_TEXT) | {"maxItems": guards.MAX_NARROWING},
-            "Keyphrases that every result must have.",
+            "Keyphrases that every result must have. Repeats and blanks are ignored.",
         ),
         *_window(10),
     ),
@@ -127,7 +129,7 @@ _GETS = {
         "The commonest keyphrases that contain a text.",
         _page("PhraseCount"),
         _query("q", _TEXT, "The text. Without it, all keyphrases."),
-        _query("complete", _BOOLEAN, "Take the last word as a prefix."),
+        _query("complete", _FLAG, "Take the last word as a prefix."),
         *_window(20),
     ),
     "/api/phrase": _operation(
@@ -144,7 +146,11 @@ _GETS = {
     "/metrics": _operation("Gauges for Prometheus.", _STRING, media="text/plain"),
     "/openapi.json": _operation("This description.", {"type": "object"}),
 }
-_EXTRACT_BODY = _object(text=_STRING, limit=_SIZE) | {"required": ["text"]}
+_EXTRACT_LIMIT = _SIZE | {
+    "type": ["integer", "null"],
+    "description": "If null or absent, as many as the index keeps for a document.",
+}
+_EXTRACT_BODY = _object(text=_STRING, limit=_EXTRACT_LIMIT) | {"required": ["text"]}
 _EXTRACT = _operation(
     "The keyphrases of a text, which is not stored.",
     _object(keyphrases=_array(_named("Keyphrase"))),
