@@ -7,14 +7,13 @@ import socket
 import sys
 from typing import Any
 
-from waitress.channel import HTTPChannel
-from waitress.server import create_server
 from waitress.task import ErrorTask
 
 from keadaemon._config import Config
 from keadaemon._logs import set_up_logging
 from keadaemon._web import guards
 from keadaemon._web.app import create_app
+from keadaemon._web.connections import Channel, Server
 
 _THREADS = 8
 
@@ -35,7 +34,7 @@ class _ProblemTask(ErrorTask):
         self.write(body)
 
 
-class _Channel(HTTPChannel):
+class _Channel(Channel):
     error_task_class = _ProblemTask
 
 
@@ -44,9 +43,9 @@ def serve_forever(descriptor: int, config: Config) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     # SQLite gives up the interpreter for each row. The default would make it wait 5 ms to return.
     sys.setswitchinterval(0.0005)
-    server: Any = create_server(
+    server = Server(
         create_app(config),
-        sockets=[socket.socket(fileno=descriptor)],
+        socket.socket(fileno=descriptor),
         threads=_THREADS,
         url_prefix=config.web.url_prefix,
         max_request_body_size=guards.MAX_BODY_BYTES + 1,
@@ -54,8 +53,6 @@ def serve_forever(descriptor: int, config: Config) -> None:
         # In memory, so that a full disk does not stop answers.
         inbuf_overflow=2 * guards.MAX_BODY_BYTES,
         outbuf_overflow=16_000_000,
-        channel_timeout=30,
-        asyncore_use_poll=True,
         ident="keadaemon",
     )
     server.channel_class = _Channel
