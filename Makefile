@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test test-old-sqlite lint install
 
 # The daemon, on a copy of examples/. Drop files into .demo/papers while it runs.
 demo: $(VENV)/.has-core
@@ -13,6 +13,10 @@ demo: $(VENV)/.has-core
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+
+# The tests that reach SQL, on SQLite 3.34.0, 3.37.2 and 3.44.2, which it builds the first time.
+test-old-sqlite: $(VENV)/.has-test
+	PYTHON=$(BIN)/python bash .ci/old-sqlite $(ARGS)
 
 lint: $(VENV)/.has-lint $(VENV)/.has-test
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import cache
 
 from keadaemon._errors import DatabaseError
 from keadaemon._store import migrations
@@ -11,6 +12,9 @@ from keadaemon._store import migrations
 Connection = sqlite3.Connection
 
 BUSY_SECONDS = 30
+# Every statement must work on this release. `make test-old-sqlite` tries them.
+_OLDEST_SQLITE = (3, 34)
+_EXTENSIONS = {"FTS5": "fts5_source_id()", "JSON1": "json_valid('[]')"}
 _START_AFRESH = "restore a backup, or move it aside and index the folders again"
 _URI_ESCAPES = {byte: f"%{byte:02x}" for byte in (*b"%?#", *range(33), *range(127, 256))}
 
@@ -31,7 +35,29 @@ class DiskError(DatabaseError):
     """The disk is full, failing or locked. The transaction was undone, and can be tried again."""
 
 
+@cache
+def require_sqlite() -> None:
+    """Refuses an SQLite library that is too old, or was built without an extension in use."""
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise _unsuitable_sqlite("is too old")
+    with closing(sqlite3.connect(":memory:")) as db:
+        for name, call in _EXTENSIONS.items():
+            try:
+                db.execute(f"SELECT {call}")
+            except sqlite3.OperationalError:
+                raise _unsuitable_sqlite(f"was built without {name}") from None
+
+
+def _unsuitable_sqlite(fault: str) -> DatabaseError:
+    oldest = ".".join(map(str, _OLDEST_SQLITE))
+    return DatabaseError(
+        f"this Python's SQLite {sqlite3.sqlite_version} {fault}; "
+        f"use a Python that has SQLite {oldest} or later, with {' and '.join(_EXTENSIONS)}"
+    )
+
+
 def connect(path: str, mode: str) -> Connection:
+    require_sqlite()
     location = os.fsencode(os.path.abspath(path)).decode("latin-1").translate(_URI_ESCAPES)
     return sqlite3.connect(
         f"file://{location}?mode={mode}",

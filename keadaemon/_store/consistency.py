@@ -38,8 +38,8 @@ _BREACHES = {
         "SELECT term, documents FROM phrases", "SELECT term, count(*) FROM keyphrases GROUP BY term"
     ),
     "a document's labels are not at the head of its keyphrases": _differ(
-        """SELECT documents.id, key, value ->> 0, value ->> 1 FROM documents, json_each(labels)
-           WHERE model_id IS NOT NULL""",
+        """SELECT documents.id, key, json_extract(value, '$[0]'), json_extract(value, '$[1]')
+           FROM documents, json_each(labels) WHERE model_id IS NOT NULL""",
         "SELECT document_id, position, phrase, origin FROM keyphrases WHERE origin != 'extracted'",
     ),
 }

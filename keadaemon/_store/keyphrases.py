@@ -28,10 +28,11 @@ def replace(
     if not lists:
         return
     ids = sorted(lists)
-    among = "(SELECT value FROM json_each(?))"
+    listed = json.dumps(ids)
+    old = "keyphrases WHERE document_id IN (SELECT value FROM json_each(?))"
     changes: Counter[str] = Counter()
-    sql = f"DELETE FROM keyphrases WHERE document_id IN {among} RETURNING term"
-    changes.subtract(term for (term,) in db.execute(sql, (json.dumps(ids),)).fetchall())
+    changes.subtract(term for (term,) in db.execute(f"SELECT term FROM {old}", (listed,)))
+    db.execute(f"DELETE FROM {old}", (listed,))
 
     terms = {id_: [normaliser.term(k.phrase) for k in lists[id_]] for id_ in ids}
     rows = [

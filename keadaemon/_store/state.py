@@ -38,8 +38,9 @@ def write(db: Connection, **values: int | str | None) -> None:
 
 
 def increase(db: Connection, counter: str, by: int = 1) -> int:
-    sql = f"UPDATE state SET {counter} = {counter} + ? RETURNING {counter}"
-    return int(db.execute(sql, (by,)).fetchall()[0][0])
+    # Two statements, as RETURNING needs SQLite 3.35. There is one writer, so nothing comes between.
+    db.execute(f"UPDATE state SET {counter} = {counter} + ?", (by,))
+    return int(db.execute(f"SELECT {counter} FROM state").fetchall()[0][0])
 
 
 def read_settings(db: Connection) -> Settings:

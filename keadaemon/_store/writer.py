@@ -15,6 +15,7 @@ from keadaemon._store.connection import (
     damaged,
     explained,
     open_reader,
+    require_sqlite,
 )
 
 _WAL_LIMIT = 64 << 20
@@ -34,11 +35,20 @@ _PRAGMAS = (
 
 def vet(path: str) -> bool:
     """Whether an index is there. Refuses anything else before a file is made beside it."""
+    require_sqlite()
     try:
         open_reader(path, allow_older=True).close()
     except NoIndexError:
         return False
     return True
+
+
+def _is_refused_write(verdict: str) -> bool:
+    """SQLite 3.44.0 to 3.45.0 check an FTS5 table by an INSERT, which fails when read-only.
+
+    The table's pages are checked all the same, and that is all that earlier releases do.
+    """
+    return verdict.startswith("unable to validate the inverted index") and "readonly" in verdict
 
 
 class Writer:
@@ -78,9 +88,9 @@ class Writer:
     def _verify(self) -> None:
         """Reads every page, so it is spared a file that is just as this class last left it."""
         with contextlib.closing(connect(self.path, "ro")) as db:
-            verdict = db.execute("PRAGMA quick_check(1)").fetchone()[0]
-        if verdict != "ok":
-            raise damaged(self.path, verdict.splitlines()[-1])
+            for (verdict,) in db.execute("PRAGMA quick_check(10)"):
+                if verdict != "ok" and not _is_refused_write(verdict):
+                    raise damaged(self.path, verdict.splitlines()[-1])
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[Connection]:

@@ -71,3 +71,27 @@ def test_a_backup_replaces_only_an_earlier_backup(library, tmp_path):
         library.run("backup", tmp_path / "copy.db")
     assert library.run("export", "--db", tmp_path / "copy.db").out == library.run("export").out
     assert sorted(path.name for path in tmp_path.iterdir()) == ["copy.db", "thesis.txt"]
+
+
+def test_a_sound_backup_is_verified_and_accepted(site):
+    site.fill([1, 2])
+    site.build()
+    site.run("backup", "copy.db")
+    site.database = site.home / "copy.db"
+    site.fill([3])
+    site.build()
+    assert len(site.ids()) == 3
+    site.run("check")
+
+
+@pytest.mark.parametrize("table", ["documents", "keyphrases", "phrases", "files", "models"])
+def test_damage_is_found_whether_it_is_reported_before_or_after_the_fts5_tables(site, table):
+    site.fill([1])
+    site.build()
+    # A new column that forbids the NULL which every row has in it.
+    execute(
+        site.database,
+        f"""ALTER TABLE {table} ADD COLUMN stray BLOB; PRAGMA writable_schema = ON;
+            UPDATE sqlite_schema SET sql = replace(sql, 'stray BLOB', 'stray BLOB NOT NULL')""",
+    )
+    assert_refused_untouched(site, COMMANDS[:1], "damaged", f"{table}.stray")
