@@ -3,10 +3,17 @@
 import gc
 import sys
 
+from keadaemon._errors import KeadaemonError
+from keadaemon._processes.requirements import require_posix
 from keadaemon._processes.tuning import tune_process
 
 
 def main() -> None:
+    try:
+        require_posix()
+    except KeadaemonError as error:
+        print(f"keadaemon: {error}", file=sys.stderr)
+        sys.exit(2)
     tune_process()
     from keadaemon._cli.program import run
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from keadaemon._config import load_config
+from keadaemon._processes.requirements import require_posix
 from keadaemon._records import (
     Document,
     Keyphrase,
@@ -31,6 +32,7 @@ def extract(
     model: _Path | None = None,
 ) -> list[Keyphrase]:
     """The keyphrases of `text`, best first, by the built-in model or by a `model` file."""
+    require_posix()
     from keadaemon._indexing.extracting import Extractor
     from keadaemon._indexing.source import Source
 
@@ -44,6 +46,7 @@ def extract(
 
 def open_index(path: _Path | None = None) -> "Index":
     """The index at `path`, or the one that the `keadaemon` command would use."""
+    require_posix()
     return Index(load_config().database if path is None else path)
 
 
@@ -58,6 +61,7 @@ class Index:
     open afterwards, so an Index can be kept for ever and shared between threads."""
 
     def __init__(self, path: _Path) -> None:
+        require_posix()
         self._path = os.path.abspath(path)
         with reading(self._path):
             pass

@@ -128,5 +128,7 @@ class Config:
 
     @property
     def worker_count(self) -> int:
+        has_affinity = hasattr(os, "sched_getaffinity")
+        cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
         # Two even on one core, so that a file that takes long does not hold up the rest.
-        return self.workers or max(2, min(len(os.sched_getaffinity(0)), 4))
+        return self.workers or max(2, min(cores, 4))

@@ -2,10 +2,12 @@
 
 import contextlib
 import os
-import select
+import selectors
 import signal
 import socket
 from types import FrameType
+
+from keadaemon._processes.waiting import selector
 
 
 class Alarm:
@@ -14,8 +16,8 @@ class Alarm:
         self.reload = False
         self._bell, self._ear = socket.socketpair()
         self._bell.setblocking(False)
-        self._poll = select.poll()
-        self._poll.register(self._ear, select.POLLIN)
+        self._selector = selector()
+        self._selector.register(self._ear, selectors.EVENT_READ)
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             signal.signal(number, self._on_signal)
         signal.set_wakeup_fd(self._bell.fileno(), warn_on_full_buffer=False)
@@ -29,7 +31,7 @@ class Alarm:
             self.stop = True
 
     def also_on(self, listener: socket.socket) -> None:
-        self._poll.register(listener, select.POLLIN)
+        self._selector.register(listener, selectors.EVENT_READ)
 
     def ring(self) -> None:
         """Safe to call from any thread."""
@@ -37,6 +39,6 @@ class Alarm:
             self._bell.send(b".")
 
     def wait(self, seconds: float) -> None:
-        self._poll.poll(max(seconds, 0) * 1000)
+        self._selector.select(max(seconds, 0))
         with contextlib.suppress(BlockingIOError):
             self._ear.recv(1 << 16, socket.MSG_DONTWAIT)

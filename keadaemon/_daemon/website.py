@@ -4,7 +4,6 @@ import errno
 import logging
 import socket
 import time
-from contextlib import suppress
 from dataclasses import replace
 
 from keadaemon._config import Config, Web
@@ -15,14 +14,22 @@ from keadaemon._web import serve
 log = logging.getLogger(__name__)
 
 _RESTART_SECONDS = 3
+_RELEASE_SECONDS = 2
 
 
-def _listen(web: Web) -> socket.socket:
+def _listen(web: Web, deadline: float) -> socket.socket:
+    """If the port is in use, tries again until `deadline`."""
     try:
         family, _, _, _, address = socket.getaddrinfo(
             web.host, web.port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE
         )[0]
-        return socket.create_server(address, family=family, backlog=1024)
+        while True:
+            try:
+                return socket.create_server(address, family=family, backlog=1024)
+            except OSError as error:
+                if error.errno != errno.EADDRINUSE or time.monotonic() >= deadline:
+                    raise
+            time.sleep(0.02)
     except (OSError, UnicodeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise KeadaemonError(
@@ -42,6 +49,7 @@ class Website:
         self._socket: socket.socket | None = None
         self._child: Child | None = None
         self._started_at = float("-inf")
+        self._released_by = float("-inf")
         self.url: str | None = None
 
     def configure(self, config: Config) -> None:
@@ -68,9 +76,9 @@ class Website:
         )
         self.close()
         try:
-            self._socket = _listen(web)
+            self._socket = _listen(web, self._released_by)
         except KeadaemonError:
-            self._socket = _listen(previous) if previous else None
+            self._socket = _listen(previous, self._released_by) if previous else None
             raise
 
     def attend(self) -> None:
@@ -94,7 +102,9 @@ class Website:
         self._stop_child()
         if self._socket:
             # A worker that is just being started holds a copy, which would keep the port busy.
-            with suppress(OSError):
+            try:
                 self._socket.shutdown(socket.SHUT_RDWR)
+            except OSError:  # only Linux can shut down a listener; elsewhere the copy must close
+                self._released_by = time.monotonic() + _RELEASE_SECONDS
             self._socket.close()
             self._socket = None

@@ -3,39 +3,76 @@
 import contextlib
 import json
 import os
-import select
 import socket
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 
 from keadaemon._errors import KeadaemonError
 from keadaemon._indexing.requests import Request
+from keadaemon._processes.waiting import wait_readable
 from keadaemon._store import locks
 
-_POLL_MILLISECONDS = 200
+_POLL_SECONDS = 0.2
+# The longest path of a socket on macOS. Linux allows 107.
+_ADDRESS_BYTES = 103
 
 
 @contextlib.contextmanager
-def _address(database: str) -> Iterator[str]:
-    """A name for the socket that fits the 107 bytes allowed, however deep its folder is."""
-    folder, name = os.path.split(locks.beside(database, ".sock"))
-    descriptor = os.open(folder, os.O_PATH)
+def _alias(path: str) -> Iterator[str]:
+    """A short name for a file or folder that exists, however deep it is."""
+    if hasattr(os, "O_PATH") and os.path.isdir("/proc/self/fd"):
+        descriptor = os.open(path, os.O_PATH)
+        try:
+            yield f"/proc/self/fd/{descriptor}"
+        finally:
+            os.close(descriptor)
+        return
+    import tempfile
+
+    is_short = len(os.fsencode(tempfile.gettempdir())) <= _ADDRESS_BYTES // 2
+    with tempfile.TemporaryDirectory(prefix="keadaemon-", dir=None if is_short else "/tmp") as top:
+        os.symlink(path, link := os.path.join(top, "link"))
+        yield link
+
+
+def _fits(path: str) -> bool:
+    return len(os.fsencode(path)) <= _ADDRESS_BYTES
+
+
+def _connect(client: socket.socket, path: str) -> None:
+    with contextlib.nullcontext(path) if _fits(path) else _alias(path) as address:
+        client.connect(address)
+
+
+def _bind(server: socket.socket, path: str) -> None:
+    if _fits(path):
+        server.bind(path)
+        return
+    # The socket's own name may be too long as well, so it gets that afterwards.
+    folder, name = os.path.dirname(path), f".{os.urandom(6).hex()}.sock"
+    with _alias(folder) as alias:
+        server.bind(os.path.join(alias, name))
+    os.rename(os.path.join(folder, name), path)
+
+
+def _bind_privately(server: socket.socket, path: str) -> None:
     try:
-        yield f"/proc/self/fd/{descriptor}/{name}"
-    finally:
-        os.close(descriptor)
+        os.fchmod(server.fileno(), 0o600)
+    except OSError:
+        # Only Linux takes the mode from the descriptor. Nobody can connect before `listen`.
+        _bind(server, path)
+        os.chmod(path, 0o600, follow_symlinks=os.chmod not in os.supports_follow_symlinks)
+    else:
+        _bind(server, path)
 
 
 def hand_over(database: str, request: Request, waiting: Callable[[], None]) -> bool:
     """True once a daemon has done the work. False if none listens, or it stops midway."""
     with socket.socket(socket.AF_UNIX) as daemon:
         try:
-            with _address(database) as address:
-                daemon.connect(address)
+            _connect(daemon, locks.beside(database, ".sock"))
             daemon.sendall(json.dumps(asdict(request)).encode() + b"\n")
-            waiter = select.poll()
-            waiter.register(daemon, select.POLLIN)
-            while not waiter.poll(_POLL_MILLISECONDS):
+            while not wait_readable(daemon, _POLL_SECONDS):
                 waiting()
             with daemon.makefile("rb") as lines:
                 answer = lines.readline()
@@ -71,9 +108,7 @@ class Listener:
         try:
             with contextlib.suppress(FileNotFoundError):
                 os.unlink(self._path)
-            os.fchmod(self.socket.fileno(), 0o600)
-            with _address(database) as address:
-                self.socket.bind(address)
+            _bind_privately(self.socket, self._path)
             locks.give_to_owner(self._path, database)
         except OSError as error:
             self.socket.close()
@@ -84,7 +119,7 @@ class Listener:
     def accept(self) -> Caller | None:
         try:
             connection, _ = self.socket.accept()
-        except BlockingIOError:
+        except (BlockingIOError, ConnectionAbortedError):  # the latter if the caller has gone
             return None
         connection.settimeout(1)
         try:

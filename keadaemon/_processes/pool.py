@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
 from keadaemon._processes.child import Child, WorkerDiedError
+from keadaemon._processes.scratch import remove_abandoned
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -24,6 +25,7 @@ class WorkerPool(Executor):
     """Workers start when first needed. A call given to `submit` may take `seconds`."""
 
     def __init__(self, workers: int, seconds: float | None = None, role: str = "worker") -> None:
+        remove_abandoned()  # by the workers of a process that was killed along with them
         self._seconds = seconds
         self._role = role
         self._calls: queue.PriorityQueue[tuple[float, int, _Call | None]] = queue.PriorityQueue()

@@ -2,11 +2,10 @@
 
 import os
 import pickle
-import resource
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 
+from keadaemon._processes import memory
 from keadaemon._processes.tuning import tune_process
 
 _in_child = False
@@ -39,18 +38,6 @@ def _with_origin(error: Exception) -> Exception:
     return error
 
 
-@contextmanager
-def memory_cap(extra_bytes: int) -> Iterator[None]:
+def memory_cap(extra_bytes: int) -> AbstractContextManager[None]:
     """In a child, allocating more than `extra_bytes` inside this block fails."""
-    if not _in_child:
-        yield
-        return
-    soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
-    with open("/proc/self/statm", "rb") as sizes:
-        cap = int(sizes.read().split()[5]) * resource.getpagesize() + extra_bytes
-    unlimited = soft == resource.RLIM_INFINITY
-    resource.setrlimit(resource.RLIMIT_DATA, (cap if unlimited else min(cap, soft), hard))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+    return memory.limited(extra_bytes) if _in_child else nullcontext()

@@ -3,10 +3,11 @@
 import os
 import selectors
 import subprocess
-import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 from keadaemon._errors import UnreadableError
+from keadaemon._processes.scratch import Scratch, scratch_folder
 from keadaemon._reading.content import ConverterError, ReadOptions
 from keadaemon._reading.decoding import decode
 from keadaemon._reading.draft import Draft, squeeze
@@ -21,17 +22,24 @@ _MESSAGE_LENGTH = 200
 def convert(extension: str, data: bytes, options: ReadOptions) -> Draft:
     """Run the extension's command on a copy of the file, and take what it prints."""
     command = dict(options.converters)[extension]
-    try:
-        with tempfile.TemporaryDirectory(prefix="keadaemon-", ignore_cleanup_errors=True) as folder:
+    with ExitStack() as stack:
+        try:
+            scratch = stack.enter_context(scratch_folder())
             # A fixed name: the file's own could be taken for an option.
-            copy = Path(folder, f"document{extension}")
+            copy = Path(scratch.path, f"document{extension}")
             copy.write_bytes(data)
-            output = _run(command, copy, options)
-    except OSError as error:
-        raise ConverterError(
-            f"converter {command[0]} could not be run: {error.strerror}; "
-            "install it or correct the configuration"
-        ) from None
+        except OSError as error:
+            raise ConverterError(
+                f"cannot make a temporary copy for converter {command[0]}: {error.strerror}; "
+                "make room in the temporary folder, or name another in TMPDIR"
+            ) from None
+        try:
+            output = _run(command, copy, scratch, options)
+        except OSError as error:
+            raise ConverterError(
+                f"converter {command[0]} could not be run: {error.strerror}; "
+                "install it or correct the configuration"
+            ) from None
     if found := sniff(output):
         raise ConverterError(f"converter {command[0]} printed {found} data; it must print text")
     if not output.strip():
@@ -39,13 +47,21 @@ def convert(extension: str, data: bytes, options: ReadOptions) -> Draft:
     return Draft(decode(output, options))
 
 
-def _run(command: tuple[str, ...], copy: Path, options: ReadOptions) -> bytes:
+def _run(command: tuple[str, ...], copy: Path, scratch: Scratch, options: ReadOptions) -> bytes:
     takes_path = any(_PLACEHOLDER in argument for argument in command)
     arguments = [argument.replace(_PLACEHOLDER, str(copy)) for argument in command]
     pipe = subprocess.PIPE
     with (
         open(os.devnull if takes_path else copy, "rb") as source,
-        subprocess.Popen(arguments, stdin=source, stdout=pipe, stderr=pipe) as process,
+        subprocess.Popen(
+            arguments,
+            stdin=source,
+            stdout=pipe,
+            stderr=pipe,
+            pass_fds=(scratch.lock,),
+            # A converter that is killed cannot remove its own temporary files either.
+            env=os.environ | {"TMPDIR": scratch.path},
+        ) as process,
     ):
         try:
             output, complaint = _collect(process, options)

@@ -1,7 +1,6 @@
 """Lock files beside the index: one writer at a time, and what a running daemon is doing."""
 
 import contextlib
-import fcntl
 import json
 import os
 import time
@@ -65,7 +64,7 @@ class LockFile:
 
     def acquire(self, patience: float = 0) -> bool:
         deadline = time.monotonic() + patience
-        while not _try_lock(self._fd, fcntl.LOCK_EX):
+        while not _try_lock(self._fd, shared=False):
             if time.monotonic() >= deadline:
                 return False
             time.sleep(0.02)
@@ -98,14 +97,16 @@ def daemon_note(database: str) -> dict[str, Any] | None:
     except OSError:
         return None
     try:
-        return None if _try_lock(fd, fcntl.LOCK_SH) else _read_note(fd)
+        return None if _try_lock(fd, shared=True) else _read_note(fd)
     finally:
         os.close(fd)
 
 
-def _try_lock(fd: int, kind: int) -> bool:
+def _try_lock(fd: int, *, shared: bool) -> bool:
+    import fcntl  # not at the top, so that the API can be imported on Windows, and say why it fails
+
     try:
-        fcntl.flock(fd, kind | fcntl.LOCK_NB)
+        fcntl.flock(fd, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
     except BlockingIOError:
         return False
     return True
