@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -31,6 +32,12 @@ def seconds(command: Command) -> float:
 
 def family(process: psutil.Process) -> list[psutil.Process]:
     return [process, *process.children(recursive=True)]
+
+
+def role_of(process: psutil.Process) -> str | None:
+    """The name that a child of the program shows in `ps`."""
+    names = (re.fullmatch(r"keadaemon-(\w+)", argument) for argument in process.cmdline())
+    return next((name[1] for name in names if name), None)
 
 
 def resident_mb(process: psutil.Process) -> float:

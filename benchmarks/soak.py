@@ -13,18 +13,20 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from itertools import pairwise
 from pathlib import Path
-from statistics import median
+from statistics import fmean
 
 import psutil
 
-from benchmarks.processes import cpu_seconds, family, resident_mb, watched
+from benchmarks.processes import cpu_seconds, family, role_of, watched
 from keadaemon._config import Watch
 from tests.daemon import faults
 from tests.support import Site, fetch, paper, subject
 
 _COMPARE_EVERY = 10
-_MOST_GROWTH = 1.15
+_PERIODS = 6
+_MOST_MEMORY_GROWTH, _MOST_OTHER_GROWTH = 1.04, 1.15
 
 
 def kills(site: Site, rounds: int) -> None:
@@ -56,16 +58,41 @@ def _query(url: str, done: threading.Event) -> int:
     return answered
 
 
-def _resources(process: psutil.Process) -> tuple[float, int, int] | None:
-    """Memory, threads and descriptors, unless a training has come and is adding to them."""
+def _resources(daemon: psutil.Process) -> Counter[str] | None:
+    """Memory by role, threads and descriptors, unless a passing process is adding to them."""
+    sample: Counter[str] = Counter()
     try:
-        members = family(process)
-        if any("keadaemon-trainer" in member.cmdline() for member in members):
-            return None
-        threads, descriptors = zip(*((m.num_threads(), m.num_fds()) for m in members), strict=True)
+        for member in family(daemon):
+            role = "daemon" if member == daemon else role_of(member)
+            if role in (None, "trainer"):
+                return None
+            megabytes = member.memory_info().rss / 1e6
+            sample.update({f"{role} MB": megabytes, "all MB": megabytes})
+            sample.update(threads=member.num_threads(), descriptors=member.num_fds())
     except psutil.Error:
         return None
-    return resident_mb(process), sum(threads), sum(descriptors)
+    return sample
+
+
+def period_means(samples: list[Counter[str]]) -> dict[str, list[float]]:
+    if len(samples) < _PERIODS:
+        raise SystemExit(f"only {len(samples)} samples were taken; run for longer")
+    bounds = [len(samples) * number // _PERIODS for number in range(_PERIODS + 1)]
+    return {
+        name: [fmean(sample[name] for sample in samples[a:b]) for a, b in pairwise(bounds)]
+        for name in sorted(set().union(*samples), key=lambda name: ("MB" not in name, name))
+    }
+
+
+def still_growing(means: dict[str, list[float]]) -> list[str]:
+    """The first half of a run is for caches to fill. No later period may be much above its end."""
+    half = _PERIODS // 2
+    return [
+        name
+        for name, values in means.items()
+        if max(values[half:])
+        > values[half - 1] * (_MOST_MEMORY_GROWTH if "MB" in name else _MOST_OTHER_GROWTH)
+    ]
 
 
 def churn(site: Site, minutes: float) -> None:
@@ -90,16 +117,13 @@ def churn(site: Site, minutes: float) -> None:
     site.assert_like_fresh()
     models = len(site.run("models", "--json").records)
     print(f"{changes:,} changes, {answered:,} requests, {models} models")
-    print(f"WAL at most {usage.peak_wal_mb:.0f} MB\n\n| Quarter | MB | Threads | Descriptors |")
-    size = len(samples) // 4
-    quarters = [
-        [median(column) for column in zip(*samples[n * size : (n + 1) * size], strict=True)]
-        for n in range(4)
-    ]
-    for number, quarter in enumerate(quarters, 1):
-        print(f"| {number} | " + " | ".join(f"{value:.0f}" for value in quarter) + " |")
-    if any(late > _MOST_GROWTH * early for early, late in zip(*quarters[1::2], strict=True)):
-        raise SystemExit("something grew between the second quarter and the last")
+    print(f"WAL at most {usage.peak_wal_mb:.0f} MB\n")
+    means = period_means(samples)
+    print(f"| Period | {' | '.join(means)} |\n|---|{'--:|' * len(means)}")
+    for number, row in enumerate(zip(*means.values(), strict=True), 1):
+        print(f"| {number} | " + " | ".join(f"{value:.1f}" for value in row) + " |")
+    if growing := still_growing(means):
+        raise SystemExit(f"still growing in the second half of the run: {', '.join(growing)}")
 
 
 def burst(site: Site, files: int) -> None:

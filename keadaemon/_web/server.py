@@ -1,10 +1,12 @@
 """Runs the application on waitress."""
 
+import ctypes
 import gc
 import json
 import logging
 import socket
 import sys
+from contextlib import suppress
 from typing import Any
 
 from waitress.task import ErrorTask
@@ -16,6 +18,7 @@ from keadaemon._web.app import create_app
 from keadaemon._web.connections import Channel, Server
 
 _THREADS = 8
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 class _ProblemTask(ErrorTask):
@@ -38,7 +41,18 @@ class _Channel(Channel):
     error_task_class = _ProblemTask
 
 
+def _limit_memory_growth() -> None:
+    """Call it before any thread starts."""
+    # glibc would give each thread an arena, and each would come to keep as much free memory as the
+    # largest request that it ever served.
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+    # Werkzeug's router leaves a reference cycle for each request.
+    gc.set_threshold(2000, 5, 5)
+
+
 def serve_forever(descriptor: int, config: Config) -> None:
+    _limit_memory_growth()
     set_up_logging(timestamps=True)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     # SQLite gives up the interpreter for each row. The default would make it wait 5 ms to return.
