@@ -50,7 +50,7 @@ def _routes(corpora: Path, index: Index) -> dict[str, list[str]]:
     }
 
 
-class _Client:
+class Client:
     def __init__(self, url: str) -> None:
         self._address = urlsplit(url).netloc
 
@@ -78,7 +78,7 @@ class _Client:
         return f"{'; '.join(spans)} ms (median / 95th percentile of {len(times['search'])})"
 
 
-def _drops(client: _Client, paper: str, folder: Path) -> str:
+def _drops(client: Client, paper: str, folder: Path) -> str:
     waits = []
     for _ in range(_DROPS):
         word = f"dropped{time.time_ns()}"
@@ -121,7 +121,7 @@ def _exercise(corpora: Path, extra: Path, database: Path) -> Iterator[str]:
         return int(index.status()["work"][kind])
 
     _until(lambda: index.status()["daemon"]["url"] and not index.status()["pending"])
-    client, routes = _Client(index.status()["daemon"]["url"]), _routes(corpora, index)
+    client, routes = Client(index.status()["daemon"]["url"]), _routes(corpora, index)
     papers = sorted((corpora / "acm").glob("*/*.txt"))
     paper = papers[0].read_text("utf-8")
     client.get(routes["phrase"][0])
