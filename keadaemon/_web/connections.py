@@ -80,6 +80,12 @@ class Channel(HTTPChannel):
             self._answer_bytes += len(data)
         return super().write_soon(data)
 
+    def handle_write(self) -> None:
+        super().handle_write()
+        # A file that was cut short has no more to send, and waitress would try without pause.
+        if self.total_outbufs_len and not self.outbufs[0].get(1):
+            self.will_close = True
+
     def service(self) -> None:
         try:
             super().service()

@@ -8,7 +8,15 @@ from urllib.parse import urlsplit
 import pytest
 
 from tests.support import Site, fetch, paper, until
-from tests.web.slow_clients import OPENINGS, connect, crowd, get, trickle, write_large_document
+from tests.web.slow_clients import (
+    OPENINGS,
+    ORIGINAL_BYTES,
+    connect,
+    crowd,
+    get,
+    trickle,
+    write_large_document,
+)
 
 
 @contextmanager
@@ -156,3 +164,13 @@ def test_a_download_that_is_never_read_is_closed_in_the_end(roomy):
     with connect(roomy.url, get("/documents/1/original")):
         until(downloading, "the download to start")
         until(lambda: not downloading(), "the download to be given up", 90)
+
+
+def test_a_download_ends_when_its_file_is_cut_short(site):
+    path = write_large_document(site)
+    daemon = site.start(site.folder, "--port", "0")
+    site.settle(documents=1)
+    with connect(daemon.url, get("/documents/1/original")) as client, client.makefile("rb") as sent:
+        assert b" 200 " in sent.readline()
+        os.truncate(path, 0)
+        assert len(sent.read()) < ORIGINAL_BYTES
