@@ -1,12 +1,16 @@
 """The child's side: answer calls until the parent goes."""
 
+import gc
 import os
 import pickle
 import socket
+import time
 from contextlib import AbstractContextManager, nullcontext, suppress
 
 from keadaemon._processes import memory
 from keadaemon._processes.tuning import tune_process
+
+_COLLECT_SECONDS = 20
 
 _in_child = False
 
@@ -17,6 +21,7 @@ def serve(descriptor: int, niceness: int) -> None:
     tune_process()
     with suppress(PermissionError):
         os.nice(niceness)
+    collected_at = time.monotonic()
     with socket.socket(fileno=descriptor) as parent, parent.makefile("rb") as calls:
         parent.set_inheritable(False)
         with suppress(EOFError, ConnectionError):
@@ -29,6 +34,10 @@ def serve(descriptor: int, niceness: int) -> None:
                     answer = _with_origin(error), None
                 parent.sendall(pickle.dumps(answer, pickle.HIGHEST_PROTOCOL))
                 del arguments, answer
+                # Loading a model leaves cycles, and hundreds of loads fit under the threshold.
+                if time.monotonic() - collected_at > _COLLECT_SECONDS:
+                    gc.collect()
+                    collected_at = time.monotonic()
 
 
 def _with_origin(error: Exception) -> Exception:
