@@ -16,12 +16,16 @@ if TYPE_CHECKING:
     from keadaemon._indexing.extracting import Extractor
     from keadaemon._store.frequencies import Journal
 
+# Python's sqlite3 keeps a weak reference to every blob that a connection has ever opened, and each
+# snippet opens one. Only a new connection is rid of them.
+_USES_PER_CONNECTION = 100
+
 
 @dataclass
 class Site:
     config: Config
     journal: "Journal" = field(default_factory=dict)
-    _idle: list[Connection] = field(default_factory=list)
+    _idle: list[tuple[Connection, int]] = field(default_factory=list)
     _extractor: "Extractor | None" = None
     _extracting: threading.Lock = field(default_factory=threading.Lock)
 
@@ -29,14 +33,17 @@ class Site:
     def index(self) -> Iterator[Connection]:
         """One consistent look. Connections are kept, since opening one costs a small request."""
         try:
-            db = self._idle.pop()
+            db, uses = self._idle.pop()
         except IndexError:
-            db = open_reader(self.config.database)
+            db, uses = open_reader(self.config.database), 0
         try:
             with explained(self.config.database), snapshot(db):
                 yield db
         finally:
-            self._idle.append(db)
+            if uses < _USES_PER_CONNECTION:
+                self._idle.append((db, uses + 1))
+            else:
+                db.close()
 
     def extract(self, text: str, limit: int) -> list[Keyphrase]:
         from keadaemon._indexing.extracting import Extractor

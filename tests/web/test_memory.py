@@ -1,6 +1,8 @@
 """The web server's memory, and the soak run's verdict on memory."""
 
+import gc
 import platform
+import weakref
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -23,6 +25,16 @@ def test_the_servers_threads_share_one_malloc_arena(served):
     reserved = [m.addr.split("-") for m in maps if m.perms == "---p" and m.path == "[anon]"]
     sizes = [int(end, 16) - int(start, 16) for start, end in reserved]
     assert [size for size in sizes if size > ARENA_BYTES // 2] == []
+
+
+def test_searches_do_not_pile_up_weak_references_to_blobs(client):
+    def dead_references():
+        gc.collect()
+        return sum(type(each) is weakref.ref and each() is None for each in gc.get_objects())
+
+    before = dead_references()
+    snippets = sum(len(client.get("/api/search?q=logic").json["results"]) for _ in range(500))
+    assert dead_references() - before < snippets / 2
 
 
 def test_the_soak_names_a_role_that_grows_and_not_one_that_has_levelled_off():
