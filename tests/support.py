@@ -3,6 +3,8 @@
 import json
 import os
 import random
+import re
+import shlex
 import signal
 import socket
 import subprocess
@@ -172,6 +174,11 @@ class Site:
     def errors(self):
         records = self.run("errors", "--json").records
         return {os.path.relpath(r["path"], self.folder): r["reason"] for r in records}
+
+    def confirm_removal(self):
+        """Runs the command that `status` gives for the one folder whose documents are held."""
+        (command,) = re.findall(r"`keadaemon (.*?)`", self.run("status").out)
+        return self.run(*shlex.split(command))
 
     def start(self, *arguments, **options):
         self.daemons.append(Daemon(self, arguments or ("--no-web", self.folder), **options))

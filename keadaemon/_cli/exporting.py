@@ -9,7 +9,7 @@ from keadaemon._atomic import write_atomically
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError
 from keadaemon._indexing.labelling import is_replaceable
-from keadaemon._indexing.scanning import is_under
+from keadaemon._indexing.scan.walk import is_under
 from keadaemon._reading import ReadOptions, format_labels, stem_of
 from keadaemon._records import Document
 from keadaemon._search.lookup import every_document
@@ -44,7 +44,7 @@ def write_key_files(config: Config, target: str) -> int:
     """Mirrors the indexed folders under `target`, and returns the number of files written."""
     target = os.path.realpath(target)
     with reading(config.database) as db:
-        roots = [os.fsdecode(folder.path) for folder in folders.every(db)]
+        roots = list(map(os.fsdecode, folders.root_paths(db)))
     top = os.path.commonpath(roots or ["/"])
     places: dict[str, list[Document]] = {}
     for document in every_document(config.database):

@@ -40,7 +40,7 @@ def _facts(report: dict[str, Any]) -> list[tuple[str, str]]:
         ("Documents", f"{report['documents']:,} ({report['labelled']:,} labelled)"),
         ("Pending", f"{report['pending']:,}"),
         ("Failed", f"{report['failed']:,}"),
-        ("Unsupported", f"{report['unsupported']:,}"),
+        ("Skipped", f"{report['skipped']:,} ({report['unsupported']:,} unsupported)"),
         ("Phrases", f"{report['phrases']:,}"),
         ("Model", f"{model['id']}: {model['method']}, {report['language']}, {origin}"),
         ("Daemon", running if daemon["running"] else "not running"),
@@ -51,6 +51,7 @@ def _warnings(report: dict[str, Any]) -> list[str]:
     daemon, foreign = report["daemon"], report["other_languages"]
     causes = {
         "Work is paused": daemon["paused"],
+        "Work has stalled": daemon["stalled"],
         "Polling for changes": daemon["polling"],
         "The last training kept the old model": report["model"]["training_error"],
         **{f"{f['path']} is offline": f["reason"] for f in report["folders"]},
@@ -69,19 +70,21 @@ def _warnings(report: dict[str, Any]) -> list[str]:
 
 
 @command()
+@click.option("--skipped", is_flag=True, help="Also list what was passed over without an error.")
 @json_option
-def errors(as_json: bool) -> None:
+def errors(skipped: bool, as_json: bool) -> None:
     """List the files that are not indexed, and why.
 
     \b
-    Example:
+    Examples:
       keadaemon errors
+      keadaemon errors --skipped
     """
     with reading(configuration().database) as db:
-        problems = reports.errors(db)
+        problems = reports.errors(db) + (reports.skipped(db) if skipped else [])
     for problem in problems:
         if as_json:
-            output.emit(problem)
+            output.emit({"path": problem["path"], "reason": problem["reason"]})
         else:
             output.say(f"{problem['path']}: {problem['reason']}")
     if not problems and not as_json:

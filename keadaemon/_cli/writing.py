@@ -1,8 +1,10 @@
 """Commands that change an index."""
 
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import click
 
@@ -13,11 +15,23 @@ from keadaemon._config import Config
 from keadaemon._errors import DatabaseError, KeadaemonError
 from keadaemon._indexing.requests import Request
 from keadaemon._indexing.running import carry_out
+from keadaemon._indexing.scan import disks
 from keadaemon._logs import set_up_logging
+from keadaemon._search import status as reports
 from keadaemon._store import folders, health
 from keadaemon._store.connection import reading
 
-_FOLDER = click.Path(file_okay=False, readable=False)
+_TYPES_NAMED = 6
+
+
+class _Folder(click.Path):
+    """Completed as a folder, but not examined here, since it may be on a disk that hangs."""
+
+    def convert(self, value: Any, *_: object) -> Any:
+        return value
+
+
+_FOLDER = _Folder(file_okay=False)
 
 
 def perform(config: Config, request: Request, scheduler: str | None = None) -> None:
@@ -78,38 +92,69 @@ def index(folder: Sequence[str], scheduler: str | None) -> None:
       keadaemon index /srv/papers --scheduler tcp://127.0.0.1:8786
     """
     config = configuration()
-    paths = tuple(map(os.path.realpath, folder or config.folders))
+    paths = tuple(map(disks.resolve, folder or config.folders))
     if not paths:
         raise click.UsageError("Name a FOLDER, or set `folders` in the configuration.")
     for path in paths:
-        if not os.path.isdir(path) and not os.path.exists(config.database):
+        if not os.path.exists(config.database) and not disks.is_folder(path):
             raise KeadaemonError(f"{path} is not a folder, or cannot be reached")
     perform(config, Request("index", paths), scheduler)
     with reading(config.database) as db:
         totals = health.totals(db)
+        skipped = Counter(
+            each["type"] for each in reports.skipped(db) if _is_in(each["path"], paths)
+        )
     summary = f"{output.counted(totals.documents, 'document')} in the index"
     if problems := totals.failed + totals.orphan_labels:
         summary += f"; `keadaemon errors` lists {output.counted(problems, 'problem')}"
     output.say(f"{summary}.")
+    if skipped:
+        output.say(_skipped_summary(skipped))
+
+
+def _is_in(path: str, tops: Sequence[str]) -> bool:
+    return any(f"{path}/".startswith(f"{top.rstrip('/')}/") for top in tops)
+
+
+def _skipped_summary(types: Counter[str]) -> str:
+    named = types.most_common(_TYPES_NAMED)
+    parts = [f"{kind} ({count:,})" for kind, count in named]
+    if others := types.total() - sum(count for _, count in named):
+        parts.append(f"other types ({others:,})")
+    files = output.counted(types.total(), "file")
+    return f"Skipped {files}: {', '.join(parts)}; `keadaemon errors --skipped` says why."
 
 
 @command()
 @click.argument("folder", type=_FOLDER)
-def forget(folder: str) -> None:
+@click.option("--missing", is_flag=True, help="Drop only the documents whose files are gone.")
+def forget(folder: str, missing: bool) -> None:
     """Drop a folder from the index. Its files are left alone.
 
+    With --missing, it confirms that the files of an offline folder were really deleted.
+
     \b
-    Example:
+    Examples:
       keadaemon forget ~/papers/drafts
+      keadaemon forget --missing /mnt/archive
     """
-    config, path = configuration(), os.path.realpath(folder)
-    perform(config, Request("forget", (path,)))
-    output.say(f"Forgot {path}.")
+    config = configuration()
+    with reading(config.database, allow_older=True) as db:
+        # A folder that the index knows by this name is meant, even if the name is now a link.
+        path = os.path.abspath(folder)
+        path = path if os.fsencode(path) in folders.paths(db) else disks.resolve(folder)
+        before = health.document_count(db)
+    perform(config, Request("forget-missing" if missing else "forget", (path,)))
     with reading(config.database) as db:
-        roots = [os.fsdecode(root.path) for root in folders.every(db)]
-    if any(f"{path}/".startswith(f"{root}/") for root in roots):
+        roots = list(map(os.fsdecode, folders.root_paths(db)))
+        after = health.document_count(db)
+    if missing:
+        output.say(f"The index now has {output.counted(after, 'document')}, and had {before:,}.")
+        return
+    output.say(f"Forgot {path}.")
+    if _is_in(path, roots):
         output.note("It is inside another indexed folder, whose next scan will bring it back.")
-    elif any(f"{path}/".startswith(f"{os.path.realpath(each)}/") for each in config.folders):
+    elif _is_in(path, [disks.resolve(each, seconds=1) for each in config.folders]):
         output.note("It is still in the configuration, so the daemon's next start brings it back.")
 
 

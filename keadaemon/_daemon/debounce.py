@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass, field
 
 from keadaemon._config import Watch
-from keadaemon._indexing.reconciling import Hints
+from keadaemon._indexing.scan.diff import Hints
 from keadaemon._store.files import Stat
 
 # A file that never rests is read anyway, this long after it was first noticed.
@@ -59,6 +59,14 @@ class Debouncer:
             if still_open is not None:
                 group.still_open = still_open
             self._postpone(group)
+
+    def hurry(self, path: bytes) -> None:
+        """For a new folder, in which nothing is noticed until a scan has set a watch on it."""
+        with self._lock:
+            is_new = path not in self._groups
+            group = self._group(path)
+            if not is_new:
+                self._postpone(group)
 
     def rename(self, source: bytes, target: bytes) -> None:
         with self._lock:

@@ -8,8 +8,8 @@ from contextlib import ExitStack, suppress
 
 from keadaemon._config import Config
 from keadaemon._daemon.desk import Desk
-from keadaemon._daemon.lookout import Lookout
-from keadaemon._daemon.reporting import Reporter
+from keadaemon._daemon.reporting import HEARTBEAT_SECONDS, Reporter
+from keadaemon._daemon.scan_scheduler import ScanScheduler
 from keadaemon._daemon.signals import Alarm
 from keadaemon._daemon.systemd import Notifier
 from keadaemon._daemon.website import Website
@@ -17,6 +17,7 @@ from keadaemon._errors import ConfigError, DatabaseError, KeadaemonError
 from keadaemon._indexing.dispatching import LIVE
 from keadaemon._indexing.keeper import Keeper
 from keadaemon._indexing.pipeline import Pipeline
+from keadaemon._indexing.scan import disks, timeouts
 from keadaemon._indexing.tasks import StalledError
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import folders, health
@@ -45,17 +46,18 @@ class Loop:
     ) -> None:
         self._keeper, self._desk, self._website = keeper, desk, website
         self._reporter, self._alarm, self._notifier = reporter, alarm, notifier
-        self._lookout: Lookout | None = None
+        self._scheduler: ScanScheduler | None = None
         self._work: ExitStack = ExitStack()
         self._pipeline: Pipeline | None = None
         self._generation = keeper.generation
         self._paused: str | None = None
         self._pause_seconds = self._resume_at = 0.0
         self._worked_at: float | None = None
-        keeper.pulse = self._pulse
+        keeper.pulse, keeper.disk_seconds = self._pulse, timeouts.DAEMON_SECONDS
 
     def _pulse(self) -> None:
         self._notifier.ping()
+        self._reporter.heartbeat()
         if self._alarm.stop:
             raise _StopError
 
@@ -80,39 +82,39 @@ class Loop:
                     seconds = self._step()
             except (DiskError, StalledError) as error:
                 seconds = self._pause(str(error))
-            self._alarm.wait(min(seconds, self._notifier.ping_seconds))
+            self._alarm.wait(min(seconds, self._notifier.ping_seconds, HEARTBEAT_SECONDS))
 
     def _step(self) -> float:
         """One turn of work. Returns how long it is safe to sleep."""
         if self._paused and time.monotonic() < self._resume_at:
             self._desk.turn_away(self._paused)
             return self._resume_at - time.monotonic()
-        lookout = self._lookout = self._lookout or self._look_out()
+        scheduler = self._scheduler = self._scheduler or self._start_scanning()
         self._desk.receive()
-        self._report(max(lookout.noticed, self._reporter.noticed))
-        lookout.step()
+        self._report(max(scheduler.noticed, self._reporter.noticed))
+        scheduler.step()
         pipeline = self._current_pipeline()
         more = pipeline.step()
         while pipeline.unsettled:
-            lookout.debouncer.touch(pipeline.unsettled.pop())
+            scheduler.debouncer.touch(pipeline.unsettled.pop())
         self._desk.answer()
         working = pipeline.busy or any(health.backlog(self._keeper.db))
         if self._paused and (more or not working):
             log.info("resuming work")
             self._paused, self._pause_seconds = None, 0
         self._tidy(working)
-        self._report(lookout.noticed)
+        self._report(scheduler.noticed)
         if more:
             return 0
-        return min(lookout.seconds_to_next(), _BUSY_POLL_SECONDS if working else float("inf"))
+        return min(scheduler.seconds_to_next(), _BUSY_POLL_SECONDS if working else float("inf"))
 
-    def _look_out(self) -> Lookout:
+    def _start_scanning(self) -> ScanScheduler:
         keeper = self._keeper
-        roots = [os.fsencode(os.path.realpath(folder)) for folder in keeper.config.folders]
-        roots = roots or [folder.path for folder in folders.every(keeper.db)]
-        lookout = Lookout(keeper, roots, self._alarm.ring)
+        named = (disks.resolve(folder, keeper.disk_seconds) for folder in keeper.config.folders)
+        roots = list(map(os.fsencode, named)) or folders.root_paths(keeper.db)
+        scheduler = ScanScheduler(keeper, roots, self._alarm.ring)
         log.info("watching %s", ", ".join(map(os.fsdecode, roots)))
-        return lookout
+        return scheduler
 
     def _current_pipeline(self) -> Pipeline:
         keeper = self._keeper
@@ -146,8 +148,8 @@ class Loop:
             log.error("work is paused, and will resume by itself: %s", reason)
         self._drop_work()
         self._keeper.writer.empty_wal()
-        if self._lookout:
-            self._lookout.rescan_all()
+        if self._scheduler:
+            self._scheduler.rescan_all()
         self._paused = reason
         self._pause_seconds = min(
             2 * self._pause_seconds or _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS
@@ -168,21 +170,21 @@ class Loop:
         except KeadaemonError as error:
             log.error("keeping the old configuration: %s", error)
         else:
-            self._stop_looking()
+            self._stop_scanning()
             log.info("reloaded the configuration")
         self._website.attend()
         self._notifier.send("READY=1")
 
     def _report(self, noticed: int) -> None:
-        polling = self._lookout.polling if self._lookout else None
+        polling = self._scheduler.polling if self._scheduler else None
         self._reporter.report(self._website.url, noticed, self._paused, polling)
 
-    def _stop_looking(self) -> None:
-        if self._lookout:
-            self._lookout.close()
-            self._lookout = None
+    def _stop_scanning(self) -> None:
+        if self._scheduler:
+            self._scheduler.close()
+            self._scheduler = None
 
     def close(self) -> None:
         self._drop_work()
-        self._stop_looking()
+        self._stop_scanning()
         self._website.close()

@@ -11,6 +11,7 @@ from keadaemon._store.locks import LockFile
 
 log = logging.getLogger(__name__)
 
+HEARTBEAT_SECONDS = 2
 _STATUS_SECONDS = 0.5
 _PROGRESS_LOG_SECONDS = 30
 _REASON_CHARACTERS = 600
@@ -20,6 +21,7 @@ class Reporter:
     def __init__(self, keeper: Keeper, note: LockFile, notifier: Notifier) -> None:
         self._keeper, self._note, self._notifier = keeper, note, notifier
         self._noted: dict[str, object] = {}
+        self._beat_at = float("-inf")
         self._summed_up: tuple[object, ...] = ()
         self._summed_up_at = float("-inf")
         self._logged, self._logged_at = "", time.monotonic()
@@ -33,8 +35,8 @@ class Reporter:
         note: dict[str, object] = {"pid": os.getpid(), "url": url, "noticed": noticed}
         note |= {"paused": paused, "polling": polling}
         if note != self._noted:
-            self._note.write(note)
-            self._noted = note
+            self._noted, self._beat_at = note, float("-inf")
+            self.heartbeat()
         if paused:
             self._notifier.status(f"Paused: {paused}")
             self._summed_up = ()
@@ -44,6 +46,13 @@ class Reporter:
         if mark != self._summed_up and now - self._summed_up_at >= _STATUS_SECONDS:
             self._summed_up, self._summed_up_at = mark, now
             self._sum_up(noticed)
+
+    def heartbeat(self) -> None:
+        """Call only from the main loop's thread: /healthz and `status` notice when it stops."""
+        now = time.monotonic()
+        if self._noted and now - self._beat_at >= HEARTBEAT_SECONDS:
+            self._beat_at = now
+            self._note.write(self._noted | {"heartbeat": now})
 
     def _sum_up(self, noticed: int) -> None:
         db = self._keeper.db

@@ -58,4 +58,4 @@ def run(load: Callable[[], Config]) -> None:
 
 def _has_folders(database: str) -> bool:
     with reading(database, allow_older=True) as db:
-        return bool(folders.every(db))
+        return bool(folders.paths(db))

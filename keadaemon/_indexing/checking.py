@@ -3,7 +3,6 @@
 import contextlib
 import os
 import sqlite3
-import tempfile
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -17,6 +16,7 @@ from keadaemon._indexing import jobs, preparing
 from keadaemon._indexing.jobs import Stored, Trace
 from keadaemon._language.terms import normaliser
 from keadaemon._processes.pool import WorkerPool
+from keadaemon._processes.scratch import scratch_folder
 from keadaemon._store import backup, consistency, documents, health, state, texts
 from keadaemon._store.connection import Connection, DamagedError, connect, explained
 from keadaemon._store.frequencies import StoredFrequencies
@@ -30,12 +30,12 @@ def check(config: Config, progress: Callable[[int, int], None]) -> list[str]:
 
     It works on a copy, so that it holds up no writer, and because FTS5's own check is a write.
     """
-    with tempfile.TemporaryDirectory(prefix="keadaemon-check-") as scratch:
-        copy = os.path.join(scratch, "copy.db")
+    with scratch_folder() as scratch:
+        copy = os.path.join(scratch.path, "copy.db")
         try:
             backup.back_up(config.database, copy)
             with contextlib.closing(connect(copy, "rw")) as db, explained(config.database):
-                return consistency.faults(db) or _recount(db, config, scratch, progress)
+                return consistency.faults(db) or _recount(db, config, scratch.path, progress)
         except DamagedError as error:
             return [str(error)]
         except sqlite3.DatabaseError as error:

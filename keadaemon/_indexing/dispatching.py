@@ -11,6 +11,8 @@ from keadaemon._indexing import jobs
 from keadaemon._indexing.basis import Basis
 from keadaemon._indexing.jobs import ReadJob, Stored
 from keadaemon._indexing.keeper import Keeper
+from keadaemon._indexing.scan import roots
+from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.tasks import LabelTask, Outcomes, ReadTask, StoredTask, Task
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import documents, files, health, state, texts
@@ -19,6 +21,7 @@ from keadaemon._store.files import File
 
 _BYTES_OUT = 64_000_000
 _BATCH_CHARACTERS = 2_000_000
+_QUICK_LABEL_BYTES = 50_000
 # Work on stored text is not held to the limit on a file, only kept from hanging for ever.
 _STORED_SECONDS = 3600
 # Lower goes first. Files stand between, at minus their ticket, so the latest arrival leads.
@@ -49,7 +52,9 @@ class Readers(Protocol):
 
 
 def _is_slow(file: File) -> bool:
-    return file.format not in ("text", "markdown", files.LABELS) or file.size > _BATCH_CHARACTERS
+    if file.format == files.LABELS:
+        return file.size > _QUICK_LABEL_BYTES
+    return file.format not in ("text", "markdown") or file.size > _BATCH_CHARACTERS
 
 
 class Dispatcher:
@@ -68,6 +73,7 @@ class Dispatcher:
         self._spare = WorkerPool(1)
         self._opening = os.urandom(8).hex()
         self._running: dict[Future[Any], Task] = {}
+        self._were_running: set[Future[Any]] = set()
         self._since_waking = 0
         self.tasks: list[Task] = []
         self.outcomes = Outcomes(keeper.settings)
@@ -92,6 +98,18 @@ class Dispatcher:
         while self.tasks:
             self.tasks.pop().future.cancel()
 
+    def drop_unreachable(self) -> None:
+        """Frees the workers that wait for a disk which does not answer. Call it now and then."""
+        running = [t for t in self.tasks if not isinstance(t, StoredTask) and t.future.running()]
+        overdue = [task.file.path for task in running if task.future in self._were_running]
+        self._were_running = {task.future for task in running}
+        for folder in roots.check_reachable(self._keeper, overdue) if overdue else ():
+            for task in self.tasks[::-1]:
+                if not isinstance(task, StoredTask) and is_under(task.file.path, folder):
+                    self.tasks.remove(task)
+                    self._pool.abort(task.future)
+                    self._spare.abort(task.future)
+
     def close(self) -> None:
         self.abandon()
         self._spare.shutdown()
@@ -103,7 +121,7 @@ class Dispatcher:
         return self._pace.live or not (health.counts_will_change(db) or state.read(db).training_due)
 
     def _running_files(self) -> list[File]:
-        return [task.file for task in list(self._running.values()) if isinstance(task, ReadTask)]
+        return [t.file for t in list(self._running.values()) if not isinstance(t, StoredTask)]
 
     def _lane(self, *, slow: bool) -> WorkerPool:
         if slow or not self._pace.live:
@@ -139,7 +157,8 @@ class Dispatcher:
     def _file_task(self, file: File, basis: Basis) -> Task:
         keeper = self._keeper
         if file.format == files.LABELS:
-            return LabelTask.run(file, keeper.options)
+            call = partial(jobs.read_labels, file, keeper.options, keeper.config.limits.memory_mb)
+            return LabelTask(self._schedule(file, call), file)
         entry = documents.entry(self._db, file.document_id) if file.document_id else None
         # An edited document is ranked at once even in bulk, so that it never drops out of sight.
         rank_now = self._pace.live or entry is not None
@@ -154,11 +173,13 @@ class Dispatcher:
         )
         if self._readers and not rank_now:
             return ReadTask(self._readers.submit(job), file, None)
-        future = self._lane(slow=_is_slow(file)).schedule(
-            partial(jobs.read, job), -(file.ticket or 0), keeper.config.limits.seconds
-        )
+        future = self._schedule(file, partial(jobs.read, job))
         final = self._pace.live and not documents.any_are(self._db, UNCOUNTED)
         return ReadTask(future, file, keeper.epoch if final else None)
+
+    def _schedule(self, file: File, call: Callable[[], object]) -> Future[Any]:
+        seconds = self._keeper.config.limits.seconds
+        return self._lane(slow=_is_slow(file)).schedule(call, -(file.ticket or 0), seconds)
 
     def _stored(self, entry: Entry) -> Stored:
         return Stored(entry, texts.packed_text(self._db, entry.id) or b"")

@@ -17,12 +17,13 @@ from keadaemon._extraction import (
 from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing import labels
 from keadaemon._indexing.basis import Basis, view_of
-from keadaemon._indexing.opening import fetch
+from keadaemon._indexing.opening import fetch, read_label_file
 from keadaemon._indexing.parsing import Failure, parse
 from keadaemon._indexing.policy import lacks_converter
 from keadaemon._indexing.preparing import signature
 from keadaemon._language.detection import evident_language
 from keadaemon._language.streams import stream
+from keadaemon._processes.serving import memory_cap
 from keadaemon._reading import Content, ReadOptions
 from keadaemon._settings import Settings
 from keadaemon._store import texts
@@ -109,6 +110,11 @@ def read(job: ReadJob) -> Parsed | Failure | None:
     analysis = _analyser(job.settings).analyse(content.text)
     ranking = _rank_newcomer(job, job.basis, content, analysis, previous) if job.basis else None
     return Parsed(digest, _text(content), analysis.keys, signature(job.settings), previous, ranking)
+
+
+def read_labels(file: File, options: ReadOptions, memory_mb: int) -> tuple[str, ...] | None:
+    with memory_cap(memory_mb * 1_000_000):
+        return read_label_file(file.path, file.stat, options)
 
 
 def _text(content: Content) -> Text:

@@ -5,12 +5,16 @@ numpy, so a start that finds nothing changed stays quick.
 """
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from keadaemon._config import Config
 from keadaemon._indexing import policy, preparing
-from keadaemon._indexing.scanning import Exclusions
+from keadaemon._indexing.scan import timeouts
+from keadaemon._indexing.scan.walk import Exclusions
 from keadaemon._store import state
 from keadaemon._store.writer import Writer
+
+_T = TypeVar("_T")
 
 
 class Keeper:
@@ -24,7 +28,14 @@ class Keeper:
         self.generation = 0
         # The roots that a daemon looks after itself.
         self.watched: Sequence[bytes] = ()
+        # A daemon watches each folder that a scan goes into.
+        self.on_folder: Callable[[bytes], None] = lambda folder: None
+        self.disk_seconds: float = timeouts.COMMAND_SECONDS
         self.configure(config)
+
+    def on_disk(self, folder: bytes, work: Callable[[timeouts.Progress], _T]) -> _T:
+        """Does work that touches an indexed folder, or raises DiskTimeoutError."""
+        return timeouts.call(folder, work, self.disk_seconds, self.pulse)
 
     def configure(self, config: Config) -> None:
         settings = config.settings(state.read_settings(self.db))

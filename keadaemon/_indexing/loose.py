@@ -18,8 +18,8 @@ from keadaemon._errors import KeadaemonError, UnreadableError
 from keadaemon._indexing import labels, policy
 from keadaemon._indexing.opening import ChangedError, fetch, read_label_file
 from keadaemon._indexing.parsing import Failure, failure_of, parse
-from keadaemon._indexing.reconciling import sighting
-from keadaemon._indexing.scanning import Exclusions, Scan, stat_of
+from keadaemon._indexing.scan.changes import sighting
+from keadaemon._indexing.scan.walk import Exclusions, Scan, stat_of
 from keadaemon._indexing.source import Source
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
@@ -61,8 +61,8 @@ class LooseFiles:
 
     def in_folder(self, folder: str) -> list[Sighting]:
         root = os.fsencode(os.path.realpath(folder))
-        scan = Scan(Exclusions(self._config), self._config.follow_symlinks)
-        scan.look(root, root)
+        scan = Scan(root, Exclusions(self._config), self._config.follow_symlinks)
+        scan.look(root, enter=True)
         for path, reason in scan.obstacles.items():
             self._report(os.fsdecode(path), reason)
         return [sighting(*item, self.options) for item in sorted(scan.found.items())]

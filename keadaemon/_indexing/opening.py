@@ -1,14 +1,18 @@
 """Reads a file's bytes, and proves that they belong to one state of it."""
 
+import hashlib
 import os
 import stat
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import BinaryIO
 
 from keadaemon import _reading
 from keadaemon._errors import UnreadableError
 from keadaemon._indexing.parsing import Failure, failure_of, name_of
-from keadaemon._indexing.scanning import stat_of
+from keadaemon._indexing.scan.timeouts import Progress
+from keadaemon._indexing.scan.walk import stat_of
 from keadaemon._reading import MAX_LABEL_BYTES, ReadOptions, check_size
 from keadaemon._store.files import Stat
 
@@ -33,16 +37,33 @@ def open_as_scanned(path: bytes, expected: Stat) -> BinaryIO:
     return open(descriptor, "rb")
 
 
-def _read_as_scanned(path: bytes, expected: Stat, limit: int | None = None) -> bytes:
-    size, _, ctime, _ = expected
-    age = time.time() - ctime / 1e9
+@contextmanager
+def _unchanging(path: bytes, expected: Stat) -> Iterator[BinaryIO]:
+    age = time.time() - expected[2] / 1e9
     if abs(age) < _TICK_SECONDS:
         time.sleep(_TICK_SECONDS - age)
     with open_as_scanned(path, expected) as file:
-        data = file.read(min(size, limit or size))
+        yield file
         if stat_of(os.fstat(file.fileno())) != expected:
             raise ChangedError
-    return data
+
+
+def _read_as_scanned(path: bytes, expected: Stat, limit: int | None = None) -> bytes:
+    with _unchanging(path, expected) as file:
+        return file.read(min(expected[0], limit or expected[0]))
+
+
+def digest_as_scanned(path: bytes, expected: Stat, progress: Progress) -> bytes | None:
+    """None if the file has changed or cannot be read."""
+    digest = hashlib.sha256()
+    try:
+        with _unchanging(path, expected) as file:
+            while not progress.abandoned and (block := file.read(1 << 18)):
+                digest.update(block)
+                progress.steps += 1
+    except (ChangedError, OSError):
+        return None
+    return digest.digest()
 
 
 def fetch(path: bytes, expected: Stat, options: ReadOptions) -> bytes | Failure:

@@ -18,6 +18,7 @@ from keadaemon._store.texts import DamagedTextError
 # but within these bounds, as rankers hold it in memory and search each of its runs.
 _MERGE_CHANGES = (3_000_000, 6_000_000)
 _MERGE_RUNS = 64
+_DISK_CHECK_SECONDS = 1
 
 
 class Pipeline:
@@ -36,7 +37,7 @@ class Pipeline:
         self._frequencies = StoredFrequencies(keeper.db)
         delay = keeper.config.watch.retrain_delay_seconds if pace.live else 0
         self._trainer = Trainer(keeper, delay, wake)
-        self._committed_at = 0.0
+        self._committed_at = self._disks_checked_at = 0.0
         # Files that changed under their reader. Whoever drives the pipeline scans them again.
         self.unsettled: list[bytes] = []
         if pace.live:
@@ -48,6 +49,9 @@ class Pipeline:
 
     def step(self) -> bool:
         """Does what can be done without waiting. True if there may be more of that at once."""
+        if time.monotonic() - self._disks_checked_at >= _DISK_CHECK_SECONDS:
+            self._dispatcher.drop_unreachable()
+            self._disks_checked_at = time.monotonic()
         self._dispatcher.dispatch()
         try:
             committed = self._commit_if_due()

@@ -6,8 +6,7 @@ from typing import Any
 from zlib import crc32
 
 from keadaemon._config import Config, Limits
-from keadaemon._indexing import reconciling
-from keadaemon._indexing.reconciling import Changes
+from keadaemon._indexing.scan.changes import Changes, apply, sighting
 from keadaemon._reading import CONVERTER, ReadOptions
 from keadaemon._settings import Settings
 from keadaemon._store import files, state
@@ -67,14 +66,14 @@ def adopt(db: Connection, config: Config, settings: Settings) -> None:
     state.write(db, policy=json.dumps(new))
     changes, options = Changes(), read_options(config, settings)
     for file in files.every(db):
-        seen = reconciling.sighting(file.path, file.stat, options)
+        seen = sighting(file.path, file.stat, options)
         if seen.format is None and file.format is not None:
             changes.removed.append(file)
             changes.added.append(seen)
         elif seen.format and (seen.format != file.format or _is_affected(file, old, new)):
             changes.updated.append((file, seen))
             changes.to_parse.append(file)
-    reconciling.apply(db, changes)
+    apply(db, changes)
 
 
 def _kind(file: File) -> str:

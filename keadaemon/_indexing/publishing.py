@@ -10,14 +10,13 @@ from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing import labels
 from keadaemon._indexing.jobs import Parsed, Ranking, Trace
 from keadaemon._indexing.parsing import Failure
-from keadaemon._indexing.reconciling import UNSETTLED
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._store import documents, files, frequencies, keyphrases, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.documents import Entry, Labels, Stage
-from keadaemon._store.files import File, Sighting
+from keadaemon._store.files import File
 
 _FIRST_RETRY_SECONDS = 5
 _LONGEST_RETRY_SECONDS = 6 * 3600
@@ -53,9 +52,7 @@ class Publication:
 
     def changed_meanwhile(self, file: File) -> None:
         if self._still_queued(file):
-            stat = file.size, file.mtime, UNSETTLED, file.inode
-            files.update(self._db, [(file, Sighting(file.path, file.stem, file.format, stat))])
-            files.dequeue(self._db, file)
+            files.park(self._db, [file])
             self.unsettled.append(file.path)
 
     def failed(self, file: File, failure: Failure) -> None:

@@ -8,12 +8,14 @@ from typing import Literal
 
 from keadaemon._errors import KeadaemonError, ModelError
 from keadaemon._frozen import frozen
-from keadaemon._indexing import covering, preparing
+from keadaemon._indexing import preparing
 from keadaemon._indexing.keeper import Keeper
-from keadaemon._indexing.syncing import sync
-from keadaemon._store import documents, files, health, models, state
+from keadaemon._indexing.scan import roots
+from keadaemon._indexing.scan.sync import sync
+from keadaemon._indexing.scan.walk import is_under
+from keadaemon._store import documents, files, folders, health, models, state
 
-Kind = Literal["index", "look", "forget", "train", "use", "reextract", "rebuild"]
+Kind = Literal["index", "look", "forget", "forget-missing", "train", "use", "reextract", "rebuild"]
 
 
 @frozen
@@ -40,16 +42,13 @@ def accept(keeper: Keeper, request: Request) -> Receipt:
     paths = [os.fsencode(path) for path in request.paths]
     match request.kind:
         case "index":
-            covering.take_on(keeper, paths)
-            sync(keeper, paths)
-            covering.review_folders(keeper, paths)
-            if files.next_retry(keeper.db) is not None:
-                with keeper.writer.transaction() as db:
-                    files.enqueue_retries(db, math.inf)
+            _index(keeper, paths)
         case "look":
             sync(keeper, paths)
         case "forget":
-            covering.forget(keeper, paths[0])
+            roots.forget(keeper, paths[0])
+        case "forget-missing":
+            _forget_missing(keeper, paths[0])
         case "train":
             _train(keeper, request)
         case "use":
@@ -64,6 +63,31 @@ def accept(keeper: Keeper, request: Request) -> Receipt:
     if request.kind in ("use", "reextract"):
         keeper.epoch += 1
     return Receipt(request, state.read(keeper.db).last_ticket, started)
+
+
+def _index(keeper: Keeper, paths: list[bytes]) -> None:
+    roots.take_on(keeper, paths)
+    # Before the scan too, since the files of a folder that has gone may turn up in these.
+    roots.review_folders(keeper, paths)
+    sync(keeper, paths)
+    roots.review_folders(keeper, paths)
+    if files.next_retry(keeper.db) is not None:
+        with keeper.writer.transaction() as db:
+            files.enqueue_retries(db, math.inf)
+        roots.park_offline_files(keeper)
+
+
+def _forget_missing(keeper: Keeper, top: bytes) -> None:
+    if not any(is_under(folder.path, top) for folder in folders.every(keeper.db)):
+        raise roots.not_in_the_index(top)
+    sync(keeper, [top], confirmed=True)
+    roots.forget_missing_folders(keeper, top)
+    for folder in folders.every(keeper.db):
+        if is_under(folder.path, top) and folder.offline and not folder.absent:
+            raise KeadaemonError(
+                f"cannot tell which files of {os.fsdecode(folder.path)} are missing: "
+                f"{folder.offline}; without --missing, `forget` drops them all"
+            )
 
 
 def _train(keeper: Keeper, request: Request) -> None:
@@ -111,7 +135,7 @@ def fulfilled(keeper: Keeper, receipt: Receipt) -> bool:
     kind, paths = receipt.request.kind, map(os.fsencode, receipt.request.paths)
     if any(files.queued_under(keeper.db, path, receipt.ticket) for path in paths):
         return False
-    if kind in ("look", "forget"):
+    if kind in ("look", "forget", "forget-missing"):
         return not backlog.leaving
     return not (backlog.leaving or backlog.uncounted or backlog.stale or backlog.training)
 
@@ -119,7 +143,7 @@ def fulfilled(keeper: Keeper, receipt: Receipt) -> bool:
 def conclude(keeper: Keeper, receipt: Receipt) -> None:
     """Raises if the finished work did not achieve what was asked."""
     if receipt.request.kind == "index":
-        covering.require_online(keeper, [os.fsencode(path) for path in receipt.request.paths])
+        roots.require_online(keeper, [os.fsencode(path) for path in receipt.request.paths])
     if receipt.request.kind == "train":
         if error := state.read(keeper.db).training_error:
             raise ModelError(f"the model is unchanged: {error}")

@@ -11,7 +11,7 @@ from keadaemon._errors import DatabaseError, KeadaemonError
 from keadaemon._indexing import requests
 from keadaemon._indexing.keeper import Keeper
 from keadaemon._indexing.requests import Request
-from keadaemon._indexing.syncing import sync
+from keadaemon._indexing.scan.sync import sync
 from keadaemon._store import files, health, locks
 from keadaemon._store.connection import Connection, DiskError, explained, open_reader
 from keadaemon._store.writer import Writer, vet

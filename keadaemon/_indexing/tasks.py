@@ -10,11 +10,10 @@ from typing import Any
 from keadaemon._errors import KeadaemonError, UnreadableError
 from keadaemon._indexing import preparing
 from keadaemon._indexing.jobs import Parsed
-from keadaemon._indexing.opening import ChangedError, read_label_file
+from keadaemon._indexing.opening import ChangedError
 from keadaemon._indexing.parsing import Failure, failure_of
 from keadaemon._indexing.publishing import Publication
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
-from keadaemon._reading import ReadOptions
 from keadaemon._settings import Settings
 from keadaemon._store import documents
 from keadaemon._store.documents import Entry
@@ -39,6 +38,14 @@ class Outcomes:
     file_deaths: Counter[int] = field(default_factory=Counter)
     document_deaths: Counter[int] = field(default_factory=Counter)
 
+    def blame(self, file: File, error: WorkerDiedError | MemoryError) -> Failure | None:
+        """The file's failure, once it has been with too many dying workers."""
+        self.file_deaths[file.id] += 1
+        if self.file_deaths[file.id] <= _DEATHS_ALLOWED:
+            return None
+        del self.file_deaths[file.id]
+        return failure_of(WorkerDiedError(str(error) or "memory ran out"))
+
 
 @dataclass(frozen=True)
 class ReadTask:
@@ -55,10 +62,8 @@ class ReadTask:
         except WorkerTimeoutError as error:
             result = failure_of(error)
         except (WorkerDiedError, MemoryError) as error:
-            outcomes.file_deaths[self.file.id] += 1
-            if outcomes.file_deaths[self.file.id] <= _DEATHS_ALLOWED:
+            if not (result := outcomes.blame(self.file, error)):
                 return
-            result = failure_of(WorkerDiedError(str(error) or "memory ran out"))
         del outcomes.file_deaths[self.file.id]
         if isinstance(result, Parsed):
             if result.signature != preparing.signature(outcomes.settings):
@@ -75,27 +80,19 @@ class ReadTask:
 
 @dataclass(frozen=True)
 class LabelTask:
-    """Label files are small enough to be read by the writer itself."""
-
     future: Future[Any]
     file: File
-
-    @classmethod
-    def run(cls, file: File, options: ReadOptions) -> "LabelTask":
-        future: Future[Any] = Future()
-        try:
-            future.set_result(read_label_file(file.path, file.stat, options))
-        except (ChangedError, OSError, UnreadableError) as error:
-            future.set_exception(error)
-        return cls(future, file)
 
     def conclude(self, publication: Publication, outcomes: Outcomes) -> None:
         try:
             publication.labels_read(self.file, self.future.result())
         except ChangedError:
             publication.changed_meanwhile(self.file)
-        except (OSError, UnreadableError) as error:
+        except (OSError, UnreadableError, WorkerTimeoutError) as error:
             _fail(publication, self.file, failure_of(error))
+        except (WorkerDiedError, MemoryError) as error:
+            if failure := outcomes.blame(self.file, error):
+                _fail(publication, self.file, failure)
 
 
 def _fail(publication: Publication, file: File, failure: Failure) -> None:

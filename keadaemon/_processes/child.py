@@ -22,6 +22,7 @@ _BOOT = (
 )
 # Waits for the end of its input, then kills its own process group.
 _GUARD = ("/bin/sh", "-c", "read line; kill -s KILL 0", "keadaemon-guard")
+_DYING_SECONDS = 2
 
 
 class WorkerDiedError(KeadaemonError):
@@ -95,7 +96,7 @@ class Child:
 
     @property
     def alive(self) -> bool:
-        return self._process.poll() is None
+        return not self._reaped and self._process.poll() is None
 
     def send(self, function: Callable[..., object], *arguments: object) -> None:
         try:
@@ -127,11 +128,17 @@ class Child:
             # macOS refuses with EPERM when all of the group have died already.
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(leader.pid, signal.SIGKILL)
+        # A process that waits for a hung disk may not die until the disk answers.
+        with contextlib.suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)
 
     def _reap(self) -> int:
         """Ends the process group, and removes the temporary files that it had no time to."""
         self.kill()
-        code = self._process.wait()
+        try:
+            code = self._process.wait(0 if self._reaped else _DYING_SECONDS)
+        except subprocess.TimeoutExpired:
+            code = -signal.SIGKILL
         if self._guard:
             self._guard.wait()
         if not self._reaped:

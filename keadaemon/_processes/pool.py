@@ -32,6 +32,7 @@ class WorkerPool(Executor):
         self._order = itertools.count()
         self._lock = threading.Lock()
         self._children: dict[int, Child] = {}
+        self._busy: dict[Future[Any], Child] = {}
         self._closed = False
         self._threads = [
             threading.Thread(target=self._attend, args=(seat,), daemon=True)
@@ -61,10 +62,18 @@ class WorkerPool(Executor):
             return
         try:
             child = self._child(seat)
+            self._busy[future] = child
             child.send(call)
             future.set_result(child.receive(seconds))
         except Exception as error:
             future.set_exception(error)
+        finally:
+            self._busy.pop(future, None)
+
+    def abort(self, future: Future[Any]) -> None:
+        """Cancels a call, and kills its worker if it has begun."""
+        if not future.cancel() and (child := self._busy.get(future)):
+            child.kill()
 
     def _child(self, seat: int) -> Child:
         with self._lock:

@@ -15,6 +15,8 @@ from keadaemon._reading.phrase_lists import distinct, split_list, unquote
 from keadaemon._reading.signatures import sniff
 
 _LONGEST_PHRASE = 300
+# Each label costs the writer rows in four tables, and no document has a use for more.
+_MOST_PHRASES = 2000
 # Heads a written file whose phrases could otherwise be taken for key material.
 _VOUCHER = "# keyphrases – one a line\n"
 
@@ -49,7 +51,11 @@ def read_labels(name: str, data: bytes, options: ReadOptions) -> tuple[str, ...]
         raise UnreadableError(
             f"not a list of phrases: one is over {_LONGEST_PHRASE} characters; put one on each line"
         )
-    return distinct(phrases)
+    if len(kept := distinct(phrases)) > _MOST_PHRASES:
+        raise UnreadableError(
+            f"too many labels for one document: {len(kept):,}, and the limit is {_MOST_PHRASES:,}"
+        )
+    return kept
 
 
 def format_labels(phrases: Iterable[str]) -> bytes:

@@ -1,6 +1,7 @@
 """What an index holds, what it has yet to do, and what went wrong."""
 
 import os
+import time
 from typing import Any
 
 from keadaemon._store import folders, health, locks, models, state
@@ -8,6 +9,7 @@ from keadaemon._store.connection import Connection, reading
 from keadaemon._store.models import ModelRecord
 
 _FLAGGED_PATHS = 10
+_STALLED_SECONDS = 15
 
 
 def status(database: str) -> dict[str, Any]:
@@ -32,6 +34,7 @@ def status(database: str) -> dict[str, Any]:
             "daemon": {
                 "running": note is not None,
                 **{key: (note or {}).get(key) for key in ("url", "pid", "paused", "polling")},
+                "stalled": stalled(note),
             },
             "work": {
                 "files": backlog.files + backlog.leaving + noticed,
@@ -45,14 +48,49 @@ def status(database: str) -> dict[str, Any]:
                 "examples": [{"path": os.fsdecode(p), "language": found} for p, found in flagged],
             },
             "folders": [
-                {"path": os.fsdecode(f.path), "offline": bool(f.offline), "reason": f.offline}
-                for f in folders.every(db)
+                {
+                    "path": os.fsdecode(folder.path),
+                    "offline": bool(folder.offline),
+                    "reason": folders.explanation(db, folder),
+                    "held": folders.held_count(db, folder),
+                }
+                for folder in folders.every(db)
+                if folder.kind == "root" or folder.offline
             ],
         }
 
 
+def stalled(note: dict[str, Any] | None) -> str | None:
+    """What is wrong, if a running daemon's main loop has stopped."""
+    now = time.monotonic()
+    silent = now - (note or {}).get("heartbeat", now)
+    return f"the writer has not run for {silent:.0f} seconds" if silent > _STALLED_SECONDS else None
+
+
 def errors(db: Connection) -> list[dict[str, str]]:
     return [{"path": os.fsdecode(path), "reason": reason} for path, reason in health.problems(db)]
+
+
+def skipped(db: Connection) -> list[dict[str, str]]:
+    """What scans passed over without an error. `type` groups them for a summary."""
+    return [_skipped(os.fsdecode(path), reason) for path, reason in health.skipped(db)]
+
+
+def _skipped(path: str, reason: str | None) -> dict[str, str]:
+    if reason:
+        kind = "symbolic link" if reason.startswith("a symbolic link") else "special file"
+        return {"path": path, "reason": reason, "type": kind}
+    from keadaemon._reading import is_label_name, stem_of
+
+    name = os.path.basename(path)
+    extension = name[len(stem_of(name)) :].lower()
+    if is_label_name(name):
+        reason = "not taken for labels: it looks like a secret key, a table or binary data"
+    elif extension:
+        reason = f"unsupported type {extension}; a converter in the configuration can read it"
+    else:
+        reason = "unsupported type: its name has no extension"
+    return {"path": path, "reason": reason, "type": extension or "no extension"}
 
 
 def model_history(db: Connection, limit: int = -1) -> list[dict[str, Any]]:

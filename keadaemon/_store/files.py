@@ -1,7 +1,7 @@
 """What the index knows of each file, and the queue of those waiting to be read."""
 
 import json
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ from keadaemon._store.connection import Connection
 from keadaemon._store.folders import UNDER, under
 
 LABELS = "labels"
+# A ctime that no scan finds, so the next one queues the file again.
+UNSETTLED = -1
 
 # Size, mtime, ctime and inode. A plain tuple, since a scan makes two for every file.
 Stat = tuple[int, int, int, int]
@@ -71,10 +73,28 @@ def at(db: Connection, path: bytes) -> File | None:
     return File(*row) if row else None
 
 
-def resembling(db: Connection, path: bytes, stat: Stat) -> list[File]:
-    """The files with this path, or with this size, mtime and inode."""
-    sql = f"{_SELECT} WHERE path = ? OR (size = ? AND mtime = ? AND inode = ?)"
-    return [File(*row) for row in db.execute(sql, (path, stat[0], stat[1], stat[3]))]
+def documents_under(db: Connection, top: bytes) -> dict[bytes, int]:
+    """The paths of the files that have a document, with their ctimes."""
+    sql = f"""SELECT path, ctime FROM files WHERE {UNDER}
+              AND EXISTS (SELECT 1 FROM documents WHERE id = document_id AND NOT leaving)"""
+    return dict(db.execute(sql, under(top)))
+
+
+def with_inode(db: Connection, stat: Stat) -> list[File]:
+    """The files with this inode, size and mtime."""
+    sql = f"{_SELECT} WHERE inode = ? AND size = ? AND mtime = ?"
+    return [File(*row) for row in db.execute(sql, (stat[3], stat[0], stat[1]))]
+
+
+def any_of_size(db: Connection, size: int) -> bool:
+    """Whether a document was read from a file of this size."""
+    sql = "SELECT 1 FROM files WHERE size = ? AND digest IS NOT NULL"
+    return db.execute(sql, (size,)).fetchone() is not None
+
+
+def with_content(db: Connection, size: int, digest: bytes) -> list[File]:
+    sql = f"{_SELECT} WHERE size = ? AND digest = ?"
+    return [File(*row) for row in db.execute(sql, (size, digest))]
 
 
 def of_document(db: Connection, document_id: int) -> File | None:
@@ -93,16 +113,19 @@ def new_ticket(db: Connection) -> int:
     return state.increase(db, "last_ticket")
 
 
-def add(db: Connection, sightings: Sequence[Sighting], ticket: int) -> None:
+def add(
+    db: Connection, sightings: Sequence[Sighting], ticket: int, former_ids: Mapping[bytes, int]
+) -> None:
     """Documents get their ids here, so that ids follow the order of paths and not of workers."""
-    readable = [seen.format not in (None, LABELS) for seen in sightings]
-    ids = count(state.increase(db, "last_document_id", sum(readable)) - sum(readable) + 1)
+    new = [s.path for s in sightings if s.format not in (None, LABELS) and s.path not in former_ids]
+    first = state.increase(db, "last_document_id", len(new)) - len(new) + 1
+    ids = {**former_ids, **dict(zip(new, count(first)))}
     db.executemany(
         "INSERT INTO files (path, stem, format, size, mtime, ctime, inode, ticket, document_id) "
         "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (
-            (s.path, s.stem, s.format, *s.stat, s.format and ticket, next(ids) if is_one else None)
-            for s, is_one in zip(sightings, readable, strict=True)
+            (s.path, s.stem, s.format, *s.stat, s.format and ticket, ids.get(s.path))
+            for s in sightings
         ),
     )
 
@@ -164,8 +187,19 @@ def queued_under(db: Connection, top: bytes, last_ticket: int) -> bool:
     return db.execute(sql, under(top) | {"last": last_ticket}).fetchone() is not None
 
 
-def dequeue(db: Connection, file: File) -> None:
-    db.execute("UPDATE files SET ticket = NULL WHERE id = ?", (file.id,))
+def waiting_under(db: Connection, top: bytes) -> list[File]:
+    """The files that are queued, or will be to be retried."""
+    # The plus keeps SQLite on the two small indexes, and off that of every path.
+    under_top = UNDER.replace("path", "+path")
+    sql = f"""{_SELECT} WHERE ticket IS NOT NULL AND {under_top} UNION
+              {_SELECT} WHERE error IS NOT NULL AND retry_at IS NOT NULL AND {under_top}"""
+    return [File(*row) for row in db.execute(sql, under(top))]
+
+
+def park(db: Connection, files: Iterable[File]) -> None:
+    """Takes files out of the queue, until a scan finds them again."""
+    sql = f"UPDATE files SET ticket = NULL, retry_at = NULL, ctime = {UNSETTLED} WHERE id = ?"
+    db.executemany(sql, ((file.id,) for file in files))
 
 
 def mark_read(db: Connection, file: File, digest: bytes | None, document_id: int | None) -> None:
@@ -198,6 +232,11 @@ def labels_for(db: Connection, file: File) -> list[str]:
         (file.stem, file.path),
     )
     return [phrase for (labels,) in rows for phrase in json.loads(labels)]
+
+
+def labels_are_queued(db: Connection, stem: bytes) -> bool:
+    sql = f"SELECT 1 FROM files WHERE stem = ? AND format = '{LABELS}' AND ticket IS NOT NULL"
+    return db.execute(sql, (stem,)).fetchone() is not None
 
 
 def label_paths(db: Connection, file: File) -> list[bytes]:

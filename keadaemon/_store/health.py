@@ -28,6 +28,7 @@ class Totals(NamedTuple):
     failed: int
     orphan_labels: int
     unsupported: int
+    skipped: int
 
 
 def _count(db: Connection, rows: str) -> int:
@@ -66,12 +67,14 @@ def failed_count(db: Connection) -> int:
 
 
 def totals(db: Connection) -> Totals:
+    unsupported = _count(db, "files WHERE format IS NULL")
     return Totals(
         documents=document_count(db),
         labelled=_count(db, "documents WHERE labels IS NOT NULL AND model_id IS NOT NULL"),
         failed=failed_count(db),
         orphan_labels=_count(db, f"files WHERE {_ORPHAN}"),
-        unsupported=_count(db, "files WHERE format IS NULL"),
+        unsupported=unsupported,
+        skipped=unsupported + _count(db, "skipped"),
     )
 
 
@@ -85,6 +88,14 @@ def in_other_languages(db: Connection, language: str, limit: int) -> list[tuple[
     sql = """SELECT path, language FROM documents
              WHERE model_id IS NOT NULL AND (language < ?1 OR language > ?1) LIMIT ?2"""
     return db.execute(sql, (language, limit)).fetchall()
+
+
+def skipped(db: Connection) -> list[tuple[bytes, str | None]]:
+    """What was passed over. A regular file has no reason here, since its name gives it."""
+    return db.execute(
+        """SELECT path, NULL FROM files WHERE format IS NULL
+           UNION ALL SELECT path, reason FROM skipped ORDER BY 1"""
+    ).fetchall()
 
 
 def problems(db: Connection) -> list[tuple[bytes, str]]:

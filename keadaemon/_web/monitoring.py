@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, abort
 
-from keadaemon._search.status import status
+from keadaemon._search.status import stalled, status
 from keadaemon._store import locks
 from keadaemon._store.connection import reading
 from keadaemon._web.api import as_json
@@ -17,6 +17,8 @@ def healthz() -> Response:
     with reading(site().config.database):
         if note.get("paused"):
             abort(503, f"work is paused: {note['paused']}")
+    if reason := stalled(note):
+        abort(503, reason)
     return as_json({"status": "ok"})
 
 
@@ -29,6 +31,9 @@ def metrics() -> Response:
         "pending": ("Known outstanding work.", now["pending"]),
         "failed_files": ("Files and folders that could not be read.", now["failed"]),
         "unsupported_files": ("Files of a type that is not read.", now["unsupported"]),
+        "skipped_files": ("Unsupported files, and links not followed.", now["skipped"]),
+        "held_documents": ("Documents in offline folders.", sum(f["held"] for f in now["folders"])),
+        "stalled": ("1 while the writer has stopped.", bool(now["daemon"]["stalled"])),
         "phrases": ("Distinct phrases in the frequency table.", now["phrases"]),
         "model_id": ("The active model.", now["model"]["id"] or 0),
         "offline_folders": ("Folders that are offline.", sum(f["offline"] for f in now["folders"])),

@@ -57,7 +57,7 @@ _SCHEMAS = {
     ),
     "Status": _object(
         **dict.fromkeys(("documents", "labelled", "pending", "failed", "phrases"), _INTEGER),
-        **dict.fromkeys(("orphan_labels", "unsupported"), _INTEGER),
+        **dict.fromkeys(("orphan_labels", "unsupported", "skipped"), _INTEGER),
         model=_object(
             id={"type": ["integer", "null"]},
             method=_STRING,
@@ -68,7 +68,7 @@ _SCHEMAS = {
         daemon=_object(
             running=_BOOLEAN,
             pid={"type": ["integer", "null"]},
-            **dict.fromkeys(("url", "paused", "polling"), _MAYBE_STRING),
+            **dict.fromkeys(("url", "paused", "polling", "stalled"), _MAYBE_STRING),
         ),
         work=_object(files=_INTEGER, recounting=_INTEGER, ranking=_INTEGER, training=_BOOLEAN),
         language=_STRING,
@@ -76,7 +76,9 @@ _SCHEMAS = {
             documents={"type": "object", "additionalProperties": _INTEGER},
             examples=_array(_object(path=_STRING, language=_STRING)),
         ),
-        folders=_array(_object(path=_STRING, offline=_BOOLEAN, reason=_MAYBE_STRING)),
+        folders=_array(
+            _object(path=_STRING, offline=_BOOLEAN, reason=_MAYBE_STRING, held=_INTEGER)
+        ),
     ),
     "Problem": _object(type=_STRING, title=_STRING, status=_INTEGER, detail=_STRING),
 }
@@ -142,7 +144,10 @@ _GETS = {
         "Documents that share its keyphrases.", _page("SimilarDocument"), _ID, *_window(10)
     ),
     "/api/status": _operation("What the index holds and has yet to do.", _named("Status")),
-    "/healthz": _operation("503 if the index cannot be read or written.", _object(status=_STRING)),
+    "/healthz": _operation(
+        "503 if the index cannot be read or written, or the writer has stopped.",
+        _object(status=_STRING),
+    ),
     "/metrics": _operation("Gauges for Prometheus.", _STRING, media="text/plain"),
     "/openapi.json": _operation("This description.", {"type": "object"}),
 }

@@ -12,7 +12,7 @@ from keadaemon._records import Hit
 from keadaemon._search import browsing, lookup, searching
 from keadaemon._search import status as reports
 from keadaemon._search.topics import topics
-from keadaemon._store import files, state, texts
+from keadaemon._store import files, folders, state, texts
 from keadaemon._terminal import printable
 from keadaemon._web import guards, skimming
 from keadaemon._web.context import site
@@ -116,8 +116,11 @@ def document(id: int) -> str:
 def original(id: int) -> Response:
     with site().index() as db:
         file = files.of_document(db, lookup.document(db, id).id)
+        folder = file and folders.innermost(folders.every(db), file.path)
     if file is None:
         abort(404, "This document's file has been removed.")
+    if folder and folder.offline:  # opening the file could hang
+        abort(409, "The file's folder is offline. Try again later.")
     try:
         # Only the very file that was indexed: a link put in its place since then is refused.
         stream = open_as_scanned(file.path, file.stat)
@@ -137,6 +140,7 @@ def status() -> str:
     report = reports.status(site().config.database)
     with site().index() as db:
         problems, models = reports.errors(db), reports.model_history(db, 20)
+        problems += reports.skipped(db)
     return render_template(
         "status.html",
         status=report,

@@ -1,27 +1,19 @@
 import os
 import shutil
+import signal
 import subprocess
-from contextlib import contextmanager
 
+import psutil
 import pytest
 
-from keadaemon._daemon.watcher import is_on_network
+from keadaemon._indexing.scan.disks import is_remote, mount_table
 from tests.daemon.conftest import needs_root, works
+from tests.daemon.mounts import tmpfs
 from tests.support import QUICK, fetch, marker, paper, until
 
 
 def wait_for_offline(site, offline=True):
     until(lambda: site.status()["folders"][0]["offline"] == offline, f"offline to be {offline}")
-
-
-@contextmanager
-def tmpfs(point, size="64m"):
-    point.mkdir(exist_ok=True)
-    subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={size}", "none", point], check=True)
-    try:
-        yield
-    finally:
-        subprocess.run(["umount", "--lazy", point], check=True)
 
 
 def test_a_missing_or_hollow_root_purges_nothing_and_recovers(site):
@@ -56,12 +48,15 @@ def test_a_root_that_does_not_exist_yet_is_picked_up(site):
     site.settle(documents=1)
 
 
-def test_a_root_replaced_by_another_with_files_is_followed(site):
+def test_a_root_replaced_by_another_is_followed_once_the_removal_is_confirmed(site):
     site.fill([1])
     site.start()
     site.settle(documents=1)
     site.folder.rename(site.home / "old")
     site.fill([2])
+    until(lambda: "another folder" in (site.status()["folders"][0]["reason"] or ""), "a hold")
+    assert list(site.ids()) == ["p1.txt"]
+    site.confirm_removal()
     until(lambda: list(site.ids()) == ["p2.txt"], "the new folder")
     site.fill([3])
     site.settle(documents=2)
@@ -133,19 +128,20 @@ def test_a_full_disk_pauses_work_answers_queries_and_resumes(site):
 
 
 LIMIT_WATCHES = "echo 3 > /proc/sys/user/max_inotify_watches"
-
-
-@pytest.mark.skipif(
+LIMITED = ("unshare", "--map-root-user", "sh", "-c", f'{LIMIT_WATCHES}; exec "$@"', "sh")
+needs_user_namespaces = pytest.mark.skipif(
     not works("unshare", "--map-root-user", "sh", "-c", LIMIT_WATCHES),
     reason="needs a user namespace, which has an inotify limit of its own",
 )
+
+
+@needs_user_namespaces
 @pytest.mark.parametrize("folders_at_start", [6, 0], ids=["at start", "later"])
 def test_past_the_inotify_limit_it_polls_and_names_the_limit(site, folders_at_start):
     site.configure(QUICK + "poll_seconds = 0.2\n")
     for number in range(folders_at_start):
         (site.folder / f"d{number}").mkdir()
-    limited = ("unshare", "--map-root-user", "sh", "-c", f'{LIMIT_WATCHES}; exec "$@"', "sh")
-    daemon = site.start(prefix=limited)
+    daemon = site.start(prefix=LIMITED)
     site.settle()
     for number in range(6):
         (site.folder / f"d{number}").mkdir(exist_ok=True)
@@ -165,9 +161,10 @@ def test_network_mounts_are_recognised(tmp_path):
         "nas:/x /mnt/the\\040nas nfs4 rw 0 0\n"
         "/dev/sdb /mnt/the\\040nas/local xfs rw 0 0\n"
     )
-    assert is_on_network(b"/mnt/the nas/papers", str(mounts))
-    assert not is_on_network(b"/mnt/the nas/local/papers", str(mounts))
-    assert not is_on_network(b"/mnt/the nasty", str(mounts))
+    table = mount_table(str(mounts))
+    assert is_remote(b"/mnt/the nas/papers", table)
+    assert not is_remote(b"/mnt/the nas/local/papers", table)
+    assert not is_remote(b"/mnt/the nasty", table)
 
 
 def test_a_forgotten_folder_is_not_watched_until_it_is_indexed_again(site):
@@ -194,3 +191,24 @@ def test_watching_a_folder_absorbs_a_subfolder_that_was_indexed_before(site):
     site.settle(documents=2)
     shutil.rmtree(site.folder / "inner")
     site.settle(documents=1)
+
+
+@needs_user_namespaces
+def test_watches_that_fail_to_start_leak_nothing(site):
+    site.configure(QUICK + "poll_seconds = 0.2\n")
+    site.fill([1], "a/b/c/d")
+    daemon = site.start(prefix=LIMITED)
+    site.settle(documents=1)
+    process = psutil.Process(daemon.process.pid)
+
+    def held():  # a scan or a probe holds a little more for an instant
+        return min((process.num_threads(), process.num_fds()) for _ in range(2000))
+
+    before = held()
+    for _ in range(4):
+        reloads = daemon.log.count("reloaded")
+        daemon.process.send_signal(signal.SIGHUP)
+        until(lambda: daemon.log.count("reloaded") > reloads, "a reload")  # noqa: B023
+        until(lambda: site.status()["daemon"]["polling"], "polling")
+        site.settle()
+    until(lambda: held() <= before, "threads and descriptors to be released", 10)

@@ -83,3 +83,14 @@ def test_every_process_lives_under_the_units_system_call_filter(server):
     server.run("reextract")
     daemon.stop()
     assert "died" not in daemon.log
+
+
+def test_a_folder_that_is_closed_when_it_is_made_is_watched_once_it_opens(server):
+    server.start(prefix=THE_SERVICE)
+    server.settle()
+    (server.folder / "late").mkdir(0o700)
+    server.settle(failed=1)
+    (server.folder / "late").chmod(0o755)
+    server.settle(failed=0)
+    server.fill([1], "late")
+    server.settle(documents=1)

@@ -227,3 +227,47 @@ def test_slow_files_on_every_worker_hold_up_no_text_deletion_or_label(site):
     until(lambda: sorted(site.ids()) == ["p2.txt", "p3.txt"], "the deletion and the new text")
     site.run("label", site.folder / "p2.txt", "quokka")
     assert site.finds("quokka") == ["p2.txt"]
+
+
+def test_a_folder_moved_out_and_straight_back_is_still_watched(site):
+    site.fill([1], "a/deep")
+    site.start()
+    site.settle(documents=1)
+    for source, target, seed in (("a", "b", 2), ("b", "b", 3)):
+        (site.folder / source).rename(site.home / "out").rename(site.folder / target)
+        site.settle(documents=seed - 1)
+        until(lambda: "b/deep/p1.txt" in site.ids(), "the move")
+        site.settle()
+        site.fill([seed], "b/deep")
+        site.settle(documents=seed)
+    assert site.ids()["b/deep/p1.txt"] == 1
+
+
+def test_a_watched_folder_that_becomes_a_link_is_followed_to_its_new_place(site):
+    site.fill([1, 2])
+    site.start()
+    site.settle(documents=2)
+    ids, old = site.ids(), site.folder
+    site.folder = old.rename(site.home / "new")
+    old.symlink_to("new")
+    until(lambda: [f["path"] for f in site.status()["folders"]] == [str(site.folder)], "the move")
+    site.fill([3])
+    site.settle(documents=3)
+    assert site.ids().items() > ids.items()
+
+
+def test_label_files_are_read_by_workers_and_their_phrases_are_limited(site):
+    site.fill([1, 2])
+    daemon = site.start()
+    site.settle(documents=2)
+    workers = daemon.children("worker")
+    for worker in workers:
+        worker.suspend()
+    site.write("p1.key", "".join(f"phrase {number}\n" for number in range(70_000)))
+    site.write("later.jpg", "x")
+    until(lambda: site.status()["unsupported"], "the writer to carry on")
+    assert (site.status()["failed"], site.status()["labelled"]) == (0, 0)
+    for worker in workers:
+        worker.resume()
+    site.settle(failed=1)
+    assert "70,000, and the limit is 2,000" in site.errors()["p1.key"]

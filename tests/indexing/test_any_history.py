@@ -6,6 +6,7 @@ import tempfile
 from collections import Counter
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +46,7 @@ class History(RuleBasedStateMachine):
         self.folder.mkdir()
         self.keeper = self.open("index.db")
         self.synced = False
+        self.numbers = count()
 
     def open(self, name):
         config = replace(Config(), database=str(self.home / name), method=self.method)
@@ -93,6 +95,50 @@ class History(RuleBasedStateMachine):
     def move_a_folder(self):
         shutil.rmtree(self.place("out/e", "").parent)
         self.place("in/a", "").parent.rename(self.folder / "out")
+
+    @rule(copy=st.sampled_from([shutil.copy2, shutil.copyfile]))
+    def copy_a_folder(self, copy):
+        shutil.rmtree(self.place("out/e", "").parent)
+        shutil.copytree(self.place("in/a", "").parent, self.folder / "out", copy_function=copy)
+
+    @rule(how=st.sampled_from(["mv", "mv and link", "cp -a", "cp -r"]), in_place=st.booleans())
+    def move_the_collection(self, how, in_place):
+        self.index()
+        ids, old, new = self.ids(), self.folder, self.unused_path()
+        if how.startswith("mv"):
+            old.rename(new)
+        else:
+            copy = shutil.copy2 if how == "cp -a" else shutil.copyfile
+            shutil.copytree(old, new, copy_function=copy)
+            shutil.rmtree(old)
+        self.folder = new.rename(old) if in_place else new
+        if how == "mv and link" and not in_place:
+            old.symlink_to(new)
+        self.index()
+        assert self.ids() == ids
+
+    @rule(comes_back=st.booleans())
+    def replace_the_collection(self, comes_back):
+        self.index()
+        ids, away = self.ids(), self.folder.rename(self.unused_path())
+        self.folder.mkdir()
+        (self.folder / ".keep").touch()
+        self.carry_out(self.keeper, "index")
+        assert self.ids() == ids
+        if comes_back:
+            shutil.rmtree(self.folder)
+            away.rename(self.folder)
+        else:
+            self.carry_out(self.keeper, "forget-missing")
+        self.index()
+        assert self.ids() == (ids if comes_back else {})
+
+    def unused_path(self):
+        return self.home / f"papers{next(self.numbers)}"
+
+    def ids(self):
+        documents = keadaemon.open_index(self.keeper.config.database).documents()
+        return {os.path.relpath(document.path, self.folder): document.id for document in documents}
 
     @rule()
     def scan_without_finishing(self):

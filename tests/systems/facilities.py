@@ -10,6 +10,7 @@ STARTUP = Path(__file__).parent / "startup"
 LINUX_ONLY = (
     *("setsig", "proc", "o_path", "affinity", "poll", "socket_fchmod", "rlimit_data"),
     *("abstract_sockets", "long_socket_paths", "listener_shutdown", "signals_to_zombies"),
+    *("inotify", "statx"),
 )
 
 

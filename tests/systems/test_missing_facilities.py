@@ -10,9 +10,6 @@ import pytest
 from tests.support import fetch, free_port, is_running, marker, paper, until
 from tests.systems.facilities import LINUX_ONLY
 
-# The watcher reads /proc/self/mounts.
-FOR_THE_DAEMON = tuple(name for name in LINUX_ONLY if name != "proc")
-
 
 def python(site, script):
     done = subprocess.run(
@@ -35,13 +32,14 @@ def test_commands_give_the_same_answers_without_any_linux_facility(site):
 
 
 def test_the_daemon_watches_serves_reloads_and_replaces_a_dead_worker(site):
-    site.without = FOR_THE_DAEMON
+    site.without = LINUX_ONLY
     port = free_port()
-    site.configure(f"[web]\nport = {port}")
+    site.configure(f"[watch]\npoll_seconds = 0.2\n[web]\nport = {port}")
     daemon = site.start(site.folder, wait=False)
     until(lambda: site.database.with_suffix(".db.sock").exists() or daemon.process.poll())
     site.fill([1])
     site.settle(documents=1)
+    assert "no inotify" in until(lambda: site.status()["daemon"]["polling"], "polling")
     for worker in daemon.children("worker"):
         worker.kill()
         until(lambda: not is_running(worker))  # noqa: B023

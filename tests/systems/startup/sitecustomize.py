@@ -27,6 +27,18 @@ def on_unix_address(check):
     on_audit({"socket.bind", "socket.connect", "socket.sendto"}, check_unix)
 
 
+def without_inotify():
+    sys.modules["inotify_simple"] = None  # it is installed on Linux only
+
+
+def without_statx():
+    def check(_library, name):
+        if name == "statx":
+            raise AttributeError(name)
+
+    on_audit({"ctypes.dlsym"}, check)
+
+
 def without_setsig():
     import fcntl
 

@@ -1,0 +1,31 @@
+-- A disk that is mounted or linked inside an indexed folder gets a row too, so that its absence can
+-- be told from the deletion of its files.
+CREATE TABLE new_folders (
+    path      BLOB    PRIMARY KEY,
+    kind      TEXT    NOT NULL CHECK (kind IN ('root', 'mount', 'link')),
+    device    INTEGER,
+    identity  TEXT,                      -- the file system and directory in which its files were seen
+    offline   TEXT,                      -- why the folder cannot be trusted just now
+    absent    INTEGER NOT NULL DEFAULT 0 -- it is offline because its files are known not to be there
+) WITHOUT ROWID;
+INSERT INTO new_folders (path, kind, device, offline) SELECT path, 'root', device, offline FROM folders;
+DROP TABLE folders;
+ALTER TABLE new_folders RENAME TO folders;
+
+-- What a scan passed over that is not a regular file: links that it did not follow, pipes and so on.
+CREATE TABLE skipped (
+    path    BLOB PRIMARY KEY,
+    reason  TEXT NOT NULL
+) WITHOUT ROWID;
+
+-- Documents whose files went lately. A new file with the same bytes takes up the id.
+CREATE TABLE removed_documents (
+    id          INTEGER PRIMARY KEY,
+    path        BLOB    NOT NULL,
+    size        INTEGER NOT NULL,
+    digest      BLOB    NOT NULL, -- SHA-256 of the file's bytes
+    removed_at  REAL    NOT NULL
+);
+CREATE INDEX removed_documents_by_content ON removed_documents (size, digest);
+CREATE INDEX removed_documents_by_age ON removed_documents (removed_at);
+CREATE INDEX files_by_content ON files (size, digest) WHERE digest IS NOT NULL;
