@@ -1,4 +1,4 @@
-"""Counts the starter's background statistics from labelled documents."""
+"""Counts the built-in model's background statistics from labelled documents."""
 
 from collections.abc import Sequence
 
@@ -20,11 +20,11 @@ from keadaemon._extraction.plus.background import (
     word_keys,
 )
 from keadaemon._extraction.plus.cleaning import ARTICLE, ENDING_SHIFT, ENDINGS, VERBAL
-from keadaemon._extraction.plus.labels import LabelCounts, short_keys
+from keadaemon._extraction.plus.keyphraseness import LabelCounts, short_keys
 from keadaemon._extraction.scorer import Stems
 from keadaemon._extraction.tokens import ALONE
 
-# A word's habits are drawn towards its ending's, as if by this many more documents.
+# A word's contexts are drawn towards its ending's, as if by this many more documents.
 PRIOR = 5
 
 
@@ -32,19 +32,27 @@ def _sums(groups: Integers, rows: Floats, size: int) -> Floats:
     return np.stack([np.bincount(groups, column, size) for column in rows.T], axis=1).astype(float)
 
 
-def _habits_in(analysis: Analysis) -> tuple[Integers, Integers, Floats]:
-    """Each distinct word's key and ending, and the share of its occurrences with each habit."""
+def _contexts_in(analysis: Analysis) -> tuple[Integers, Integers, Floats]:
+    """Each distinct word's key and ending, and the share of its occurrences in each context."""
     flags = analysis.tokens.flags
     places = np.flatnonzero(flags & ALONE)
     before, after = flags[places - 1], flags[places + 1]
-    habits = [~after & ALONE, ~before & ALONE, before & ARTICLE, before & VERBAL, after & ARTICLE]
+    word_contexts = [
+        ~after & ALONE,
+        ~before & ALONE,
+        before & ARTICLE,
+        before & VERBAL,
+        after & ARTICLE,
+    ]
     keys, firsts, groups, counts = np.unique(
         word_keys(analysis.tokens, places),
         return_index=True,
         return_inverse=True,
         return_counts=True,
     )
-    shares = _sums(groups, np.array(habits, bool).T.astype(float), len(keys)) / counts[:, None]
+    shares = (
+        _sums(groups, np.array(word_contexts, bool).T.astype(float), len(keys)) / counts[:, None]
+    )
     return keys, flags[places[firsts]] >> ENDING_SHIFT, shares
 
 
@@ -52,10 +60,10 @@ def _as_bytes(shares: Floats) -> NDArray[np.uint8]:
     return np.clip(np.round(shares * 255), 1, 255).astype(np.uint8)
 
 
-def _habits(
+def _word_contexts(
     analyses: Sequence[Analysis],
 ) -> tuple[NDArray[np.uint32], NDArray[np.uint8], NDArray[np.uint8]]:
-    keys, endings, shares = map(np.concatenate, zip(*map(_habits_in, analyses), strict=True))
+    keys, endings, shares = map(np.concatenate, zip(*map(_contexts_in, analyses), strict=True))
     words, firsts, groups, documents = np.unique(
         keys, return_index=True, return_inverse=True, return_counts=True
     )
@@ -108,7 +116,7 @@ def count_background(
         short,
         np.minimum(counts, 0xFFFF).astype(np.uint16),
         LabelCounts.count(labels),
-        *_habits(analyses),
+        *_word_contexts(analyses),
         topics=_postings([_topics(analysis, holding) for analysis in analyses]),
         assigned=_postings([(keys, np.ones(len(keys))) for keys in assigned]),
         marks=np.array([_marks(analysis, holding) for analysis in analyses]),

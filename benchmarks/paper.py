@@ -19,10 +19,10 @@ from benchmarks.corpora import Document, read_split
 from keadaemon._errors import ModelError
 from keadaemon._extraction import AnalyserSettings, FrequencyTable, analyser_for
 from keadaemon._extraction.arrays import Floats, Keys, among
-from keadaemon._extraction.frequencies import usages
-from keadaemon._extraction.kea.bayes import TABLE_2, KeaSheet, NaiveBayes
+from keadaemon._extraction.frequencies import look_up_all
+from keadaemon._extraction.kea.bayes import TABLE_2, KeaFeatures, NaiveBayes
 from keadaemon._extraction.kea.lovins import lovins
-from keadaemon._extraction.scorer import Lesson
+from keadaemon._extraction.scorer import TrainingDocument
 
 DRAWS = 5
 EXTRACTED = 20
@@ -50,28 +50,32 @@ TABLE_6 = {"Full text": (0.909, 1.712), "Abstracts": (0.655, 1.028)}
 
 @dataclass(frozen=True)
 class Report:
-    sheet: KeaSheet
+    featurised: KeaFeatures
     labels: Keys
 
 
-def survey(documents: Sequence[Document]) -> list[Report]:
+def featurise(documents: Sequence[Document]) -> list[Report]:
     analyser = analyser_for(AnalyserSettings("kea"))
     analyses = (analyser.analyse(document.text) for document in documents)
     return [
-        Report(TABLE_2.survey(analysis, analysis.candidates()), analyser.phrase_keys(d.labels))
+        Report(TABLE_2.featurise(analysis, analysis.candidates()), analyser.phrase_keys(d.labels))
         for analysis, d in zip(analyses, documents, strict=True)
     ]
 
 
-def _lesson(report: Report, table: FrequencyTable, *, counted: bool) -> Lesson[KeaSheet]:
-    (usage,) = usages([report.sheet.keys], table, counted=counted)
-    return Lesson(report.sheet, usage, frozenset(), report.labels)
+def _training_document(
+    report: Report, table: FrequencyTable, *, counted: bool
+) -> TrainingDocument[KeaFeatures]:
+    (dfs,) = look_up_all([report.featurised.keys], table, counted=counted)
+    return TrainingDocument(report.featurised, dfs, frozenset(), report.labels)
 
 
-def _matches(model: NaiveBayes, lesson: Lesson[KeaSheet]) -> Floats:
-    chosen = model.choose(lesson.sheet, lesson.usage, EXTRACTED, np.zeros(0, np.uint64))
+def _matches(model: NaiveBayes, labelled: TrainingDocument[KeaFeatures]) -> Floats:
+    chosen = model.choose(labelled.featurised, labelled.dfs, EXTRACTED, np.zeros(0, np.uint64))
     found = np.zeros(EXTRACTED)
-    found[: len(chosen)] = among(lesson.label_keys, lesson.sheet.keys[[row for row, _ in chosen]])
+    found[: len(chosen)] = among(
+        labelled.label_keys, labelled.featurised.keys[[row for row, _ in chosen]]
+    )
     return found.cumsum()
 
 
@@ -81,15 +85,19 @@ def experiment(pool: list[Report], test: list[Report], training: int, corpus: in
     curves: list[Floats] = []
     while len(curves) < DRAWS:
         counted = set(draw.sample(range(len(pool)), min(corpus, len(pool))))
-        table = FrequencyTable.count(pool[n].sheet.keys for n in sorted(counted))
+        table = FrequencyTable.count(pool[n].featurised.keys for n in sorted(counted))
         taught = draw.sample(range(len(pool)), min(training, len(pool)))
         try:
-            model = TABLE_2.fit([_lesson(pool[n], table, counted=n in counted) for n in taught], [])
+            model = TABLE_2.fit(
+                [_training_document(pool[n], table, counted=n in counted) for n in taught], []
+            )
         except ModelError:
             if training >= len(pool):
                 raise
             continue
-        curves.append(np.mean([_matches(model, _lesson(r, table, counted=False)) for r in test], 0))
+        curves.append(
+            np.mean([_matches(model, _training_document(r, table, counted=False)) for r in test], 0)
+        )
     return np.asarray(np.mean(curves, axis=0))
 
 
@@ -147,7 +155,7 @@ def main() -> None:
     if arguments.vocabulary:
         check_stemmer(arguments.vocabulary)
     splits = [read_split(arguments.corpora, "cstr", split) for split in ("train", "test")]
-    pool, test = map(survey, splits)
+    pool, test = map(featurise, splits)
 
     overall = experiment(pool, test, training=50, corpus=100)
     print("| Phrases extracted | Ours | Paper |\n|---|---|---|")
@@ -158,7 +166,7 @@ def main() -> None:
     print_table("Training set", list(zip(TABLE_5, by_training, TABLE_5.values(), strict=True)))
     training, testing = map(with_abstracts, splits)
     by_length = [
-        experiment(survey(taught), survey(tested), len(taught), 100)
+        experiment(featurise(taught), featurise(tested), len(taught), 100)
         for taught, tested in zip(training, testing, strict=True)
     ]
     print_table("Documents", list(zip(TABLE_6, by_length, TABLE_6.values(), strict=True)))

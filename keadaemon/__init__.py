@@ -48,10 +48,12 @@ if TYPE_CHECKING:
 else:
     __getattr__ = deferred(
         globals(),
-        _api="Index extract open_index",
-        _errors="ConfigError DatabaseError KeadaemonError ModelError NotFoundError",
-        _records="Document Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
-        "SimilarDocument",
+        {
+            "_api": "Index extract open_index",
+            "_errors": "ConfigError DatabaseError KeadaemonError ModelError NotFoundError",
+            "_records": "Document Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
+            "SimilarDocument",
+        },
     )
 
     def __dir__() -> list[str]:

@@ -4,8 +4,7 @@ import gc
 import sys
 
 from keadaemon._errors import KeadaemonError
-from keadaemon._processes.requirements import require_posix
-from keadaemon._processes.tuning import tune_process
+from keadaemon._processes.runtime import require_posix, tune_process
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from keadaemon._config import load_config
-from keadaemon._processes.requirements import require_posix
+from keadaemon._processes.runtime import require_posix
 from keadaemon._records import (
     Document,
     Keyphrase,
@@ -18,7 +18,7 @@ from keadaemon._records import (
 from keadaemon._search import browsing, lookup, searching, status
 from keadaemon._settings import LANGUAGES, METHODS, Settings
 from keadaemon._store import texts
-from keadaemon._store.connection import reading
+from keadaemon._store.connection import read_snapshot
 
 _Path = str | os.PathLike[str]
 
@@ -33,12 +33,12 @@ def extract(
 ) -> list[Keyphrase]:
     """The keyphrases of `text`, best first, by the built-in model or by a `model` file."""
     require_posix()
-    from keadaemon._indexing.extracting import Extractor
-    from keadaemon._indexing.source import Source
+    from keadaemon._standalone.extractor import Extractor
+    from keadaemon._standalone.model_source import ModelSource
 
     if method not in METHODS or language not in LANGUAGES:
         raise ValueError(f"method must be one of {METHODS}, and language one of {LANGUAGES}")
-    source = Source(
+    source = ModelSource(
         Settings(method, language), model_file=None if model is None else os.fspath(model)
     )
     return Extractor(source).from_string(text, _counted(limit))
@@ -63,7 +63,7 @@ class Index:
     def __init__(self, path: _Path) -> None:
         require_posix()
         self._path = os.path.abspath(path)
-        with reading(self._path):
+        with read_snapshot(self._path):
             pass
 
     def search(
@@ -76,7 +76,7 @@ class Index:
         having: Sequence[str] = (),
     ) -> SearchResults:
         """Ranked documents. `having` are phrases that each must have as keyphrases."""
-        with reading(self._path) as db:
+        with read_snapshot(self._path) as db:
             return searching.search(
                 db,
                 query,
@@ -88,17 +88,17 @@ class Index:
 
     def phrases(self, text: str = "", limit: int = 20, *, offset: int = 0) -> Page[PhraseCount]:
         """The commonest keyphrases that contain `text`."""
-        with reading(self._path) as db:
+        with read_snapshot(self._path) as db:
             return browsing.phrases(db, text, _counted(limit), _counted(offset))
 
     def phrase(self, text: str) -> PhraseReport:
         """One phrase, keyphrase or not."""
-        with reading(self._path) as db:
+        with read_snapshot(self._path) as db:
             return browsing.phrase(db, text)
 
     def document(self, document: int | _Path) -> Document:
         """The document with this id or path."""
-        with reading(self._path) as db:
+        with read_snapshot(self._path) as db:
             return lookup.document(db, _reference(document))
 
     def documents(self) -> Iterator[Document]:
@@ -107,14 +107,14 @@ class Index:
 
     def text(self, document: int | _Path) -> str:
         """The text that was read from a document's file."""
-        with reading(self._path) as db:
+        with read_snapshot(self._path) as db:
             return texts.text(db, lookup.document(db, _reference(document)).id)
 
     def similar(
         self, document: int | _Path, limit: int = 10, *, offset: int = 0
     ) -> Page[SimilarDocument]:
         """Documents that share this one's keyphrases, rare ones counting for more."""
-        with reading(self._path) as db:
+        with read_snapshot(self._path) as db:
             document_id = lookup.document(db, _reference(document)).id
             return lookup.similar(db, document_id, _counted(limit), _counted(offset))
 

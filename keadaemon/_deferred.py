@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 
-def deferred(package: dict[str, object], **modules: str) -> Callable[[str], object]:
-    """A module `__getattr__`. Each keyword is a submodule, and its value the names it exports."""
+def deferred(package: dict[str, object], modules: dict[str, str]) -> Callable[[str], object]:
+    """A module `__getattr__`. Each key is a submodule, and its value the names it exports."""
     homes = {name: module for module, names in modules.items() for name in names.split()}
 
     def load(name: str) -> object:

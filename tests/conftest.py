@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 from hypothesis import HealthCheck, settings
 
-from keadaemon._processes.tuning import ONE_THREAD
+from keadaemon._processes.runtime import ONE_THREAD
 
 # As in the program's own processes, so that scores from here equal theirs to the last digit.
 os.environ.update(ONE_THREAD)

@@ -20,7 +20,7 @@ import psutil
 
 import keadaemon
 from keadaemon._store import documents
-from keadaemon._store.connection import reading
+from keadaemon._store.connection import read_snapshot
 from keadaemon._store.frequencies import StoredFrequencies
 
 ROOT = Path(__file__).parent.parent
@@ -215,8 +215,8 @@ class Site:
 def contents(database):
     """An index's documents, and a digest of its frequency table."""
     titles = {d.id: (d.path, d.title) for d in keadaemon.open_index(database).documents()}
-    with reading(str(database)) as db:
-        entries = {titles.get(e.id): (e.digest, e.labels) for e in documents.every(db)}
+    with read_snapshot(str(database)) as db:
+        entries = {titles.get(e.id): (e.digest, e.labels) for e in documents.list_all(db)}
         table = sha256()
         for keys, counts in StoredFrequencies(db).slices(4):
             table.update(keys.tobytes() + counts.tobytes())

@@ -75,12 +75,12 @@ class TextCommand(click.Command):
 def complete_phrase(context: click.Context, _: click.Parameter, typed: str) -> list[str]:
     from keadaemon._errors import KeadaemonError
     from keadaemon._search.browsing import phrases
-    from keadaemon._store.connection import reading
+    from keadaemon._store.connection import read_snapshot
     from keadaemon._terminal import printable
 
     try:
         config = load_config(context.meta.get("keadaemon.config"), context.meta.get("keadaemon.db"))
-        with reading(config.database) as db:
+        with read_snapshot(config.database) as db:
             found = phrases(db, typed, 200, complete=True).results
     except KeadaemonError:
         return []

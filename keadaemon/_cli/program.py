@@ -15,10 +15,10 @@ from keadaemon._cli.options import location_options
 from keadaemon._errors import KeadaemonError, NotFoundError
 
 _MODULES = {
-    "finding": "query phrases phrase show similar",
-    "writing": "run index forget label reextract",
-    "modelling": "extract train evaluate models",
-    "upkeep": "status errors export check backup completion",
+    "search_commands": "query phrases phrase show similar",
+    "index_commands": "run index forget label reextract",
+    "model_commands": "extract train evaluate models",
+    "admin_commands": "status errors export check backup completion",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 

@@ -4,7 +4,7 @@ import sys
 import time
 from typing import TYPE_CHECKING, Never, Self
 
-from keadaemon._store import health
+from keadaemon._store import stats
 from keadaemon._store.connection import Connection
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Bar:
         if not self._shown or time.monotonic() - self._looked_at < _REFRESH_SECONDS:
             return
         self._looked_at = time.monotonic()
-        backlog = health.backlog(db)
+        backlog = stats.backlog(db)
         if backlog.files or backlog.leaving:
             self.left("Reading" if backlog.files else "Removing", backlog.files or backlog.leaving)
         elif backlog.uncounted:

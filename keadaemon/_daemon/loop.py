@@ -7,21 +7,21 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
 from keadaemon._config import Config
-from keadaemon._daemon.desk import Desk
+from keadaemon._daemon.command_server import CommandServer
 from keadaemon._daemon.reporting import HEARTBEAT_SECONDS, Reporter
 from keadaemon._daemon.scan_scheduler import ScanScheduler
-from keadaemon._daemon.signals import Alarm
+from keadaemon._daemon.signals import Wakeup
 from keadaemon._daemon.systemd import Notifier
-from keadaemon._daemon.website import Website
+from keadaemon._daemon.web_process import WebProcess
 from keadaemon._errors import ConfigError, DatabaseError, KeadaemonError
-from keadaemon._indexing.dispatching import LIVE
-from keadaemon._indexing.keeper import Keeper
-from keadaemon._indexing.pipeline import Pipeline
+from keadaemon._indexing.pipeline.dispatcher import LIVE
+from keadaemon._indexing.pipeline.loop import Pipeline
+from keadaemon._indexing.pipeline.tasks import StalledError
 from keadaemon._indexing.scan import disks, timeouts
-from keadaemon._indexing.tasks import StalledError
+from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._store import folders, health
-from keadaemon._store.connection import DiskError, explained
+from keadaemon._store import folders, stats
+from keadaemon._store.connection import DiskError, translate_errors
 
 log = logging.getLogger(__name__)
 
@@ -37,28 +37,28 @@ class _StopError(Exception):
 class Loop:
     def __init__(
         self,
-        keeper: Keeper,
-        desk: Desk,
-        website: Website,
+        session: IndexSession,
+        commands: CommandServer,
+        web_process: WebProcess,
         reporter: Reporter,
-        alarm: Alarm,
+        wakeup: Wakeup,
         notifier: Notifier,
     ) -> None:
-        self._keeper, self._desk, self._website = keeper, desk, website
-        self._reporter, self._alarm, self._notifier = reporter, alarm, notifier
+        self._session, self._commands, self._web_process = session, commands, web_process
+        self._reporter, self._wakeup, self._notifier = reporter, wakeup, notifier
         self._scheduler: ScanScheduler | None = None
         self._work: ExitStack = ExitStack()
         self._pipeline: Pipeline | None = None
-        self._generation = keeper.generation
+        self._pipeline_version = session.pipeline_version
         self._paused: str | None = None
         self._pause_seconds = self._resume_at = 0.0
         self._worked_at: float | None = None
-        keeper.pulse, keeper.disk_seconds = self._pulse, timeouts.DAEMON_SECONDS
+        session.heartbeat, session.disk_seconds = self._heartbeat, timeouts.DAEMON_SECONDS
 
-    def _pulse(self) -> None:
+    def _heartbeat(self) -> None:
         self._notifier.ping()
         self._reporter.heartbeat()
-        if self._alarm.stop:
+        if self._wakeup.stop:
             raise _StopError
 
     def run(self, load: Callable[[], Config]) -> None:
@@ -67,38 +67,38 @@ class Loop:
             self._run(load)
 
     def _run(self, load: Callable[[], Config]) -> None:
-        self._website.attend()
+        self._web_process.ensure_running()
         self._report(noticed=1)
         self._notifier.send("READY=1")
-        if self._website.url:
-            log.info("serving %s", self._website.url)
+        if self._web_process.url:
+            log.info("serving %s", self._web_process.url)
         while True:
-            self._pulse()
-            self._website.attend()
+            self._heartbeat()
+            self._web_process.ensure_running()
             try:
-                with explained(self._keeper.writer.path):
-                    if self._alarm.reload:
+                with translate_errors(self._session.writer.path):
+                    if self._wakeup.reload:
                         self._reload(load)
                     seconds = self._step()
             except (DiskError, StalledError) as error:
                 seconds = self._pause(str(error))
-            self._alarm.wait(min(seconds, self._notifier.ping_seconds, HEARTBEAT_SECONDS))
+            self._wakeup.wait(min(seconds, self._notifier.ping_seconds, HEARTBEAT_SECONDS))
 
     def _step(self) -> float:
         """One turn of work. Returns how long it is safe to sleep."""
         if self._paused and time.monotonic() < self._resume_at:
-            self._desk.turn_away(self._paused)
+            self._commands.reject_all(self._paused)
             return self._resume_at - time.monotonic()
         scheduler = self._scheduler = self._scheduler or self._start_scanning()
-        self._desk.receive()
+        self._commands.receive()
         self._report(max(scheduler.noticed, self._reporter.noticed))
         scheduler.step()
         pipeline = self._current_pipeline()
         more = pipeline.step()
         while pipeline.unsettled:
             scheduler.debouncer.touch(pipeline.unsettled.pop())
-        self._desk.answer()
-        working = pipeline.busy or any(health.backlog(self._keeper.db))
+        self._commands.answer()
+        working = pipeline.busy or any(stats.backlog(self._session.db))
         if self._paused and (more or not working):
             log.info("resuming work")
             self._paused, self._pause_seconds = None, 0
@@ -109,22 +109,22 @@ class Loop:
         return min(scheduler.seconds_to_next(), _BUSY_POLL_SECONDS if working else float("inf"))
 
     def _start_scanning(self) -> ScanScheduler:
-        keeper = self._keeper
-        named = (disks.resolve(folder, keeper.disk_seconds) for folder in keeper.config.folders)
-        roots = list(map(os.fsencode, named)) or folders.root_paths(keeper.db)
-        scheduler = ScanScheduler(keeper, roots, self._alarm.ring)
+        session = self._session
+        named = (disks.resolve(folder, session.disk_seconds) for folder in session.config.folders)
+        roots = list(map(os.fsencode, named)) or folders.root_paths(session.db)
+        scheduler = ScanScheduler(session, roots, self._wakeup.wake)
         log.info("watching %s", ", ".join(map(os.fsdecode, roots)))
         return scheduler
 
     def _current_pipeline(self) -> Pipeline:
-        keeper = self._keeper
-        if self._generation != keeper.generation:
-            self._generation = keeper.generation
+        session = self._session
+        if self._pipeline_version != session.pipeline_version:
+            self._pipeline_version = session.pipeline_version
             self._drop_work()
         if self._pipeline is None:
-            pool = WorkerPool(keeper.config.worker_count)
+            pool = WorkerPool(session.config.worker_count)
             self._work.enter_context(pool)
-            self._pipeline = Pipeline(keeper, pool, LIVE, self._alarm.ring)
+            self._pipeline = Pipeline(session, pool, LIVE, self._wakeup.wake)
             self._work.callback(self._pipeline.close)
         return self._pipeline
 
@@ -137,17 +137,17 @@ class Loop:
             self._worked_at = time.monotonic()
         elif self._worked_at and time.monotonic() - self._worked_at > _IDLE_SECONDS_BEFORE_TIDYING:
             self._worked_at = None
-            self._keeper.writer.empty_wal()
-        elif self._keeper.writer.displaced():
+            self._session.writer.empty_wal()
+        elif self._session.writer.displaced():
             raise DatabaseError(
-                f"{self._keeper.writer.path} was deleted or replaced; stop the daemon before that"
+                f"{self._session.writer.path} was deleted or replaced; stop the daemon before that"
             )
 
     def _pause(self, reason: str) -> float:
         if reason != self._paused:
             log.error("work is paused, and will resume by itself: %s", reason)
         self._drop_work()
-        self._keeper.writer.empty_wal()
+        self._session.writer.empty_wal()
         if self._scheduler:
             self._scheduler.rescan_all()
         self._paused = reason
@@ -159,25 +159,25 @@ class Loop:
         return 0
 
     def _reload(self, load: Callable[[], Config]) -> None:
-        self._alarm.reload = False
+        self._wakeup.reload = False
         self._notifier.send(f"RELOADING=1\nMONOTONIC_USEC={time.monotonic_ns() // 1000}")
         try:
             config = load()
-            if config.database != self._keeper.config.database:
+            if config.database != self._session.config.database:
                 raise ConfigError("another database needs a restart")
-            self._website.configure(config)
-            self._keeper.configure(config)
+            self._web_process.configure(config)
+            self._session.configure(config)
         except KeadaemonError as error:
             log.error("keeping the old configuration: %s", error)
         else:
             self._stop_scanning()
             log.info("reloaded the configuration")
-        self._website.attend()
+        self._web_process.ensure_running()
         self._notifier.send("READY=1")
 
     def _report(self, noticed: int) -> None:
         polling = self._scheduler.polling if self._scheduler else None
-        self._reporter.report(self._website.url, noticed, self._paused, polling)
+        self._reporter.report(self._web_process.url, noticed, self._paused, polling)
 
     def _stop_scanning(self) -> None:
         if self._scheduler:
@@ -187,4 +187,4 @@ class Loop:
     def close(self) -> None:
         self._drop_work()
         self._stop_scanning()
-        self._website.close()
+        self._web_process.close()

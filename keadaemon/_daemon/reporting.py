@@ -5,8 +5,8 @@ import os
 import time
 
 from keadaemon._daemon.systemd import Notifier
-from keadaemon._indexing.keeper import Keeper
-from keadaemon._store import folders, health
+from keadaemon._indexing.session import IndexSession
+from keadaemon._store import folders, stats
 from keadaemon._store.locks import LockFile
 
 log = logging.getLogger(__name__)
@@ -18,8 +18,8 @@ _REASON_CHARACTERS = 600
 
 
 class Reporter:
-    def __init__(self, keeper: Keeper, note: LockFile, notifier: Notifier) -> None:
-        self._keeper, self._note, self._notifier = keeper, note, notifier
+    def __init__(self, session: IndexSession, note: LockFile, notifier: Notifier) -> None:
+        self._session, self._note, self._notifier = session, note, notifier
         self._noted: dict[str, object] = {}
         self._beat_at = float("-inf")
         self._summed_up: tuple[object, ...] = ()
@@ -42,7 +42,7 @@ class Reporter:
             self._summed_up = ()
             return
         # Counting takes a moment in a large index, so an idle one is not counted again.
-        now, mark = time.monotonic(), (self._keeper.db.total_changes, noticed)
+        now, mark = time.monotonic(), (self._session.db.total_changes, noticed)
         if mark != self._summed_up and now - self._summed_up_at >= _STATUS_SECONDS:
             self._summed_up, self._summed_up_at = mark, now
             self._sum_up(noticed)
@@ -55,8 +55,8 @@ class Reporter:
             self._note.write(self._noted | {"heartbeat": now})
 
     def _sum_up(self, noticed: int) -> None:
-        db = self._keeper.db
-        backlog = health.backlog(db)
+        db = self._session.db
+        backlog = stats.backlog(db)
         outstanding = {
             f"{backlog.files + backlog.leaving + noticed:,} to read or remove": (
                 backlog.files + backlog.leaving + noticed
@@ -67,10 +67,10 @@ class Reporter:
         }
         work = [text for text, count in outstanding.items() if count]
         trouble = {
-            "failed": health.failed_count(db),
-            "offline": sum(bool(folder.offline) for folder in folders.every(db)),
+            "failed": stats.failed_count(db),
+            "offline": sum(bool(folder.offline) for folder in folders.list_all(db)),
         }
-        size = health.document_count(db)
+        size = stats.document_count(db)
         parts = [f"{size:,} document{'s' * (size != 1)}", *(work or ["up to date"])]
         parts += [f"{count:,} {name}" for name, count in trouble.items() if count]
         summary = ", ".join(parts)

@@ -7,11 +7,11 @@ from collections.abc import Callable, Collection, Sequence
 
 from keadaemon._daemon.debounce import Debouncer
 from keadaemon._daemon.watcher import Watcher
-from keadaemon._indexing.keeper import Keeper
 from keadaemon._indexing.scan import disks, roots
 from keadaemon._indexing.scan.disks import Mount, Probe
 from keadaemon._indexing.scan.sync import sync
 from keadaemon._indexing.scan.walk import is_under
+from keadaemon._indexing.session import IndexSession
 from keadaemon._store import files, folders
 from keadaemon._store.folders import Folder
 
@@ -39,11 +39,13 @@ class _Timer:
 
 
 class ScanScheduler:
-    def __init__(self, keeper: Keeper, paths: Sequence[bytes], wake: Callable[[], None]) -> None:
-        roots.add_folders(keeper, paths)
-        self._keeper, self._timing = keeper, keeper.config.watch
+    def __init__(
+        self, session: IndexSession, paths: Sequence[bytes], wake: Callable[[], None]
+    ) -> None:
+        roots.add_folders(session, paths)
+        self._session, self._timing = session, session.config.watch
         self.debouncer = Debouncer(self._timing)
-        self._watcher = Watcher(keeper.exclusions, self.debouncer, wake)
+        self._watcher = Watcher(session.exclusions, self.debouncer, wake)
         self._unscanned = set(paths)
         self._forgotten: set[bytes] = set()
         self._rescan = _Timer(self._timing.rescan_seconds)
@@ -54,9 +56,9 @@ class ScanScheduler:
         self._offline: dict[bytes, str | None] = {}
         # Why some folder is polled, if one is.
         self.polling: str | None = None
-        keeper.watched = list(paths)
+        session.watched = list(paths)
         if self._timing.mode == "events":
-            keeper.on_folder = self._watch
+            session.on_folder = self._watch
 
     def _watch(self, folder: bytes) -> None:
         if self._is_watched(folder):
@@ -66,7 +68,7 @@ class ScanScheduler:
         return any(is_under(path, root) for root in self._active_roots())
 
     def _active_roots(self) -> list[bytes]:
-        return [root for root in self._keeper.watched if root not in self._forgotten]
+        return [root for root in self._session.watched if root not in self._forgotten]
 
     @property
     def noticed(self) -> int:
@@ -88,7 +90,7 @@ class ScanScheduler:
         if time.monotonic() >= self._next_take:
             paths, hints = self.debouncer.take_due()
             if paths:
-                sync(self._keeper, paths, hints)
+                sync(self._session, paths, hints)
             self._next_take = time.monotonic() + _TAKE_SECONDS
         if time.monotonic() >= self._next_round:
             self._round()
@@ -96,9 +98,9 @@ class ScanScheduler:
             self._next_round = time.monotonic() + pause
 
     def _round(self) -> None:
-        keeper = self._keeper
+        session = self._session
         self._follow_forgetting()
-        known = [folder for folder in folders.every(keeper.db) if self._is_watched(folder.path)]
+        known = [folder for folder in folders.list_all(session.db) if self._is_watched(folder.path)]
         self._notice_disk_changes(known)
         if self._rescan.is_due:
             self._rescan.restart(self._scan(self._active_roots()))
@@ -108,8 +110,8 @@ class ScanScheduler:
             self._poll.restart(self._scan(self._to_poll(known)))
         self._note_polling(known)
         self._log_offline()
-        if (files.next_retry(keeper.db) or float("inf")) <= time.time():
-            with keeper.writer.transaction() as db:
+        if (files.next_retry(session.db) or float("inf")) <= time.time():
+            with session.writer.transaction() as db:
                 files.enqueue_retries(db, time.time())
 
     def _scan(self, paths: Collection[bytes]) -> float:
@@ -117,16 +119,18 @@ class ScanScheduler:
         if not paths:
             return 0
         started = time.process_time()
-        roots.review_folders(self._keeper)
-        found = sync(self._keeper, sorted(paths), self.debouncer.scan_hints())
+        roots.review_folders(self._session)
+        found = sync(self._session, sorted(paths), self.debouncer.scan_hints())
         self._unscanned = self._unscanned.difference(paths)
         if found:
-            roots.review_folders(self._keeper)
+            roots.review_folders(self._session)
         return 0 if found else _REST_FACTOR * (time.process_time() - started)
 
     def _follow_forgetting(self) -> None:
         """A forgotten root is left alone until `index` brings it back."""
-        forgotten = {root for root in self._keeper.watched if not roots.covers(self._keeper, root)}
+        forgotten = {
+            root for root in self._session.watched if not roots.covers(self._session, root)
+        }
         for root in forgotten - self._forgotten:
             log.info("no longer watching %s", os.fsdecode(root))
             self._watcher.stop_watching([root])
@@ -138,9 +142,9 @@ class ScanScheduler:
         mounts = disks.mount_table()
         changed = (point for point, _ in mounts.items() ^ self._mounts.items())
         self._unscanned.update(filter(self._is_watched, changed))
-        probes = {folder.path: roots.probe(self._keeper, folder, mounts) for folder in known}
+        probes = {folder.path: roots.probe(self._session, folder, mounts) for folder in known}
         for path, probe in probes.items():
-            if probe.moved_to and path in self._keeper.watched:
+            if probe.moved_to and path in self._session.watched:
                 self._follow_link(path, probe.moved_to)
             if probe != self._probes.get(path):
                 self._unscanned.add(path)
@@ -148,9 +152,9 @@ class ScanScheduler:
 
     def _follow_link(self, root: bytes, target: bytes) -> None:
         log.info("%s now leads to %s, which is watched instead", *map(os.fsdecode, (root, target)))
-        roots.add_folders(self._keeper, [target])
+        roots.add_folders(self._session, [target])
         self._watcher.stop_watching([root])
-        self._keeper.watched = [target if each == root else each for each in self._keeper.watched]
+        self._session.watched = [target if each == root else each for each in self._session.watched]
         self._unscanned.add(target)
 
     def _to_poll(self, known: Sequence[Folder]) -> list[bytes]:
@@ -158,8 +162,8 @@ class ScanScheduler:
             return self._active_roots()
         # A folder that answers again, after a scan gave up on it, shows no other sign of that.
         doubtful = [f.path for f in known if f.offline and not self._probes[f.path].problem]
-        obstacles = folders.notes_under(self._keeper.db, "obstacles", self._active_roots())
-        return [*self._remote(known), *doubtful, *obstacles, *self._watcher.take_unwatched()]
+        scan_errors = folders.notes_under(self._session.db, "obstacles", self._active_roots())
+        return [*self._remote(known), *doubtful, *scan_errors, *self._watcher.take_unwatched()]
 
     def _remote(self, known: Sequence[Folder]) -> list[bytes]:
         return [folder.path for folder in known if disks.is_remote(folder.path, self._mounts)]
@@ -175,8 +179,8 @@ class ScanScheduler:
         self.polling = reason
 
     def _log_offline(self) -> None:
-        db = self._keeper.db
-        known = folders.every(db)
+        db = self._session.db
+        known = folders.list_all(db)
         for folder in known:
             name, before = os.fsdecode(folder.path), self._offline.get(folder.path)
             if folder.offline and folder.offline != before:
@@ -186,5 +190,5 @@ class ScanScheduler:
         self._offline = {folder.path: folder.offline for folder in known}
 
     def close(self) -> None:
-        self._keeper.on_folder = lambda folder: None
+        self._session.on_folder = lambda folder: None
         self._watcher.close()

@@ -9,28 +9,30 @@ if TYPE_CHECKING:
     from keadaemon._extraction.analysis import Analyser, Analysis, analyser_for
     from keadaemon._extraction.builtin import builtin_model
     from keadaemon._extraction.evaluation import Ceilings, Cutoff, Evaluation, evaluate
-    from keadaemon._extraction.examples import Example
     from keadaemon._extraction.frequencies import Frequencies, FrequencyTable
-    from keadaemon._extraction.learning import Verdict, learn, train_standalone
     from keadaemon._extraction.model import Model, with_settings
     from keadaemon._extraction.model_file import dump_model, load_model
     from keadaemon._extraction.ranking import Ranked, rank
     from keadaemon._extraction.settings import AnalyserSettings
-    from keadaemon._extraction.versions import analyser_signature, builtin_version
+    from keadaemon._extraction.training import TrainingResult, learn, train_standalone
+    from keadaemon._extraction.training_data import Example
+    from keadaemon._extraction.versions import analyser_signature, builtin_version, index_signature
 else:
     __getattr__ = deferred(
         globals(),
-        analysis="Analyser Analysis analyser_for",
-        builtin="builtin_model",
-        evaluation="Ceilings Cutoff Evaluation evaluate",
-        examples="Example",
-        frequencies="Frequencies FrequencyTable",
-        learning="Verdict learn train_standalone",
-        model="Model with_settings",
-        model_file="dump_model load_model",
-        ranking="Ranked rank",
-        settings="AnalyserSettings",
-        versions="analyser_signature builtin_version",
+        {
+            "analysis": "Analyser Analysis analyser_for",
+            "builtin": "builtin_model",
+            "evaluation": "Ceilings Cutoff Evaluation evaluate",
+            "training_data": "Example",
+            "frequencies": "Frequencies FrequencyTable",
+            "training": "TrainingResult learn train_standalone",
+            "model": "Model with_settings",
+            "model_file": "dump_model load_model",
+            "ranking": "Ranked rank",
+            "settings": "AnalyserSettings",
+            "versions": "analyser_signature builtin_version index_signature",
+        },
     )
 
 __all__ = [
@@ -45,13 +47,14 @@ __all__ = [
     "FrequencyTable",
     "Model",
     "Ranked",
-    "Verdict",
+    "TrainingResult",
     "analyser_for",
     "analyser_signature",
     "builtin_model",
     "builtin_version",
     "dump_model",
     "evaluate",
+    "index_signature",
     "learn",
     "load_model",
     "rank",

@@ -10,10 +10,10 @@ from keadaemon._errors import ModelError
 from keadaemon._extraction.analysis import analyser_for
 from keadaemon._extraction.arrays import Integers, Keys, among
 from keadaemon._extraction.candidates import key_of
-from keadaemon._extraction.examples import Example
-from keadaemon._extraction.frequencies import Frequencies, usages
+from keadaemon._extraction.frequencies import Frequencies, look_up_all
 from keadaemon._extraction.model import Model
 from keadaemon._extraction.scorer import Stems
+from keadaemon._extraction.training_data import Example
 
 CUTOFFS = (5, 10, 15, 20)
 NORMAL_95 = 1.96
@@ -61,10 +61,10 @@ def _tally(
     candidates = analysis.candidates()
     labels = {tuple(analyser.stems(label)) for label in example.labels} - {()}
     keys = np.array(sorted(map(key_of, labels)), np.uint64)
-    sheet = model.scorer.survey(analysis, candidates)
-    (usage,) = usages([sheet.wanted], frequencies, counted=counted)
-    rows = [row for row, _ in model.scorer.choose(sheet, usage, max(CUTOFFS), barred)]
-    matches = among(keys, sheet.keys[rows])
+    featurised = model.scorer.featurise(analysis, candidates)
+    (dfs,) = look_up_all([featurised.wanted], frequencies, counted=counted)
+    rows = [row for row, _ in model.scorer.choose(featurised, dfs, max(CUTOFFS), barred)]
+    matches = among(keys, featurised.keys[rows])
     words = analysis.tokens.stems[analysis.tokens.stems != 0]
     return [
         len(labels),

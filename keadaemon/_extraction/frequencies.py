@@ -52,14 +52,16 @@ class FrequencyTable:
 
 
 @dataclass(frozen=True, eq=False)
-class Usage:
+class DocumentFrequencies:
     """The frequencies of the keys that one document asked for, with that document counted in."""
 
     documents: int
     frequency: Integers
 
 
-def usages(wanted: list[Keys], frequencies: Frequencies, *, counted: bool) -> list[Usage]:
+def look_up_all(
+    wanted: list[Keys], frequencies: Frequencies, *, counted: bool
+) -> list[DocumentFrequencies]:
     """Look up the keys of several documents at once.
 
     A document outside the global corpus adds one to each frequency and to the corpus size, as in
@@ -71,4 +73,4 @@ def usages(wanted: list[Keys], frequencies: Frequencies, *, counted: bool) -> li
     extra = 0 if counted else 1
     documents = max(frequencies.documents + extra, 1)
     found = np.clip(frequencies.lookup(keys) + extra, 1, documents)
-    return [Usage(documents, found[keys.searchsorted(own)]) for own in wanted]
+    return [DocumentFrequencies(documents, found[keys.searchsorted(own)]) for own in wanted]

@@ -18,7 +18,7 @@ class Provenance:
 
     # Of each document's text and labels together; sorted.
     fingerprints: Keys = field(default_factory=lambda: np.zeros(0, np.uint64))
-    # What a twin of the model, trained without that document, scored on it; NaN if none was.
+    # What a fold model, trained without that document, scored on it; NaN if none was.
     scores: Floats = field(default_factory=lambda: np.zeros(0, np.float64))
 
 

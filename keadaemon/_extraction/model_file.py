@@ -28,12 +28,19 @@ HEADER = "header.json"
 FEATURES = {"kea": bayes.FEATURES, "kea-plus": features.FEATURES}
 SCORERS = {"kea": bayes.NaiveBayes, "kea-plus": ranker.Ranker}
 
+# Where a field's name differs from its array's, which the file format fixes.
+_ARRAY_NAMES = {
+    "scorer.background.known_contexts": "scorer.background.word_habits",
+    "scorer.background.ending_contexts": "scorer.background.ending_habits",
+}
+_FIELD_NAMES = {array: field for field, array in _ARRAY_NAMES.items()}
+
 Arrays = dict[str, NDArray[Any]]
 
 
 def _arrays(model: Model) -> Arrays:
     return {
-        name: np.asarray(attrgetter(name)(model), dtype, order="C")
+        name: np.asarray(attrgetter(_FIELD_NAMES.get(name, name))(model), dtype, order="C")
         for name, (dtype, _) in LAYOUTS[model.settings.method].items()
     }
 
@@ -126,7 +133,7 @@ def _inherit(checksums: dict[str, int], base: Model | None) -> Arrays:
 def _build(kind: Any, prefix: str, arrays: Arrays) -> Any:
     """A dataclass whose fields are arrays or more such dataclasses, from dotted names."""
     if not is_dataclass(kind):
-        return arrays[prefix]
+        return arrays[_ARRAY_NAMES.get(prefix, prefix)]
     assert isinstance(kind, type)
     return kind(*(_build(f.type, f"{prefix}.{f.name}", arrays) for f in fields(kind)))
 

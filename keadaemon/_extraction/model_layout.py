@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.plus.background import COLUMNS, HABITS, MARKS_A_DOCUMENT
+from keadaemon._extraction.plus.background import COLUMNS, CONTEXTS, MARKS_A_DOCUMENT
 from keadaemon._extraction.plus.cleaning import ENDINGS
 from keadaemon._extraction.plus.features import FEATURES
 
@@ -51,8 +51,8 @@ KEA_PLUS: Layout = {
     "scorer.background.keys": ("<u4", ("background",)),
     "scorer.background.counts": ("<u2", ("background", len(COLUMNS))),
     "scorer.background.words": ("<u4", ("words",)),
-    "scorer.background.word_habits": ("u1", ("words", len(HABITS))),
-    "scorer.background.ending_habits": ("u1", (ENDINGS, len(HABITS))),
+    "scorer.background.word_habits": ("u1", ("words", len(CONTEXTS))),
+    "scorer.background.ending_habits": ("u1", (ENDINGS, len(CONTEXTS))),
     "scorer.background.marks": ("<u4", ("marked", MARKS_A_DOCUMENT)),
     **_postings("scorer.background.topics"),
     **_postings("scorer.background.assigned"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from keadaemon._extraction.analysis import Analysis, analyser_for
 from keadaemon._extraction.arrays import distinct
-from keadaemon._extraction.frequencies import Frequencies, usages
+from keadaemon._extraction.frequencies import Frequencies, look_up_all
 from keadaemon._extraction.model import Model
 from keadaemon._extraction.scorer import Evidence
 
@@ -36,23 +36,25 @@ def rank(
     repeats a `blocked` phrase, or one of its own document's phrases in `avoid`.
     """
     scorer, analyser = model.scorer, analyser_for(model.settings)
-    found, sheets = [], []
+    found, all_featurised = [], []
     # One document at a time, while its arrays are still in the processor's cache.
     for analysis in analyses:
         found.append((analysis, analysis.candidates()))
-        sheets.append(scorer.survey(*found[-1]))
-    counts = usages([sheet.wanted for sheet in sheets], frequencies, counted=counted)
+        all_featurised.append(scorer.featurise(*found[-1]))
+    counts = look_up_all(
+        [featurised.wanted for featurised in all_featurised], frequencies, counted=counted
+    )
     never = analyser.phrase_keys(blocked)
     results = []
-    for n, (sheet, usage) in enumerate(zip(sheets, counts, strict=True)):
+    for n, (featurised, dfs) in enumerate(zip(all_featurised, counts, strict=True)):
         barred = never
         if avoid and avoid[n]:
             barred = distinct(np.concatenate([never, analyser.phrase_keys(avoid[n])]))
-        chosen = dict(scorer.choose(sheet, usage, limit, barred))
+        chosen = dict(scorer.choose(featurised, dfs, limit, barred))
         rows = list(chosen)
         analysis, candidates = found[n]
-        places = candidates.keys.searchsorted(sheet.keys[rows]).tolist()
+        places = candidates.keys.searchsorted(featurised.keys[rows]).tolist()
         phrases = scorer.spell(analysis, candidates, places)
-        evidence = scorer.explain(sheet, usage, rows) if explain else [()] * len(rows)
+        evidence = scorer.explain(featurised, dfs, rows) if explain else [()] * len(rows)
         results.append(list(map(Ranked, phrases, chosen.values(), evidence)))
     return results

@@ -7,14 +7,14 @@ from typing import Generic, Protocol, Self, TypeVar
 from keadaemon._extraction.analysis import Analysis
 from keadaemon._extraction.arrays import Keys
 from keadaemon._extraction.candidates import Candidates
-from keadaemon._extraction.frequencies import Usage
+from keadaemon._extraction.frequencies import DocumentFrequencies
 
 Evidence = tuple[tuple[str, str], ...]
 # A phrase as the hashes of its stems.
 Stems = tuple[int, ...]
 
 
-class Sheet(Protocol):
+class CandidateFeatures(Protocol):
     """What a method notes about the candidates it will consider, from the text alone."""
 
     @property
@@ -28,27 +28,29 @@ class Sheet(Protocol):
         ...
 
 
-S = TypeVar("S", bound=Sheet)
+S = TypeVar("S", bound=CandidateFeatures)
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson(Generic[S]):
+class TrainingDocument(Generic[S]):
     """A labelled document, ready to be trained on or scored."""
 
-    sheet: S
-    usage: Usage
+    featurised: S
+    dfs: DocumentFrequencies
     labels: frozenset[Stems]
     label_keys: Keys
 
 
 class Scorer(Protocol[S]):
-    def survey(
+    def featurise(
         self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
     ) -> S:
         """`labels` is given when the document is to be learnt from."""
         ...
 
-    def choose(self, sheet: S, usage: Usage, limit: int, barred: Keys) -> list[tuple[int, float]]:
+    def choose(
+        self, featurised: S, dfs: DocumentFrequencies, limit: int, barred: Keys
+    ) -> list[tuple[int, float]]:
         """The rows of the best phrases whose keys are not barred, each with its probability."""
         ...
 
@@ -56,10 +58,14 @@ class Scorer(Protocol[S]):
         """How to show each of these rows of `candidates`."""
         ...
 
-    def explain(self, sheet: S, usage: Usage, rows: Sequence[int]) -> list[Evidence]: ...
+    def explain(
+        self, featurised: S, dfs: DocumentFrequencies, rows: Sequence[int]
+    ) -> list[Evidence]: ...
 
-    def fit(self, lessons: Sequence[Lesson[S]], labels: Sequence[frozenset[Stems]]) -> Self:
-        """Learn, starting from this scorer. `labels` are the lessons' and any other documents'."""
+    def fit(
+        self, training_set: Sequence[TrainingDocument[S]], labels: Sequence[frozenset[Stems]]
+    ) -> Self:
+        """Learn, starting from this scorer. `labels` are the training set's and any others'."""
         ...
 
 

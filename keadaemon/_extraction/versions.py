@@ -10,10 +10,12 @@ import Stemmer
 
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
+from keadaemon._language.terms import normaliser
+from keadaemon._settings import Settings
 
 # Raise this with any change that could give some text other keys.
 ANALYSER_VERSION = 1
-STARTER = os.path.join(os.path.dirname(__file__), "plus", "starter.npz")
+BUILTIN_FILE = os.path.join(os.path.dirname(__file__), "plus", "builtin.npz")
 
 
 @cache
@@ -26,11 +28,18 @@ def analyser_signature(settings: AnalyserSettings) -> str:
     )
 
 
-def starter_bytes() -> bytes:
-    with open(STARTER, "rb") as file:
+def index_signature(settings: Settings) -> str:
+    """Changes whenever the same text could yield other keys or other terms."""
+    analyser = analyser_signature(AnalyserSettings.of(settings))
+    return f"{analyser}; terms {normaliser(settings.language).signature}"
+
+
+def builtin_bytes() -> bytes:
+    with open(BUILTIN_FILE, "rb") as file:
         return file.read()
 
 
 def builtin_version(method: str) -> str:
     """Changes whenever the packaged model does, and costs less than loading it."""
-    return "table-2" if method == "kea" else f"starter-{zlib.crc32(starter_bytes()):08x}"
+    # Indexes store these words, so they cannot change.
+    return "table-2" if method == "kea" else f"starter-{zlib.crc32(builtin_bytes()):08x}"

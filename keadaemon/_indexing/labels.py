@@ -46,19 +46,23 @@ def refresh(db: Connection, documents_of: Iterable[File], settings: Settings) ->
     lists = {}
     changed = False
     for file in documents_of:
-        entry = documents.entry(db, file.document_id)
-        if entry is None:
+        row = documents.find(db, file.document_id)
+        if row is None:
             continue
-        labels = combine(files.labels_for(db, file), entry.declared, settings)
-        if labels != entry.labels:
+        labels = combine(files.labels_for(db, file), row.declared, settings)
+        if labels != row.labels:
             changed = True
-            documents.set_labels(db, entry.id, labels)
-            if (extracted := keyphrases.extracted(db, entry.id)) is not None:
-                lists[entry.id] = compose(labels, extracted, settings)
+            documents.set_labels(db, row.id, labels)
+            if (extracted := keyphrases.extracted(db, row.id)) is not None:
+                lists[row.id] = compose(labels, extracted, settings)
     keyphrases.replace(db, lists, normaliser(settings.language))
     if changed:
         state.increase(db, "label_revision")
 
 
-def refresh_stems(db: Connection, stems: Iterable[bytes], settings: Settings) -> None:
-    refresh(db, [file for stem in stems for file in files.labelled_by(db, stem)], settings)
+def refresh_base_paths(db: Connection, base_paths: Iterable[bytes], settings: Settings) -> None:
+    refresh(
+        db,
+        [file for base_path in base_paths for file in files.labelled_by(db, base_path)],
+        settings,
+    )

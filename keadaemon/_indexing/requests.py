@@ -4,17 +4,19 @@ import math
 import os
 import time
 from dataclasses import replace
-from typing import Literal
+from typing import Final, Literal
 
 from keadaemon._errors import KeadaemonError, ModelError
 from keadaemon._frozen import frozen
-from keadaemon._indexing import preparing
-from keadaemon._indexing.keeper import Keeper
+from keadaemon._indexing import active_model, rebuild
 from keadaemon._indexing.scan import roots
 from keadaemon._indexing.scan.sync import sync
 from keadaemon._indexing.scan.walk import is_under
-from keadaemon._store import documents, files, folders, health, models, state
+from keadaemon._indexing.session import IndexSession
+from keadaemon._store import documents, files, folders, models, state, stats
 
+# Scans some paths that are indexed already. The word is the one that release 1 sends.
+SCAN: Final = "look"
 Kind = Literal["index", "look", "forget", "forget-missing", "train", "use", "reextract", "rebuild"]
 
 
@@ -32,57 +34,57 @@ class Receipt:
     """Marks a request's place among the index's other work."""
 
     request: Request
-    ticket: int
+    queue_position: int
     accepted_at: float
 
 
-def accept(keeper: Keeper, request: Request) -> Receipt:
+def accept(session: IndexSession, request: Request) -> Receipt:
     """Puts the work that `request` asks for on record."""
     started = time.time()
     paths = [os.fsencode(path) for path in request.paths]
     match request.kind:
         case "index":
-            _index(keeper, paths)
-        case "look":
-            sync(keeper, paths)
+            _index(session, paths)
+        case kind if kind == SCAN:
+            sync(session, paths)
         case "forget":
-            roots.forget(keeper, paths[0])
+            roots.forget(session, paths[0])
         case "forget-missing":
-            _forget_missing(keeper, paths[0])
+            _forget_missing(session, paths[0])
         case "train":
-            _train(keeper, request)
+            _train(session, request)
         case "use":
-            _use(keeper, request.model_id)
+            _use(session, request.model_id)
         case "reextract":
-            with keeper.writer.transaction() as db:
+            with session.writer.transaction() as db:
                 documents.mark_all_stale(db)
         case "rebuild":
-            with keeper.writer.transaction() as db:
-                preparing.rebuild(db)
-            keeper.generation += 1
+            with session.writer.transaction() as db:
+                rebuild.start(db)
+            session.pipeline_version += 1
     if request.kind in ("use", "reextract"):
-        keeper.epoch += 1
-    return Receipt(request, state.read(keeper.db).last_ticket, started)
+        session.ranking_version += 1
+    return Receipt(request, state.read(session.db).last_ticket, started)
 
 
-def _index(keeper: Keeper, paths: list[bytes]) -> None:
-    roots.take_on(keeper, paths)
+def _index(session: IndexSession, paths: list[bytes]) -> None:
+    roots.add_roots(session, paths)
     # Before the scan too, since the files of a folder that has gone may turn up in these.
-    roots.review_folders(keeper, paths)
-    sync(keeper, paths)
-    roots.review_folders(keeper, paths)
-    if files.next_retry(keeper.db) is not None:
-        with keeper.writer.transaction() as db:
+    roots.review_folders(session, paths)
+    sync(session, paths)
+    roots.review_folders(session, paths)
+    if files.next_retry(session.db) is not None:
+        with session.writer.transaction() as db:
             files.enqueue_retries(db, math.inf)
-        roots.park_offline_files(keeper)
+        roots.park_offline_files(session)
 
 
-def _forget_missing(keeper: Keeper, top: bytes) -> None:
-    if not any(is_under(folder.path, top) for folder in folders.every(keeper.db)):
+def _forget_missing(session: IndexSession, top: bytes) -> None:
+    if not any(is_under(folder.path, top) for folder in folders.list_all(session.db)):
         raise roots.not_in_the_index(top)
-    sync(keeper, [top], confirmed=True)
-    roots.forget_missing_folders(keeper, top)
-    for folder in folders.every(keeper.db):
+    sync(session, [top], confirmed=True)
+    roots.forget_missing_folders(session, top)
+    for folder in folders.list_all(session.db):
         if is_under(folder.path, top) and folder.offline and not folder.absent:
             raise KeadaemonError(
                 f"cannot tell which files of {os.fsdecode(folder.path)} are missing: "
@@ -90,65 +92,65 @@ def _forget_missing(keeper: Keeper, top: bytes) -> None:
             )
 
 
-def _train(keeper: Keeper, request: Request) -> None:
-    config = keeper.config
+def _train(session: IndexSession, request: Request) -> None:
+    config = session.config
     for name in ("method", "language"):
         wanted, configured = getattr(request, name), getattr(config, name)
         if wanted and configured and wanted != configured:
             raise KeadaemonError(f"{config.source} sets {name} to {configured}; change it there")
     if request.method or request.language:
-        keeper.configure(
+        session.configure(
             replace(
                 config,
                 method=request.method or config.method,
                 language=request.language or config.language,
             )
         )
-        keeper.config = config
-    with keeper.writer.transaction() as db:
+        session.config = config
+    with session.writer.transaction() as db:
         state.write(db, model_held=0, training_asked=state.increase(db, "label_revision"))
 
 
-def _use(keeper: Keeper, model_id: int | None) -> None:
-    record = models.record(keeper.db, model_id)
+def _use(session: IndexSession, model_id: int | None) -> None:
+    record = models.record(session.db, model_id)
     if record is None:
         raise ModelError(f"there is no model {model_id}; `keadaemon models` lists them")
     if not record.stored:
         raise ModelError(
             f"model {model_id} is too old: only the last {models.KEPT_MODELS} can be used again"
         )
-    if (record.method, record.language) != (keeper.settings.method, keeper.settings.language):
+    if (record.method, record.language) != (session.settings.method, session.settings.language):
         raise ModelError(
             f"model {model_id} is for {record.method} in {record.language}; "
             "set that method and language in the configuration first"
         )
-    with keeper.writer.transaction() as db:
-        preparing.activate(db, record.id)
+    with session.writer.transaction() as db:
+        active_model.activate(db, record.id)
         state.write(db, model_held=1)
 
 
-def fulfilled(keeper: Keeper, receipt: Receipt) -> bool:
+def fulfilled(session: IndexSession, receipt: Receipt) -> bool:
     """Whether the request's work is done. Other files need not have been read."""
-    backlog = health.backlog(keeper.db)
+    backlog = stats.backlog(session.db)
     if not backlog.files:
         return not any(backlog)
     kind, paths = receipt.request.kind, map(os.fsencode, receipt.request.paths)
-    if any(files.queued_under(keeper.db, path, receipt.ticket) for path in paths):
+    if any(files.queued_under(session.db, path, receipt.queue_position) for path in paths):
         return False
-    if kind in ("look", "forget", "forget-missing"):
+    if kind in (SCAN, "forget", "forget-missing"):
         return not backlog.leaving
     return not (backlog.leaving or backlog.uncounted or backlog.stale or backlog.training)
 
 
-def conclude(keeper: Keeper, receipt: Receipt) -> None:
+def conclude(session: IndexSession, receipt: Receipt) -> None:
     """Raises if the finished work did not achieve what was asked."""
     if receipt.request.kind == "index":
-        roots.require_online(keeper, [os.fsencode(path) for path in receipt.request.paths])
+        roots.require_online(session, [os.fsencode(path) for path in receipt.request.paths])
     if receipt.request.kind == "train":
-        if error := state.read(keeper.db).training_error:
+        if error := state.read(session.db).training_error:
             raise ModelError(f"the model is unchanged: {error}")
         changes_settings = receipt.request.method or receipt.request.language
-        if not documents.any_are(keeper.db, documents.LABELLED) and not changes_settings:
+        if not documents.any_are(session.db, documents.LABELLED) and not changes_settings:
             raise ModelError(
                 "no document has labels, so the built-in model stays; "
                 "add .key files, or use `keadaemon label`"

@@ -8,7 +8,7 @@ import time
 from contextlib import AbstractContextManager, nullcontext, suppress
 
 from keadaemon._processes import memory
-from keadaemon._processes.tuning import tune_process
+from keadaemon._processes.runtime import tune_process
 
 _COLLECT_SECONDS = 20
 

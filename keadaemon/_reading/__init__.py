@@ -7,19 +7,21 @@ from typing import TYPE_CHECKING
 
 from keadaemon._deferred import deferred
 from keadaemon._reading.content import Content, ConverterError, ReadOptions
+from keadaemon._reading.file_types import CONVERTER, format_of, is_label_name, stem_of
 from keadaemon._reading.limits import MAX_LABEL_BYTES, check_size
-from keadaemon._reading.names import CONVERTER, format_of, is_label_name, stem_of
 
 if TYPE_CHECKING:
-    from keadaemon._reading.cleaning import clean_text
     from keadaemon._reading.documents import read_document
-    from keadaemon._reading.labels import format_labels, read_labels
+    from keadaemon._reading.labels.label_files import format_labels, read_labels
+    from keadaemon._reading.text.cleaning import clean_text
 else:
     __getattr__ = deferred(
         globals(),
-        cleaning="clean_text",
-        documents="read_document",
-        labels="format_labels read_labels",
+        {
+            "text.cleaning": "clean_text",
+            "documents": "read_document",
+            "labels.label_files": "format_labels read_labels",
+        },
     )
 
 __all__ = [

@@ -1,28 +1,34 @@
 """From a document's bytes to its content, by way of its format's reader."""
 
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
 from importlib import import_module
 
 from keadaemon._errors import UnreadableError
-from keadaemon._reading.cleaning import clean_text
 from keadaemon._reading.content import Content, ReadOptions
-from keadaemon._reading.decoding import decode
 from keadaemon._reading.draft import Draft
-from keadaemon._reading.keywords import find_keyword_block, keywords_from_metadata
-from keadaemon._reading.limits import check_size, check_text_size
-from keadaemon._reading.names import CONVERTER, GZIP, format_of
-from keadaemon._reading.signatures import is_web_page, sniff
-from keadaemon._reading.titles import choose_title
+from keadaemon._reading.file_types import CONVERTER, GZIP, format_of, is_web_page, sniff
+from keadaemon._reading.limits import check_size, check_source_size, check_text_size
+from keadaemon._reading.metadata.keywords import find_keyword_block, keywords_from_metadata
+from keadaemon._reading.metadata.titles import choose_title
+from keadaemon._reading.text.cleaning import clean_text
+from keadaemon._reading.text.decoding import decode
 
 # Each module has `read(data, options) -> Draft`, and is imported when its format first turns up.
 _READERS = {
     "markdown": "markdown",
-    "html": "web_pages",
-    "latex": "latex",
-    "pdf": "pdf",
+    "html": "html",
+    "latex": "latex.reader",
+    "pdf": "pdf.reader",
     "docx": "office",
     "odt": "office",
 }
 _LONGEST_METADATA = 4000
+
+_CHUNK = 1 << 20
+_KEPT_UNCHECKED = 16 << 20
 
 
 def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
@@ -55,11 +61,9 @@ def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
     is_converted = kind.startswith(CONVERTER)
     # Browsers inflate downloads but keep the name, and the reverse happens too.
     if sniff(data) == "gzip" and (named_gzip or not is_converted):
-        from keadaemon._reading.compression import inflate
-
         data = inflate(data, kind, options)
     if is_converted:
-        from keadaemon._reading.converters import convert
+        from keadaemon._reading.formats.converters import convert
 
         return convert(kind.removeprefix(CONVERTER), data, options)
     kind = _real_format(kind, data)
@@ -68,7 +72,7 @@ def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
         if not is_web_page(text):
             return Draft(text)
         kind = "html"
-    draft: Draft = import_module(f"{__package__}.{_READERS[kind]}").read(data, options)
+    draft: Draft = import_module(f"{__package__}.formats.{_READERS[kind]}").read(data, options)
     return draft
 
 
@@ -84,3 +88,23 @@ def _real_format(named: str, data: bytes) -> str:
         f"binary or foreign format: the content is {found}, not what the name says; "
         "rename the file and configure a converter for it"
     )
+
+
+def inflate(data: bytes, kind: str, options: ReadOptions) -> bytes:
+    """Inflate a file of the given format. A bomb is refused without being held in memory."""
+    size, kept = 0, []
+    for chunk in _chunks(data):
+        size += len(chunk)
+        check_source_size(kind, size, options)
+        if size <= _KEPT_UNCHECKED:
+            kept.append(chunk)
+    return b"".join(kept if size <= _KEPT_UNCHECKED else _chunks(data))
+
+
+def _chunks(data: bytes) -> Iterator[bytes]:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            while chunk := stream.read(_CHUNK):
+                yield chunk
+    except (OSError, EOFError, zlib.error):
+        raise UnreadableError("damaged: the gzip data is cut short or corrupt") from None

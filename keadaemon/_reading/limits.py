@@ -2,7 +2,7 @@
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.names import format_of
+from keadaemon._reading.file_types import format_of
 
 MAX_LABEL_BYTES = 1_000_000
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from keadaemon._records import Document, Page, PhraseCount, PhraseReport
 from keadaemon._search.query import parse_atom, require_short
-from keadaemon._store import catalogue, state
+from keadaemon._store import queries, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.state import normaliser_of
 
@@ -28,29 +28,29 @@ def phrases(
     """
     require_short(text)
     if not text.strip():
-        counts, total = catalogue.commonest_terms(db, limit, offset)
-        return Page(catalogue.displayed(db, counts), total)
+        counts, total = queries.commonest_terms(db, limit, offset)
+        return Page(queries.displayed(db, counts), total)
     for is_prefix in (True,) if complete or text.endswith("*") else (False, True):
         if atom := parse_atom(text, is_prefix, normaliser_of(db)):
             words, last = atom.terms, atom.completions
             if not is_prefix:
                 words, _, final = words.rpartition(" ")
                 last = (final,)
-            counts, total = catalogue.terms_containing(db, words, atom.prefix, last, limit, offset)
+            counts, total = queries.terms_containing(db, words, atom.prefix, last, limit, offset)
             if total:
-                return Page(catalogue.displayed(db, counts), total)
+                return Page(queries.displayed(db, counts), total)
     return Page((), 0)
 
 
 def alphabetical(db: Connection, letter: str, limit: int, offset: int = 0) -> Page[PhraseCount]:
     """The keyphrases under a letter from a to z. Any other `letter` gives those under none."""
     is_letter = len(letter) == 1 and "a" <= letter <= "z"
-    ranges = [(letter, chr(ord(letter) + 1))] if is_letter else [("", "a"), ("{", catalogue.LAST)]
-    counts, total = catalogue.terms_between(db, ranges, limit, offset)
-    return Page(catalogue.displayed(db, counts), total)
+    ranges = [(letter, chr(ord(letter) + 1))] if is_letter else [("", "a"), ("{", queries.LAST)]
+    counts, total = queries.terms_between(db, ranges, limit, offset)
+    return Page(queries.displayed(db, counts), total)
 
 
-def narrowing(
+def facets(
     db: Connection,
     sample: Sequence[int],
     ids: Collection[int],
@@ -63,26 +63,28 @@ def narrowing(
 
     One that every document has narrows nothing, and is left out unless `all_too`.
     """
-    common = catalogue.common_terms(db, sample[:_SAMPLE], 2 * limit + len(besides))
+    common = queries.common_terms(db, sample[:_SAMPLE], 2 * limit + len(besides))
     counts = [(term, count) for term, count in common if term not in besides]
     if len(ids) > min(len(sample), _SAMPLE):
-        holders = {term: catalogue.holder_ids(db, term) for term, _ in counts[: limit + _SPARE]}
-        members = set().union(*holders.values()).intersection(ids)
-        counts = [(term, len(own & members)) for term, own in holders.items()]
+        ids_by_term = {
+            term: queries.ids_with_term(db, term) for term, _ in counts[: limit + _SPARE]
+        }
+        members = set().union(*ids_by_term.values()).intersection(ids)
+        counts = [(term, len(own & members)) for term, own in ids_by_term.items()]
     counts = [(term, count) for term, count in counts if all_too or count < len(ids)][:limit]
-    return catalogue.displayed(db, sorted(counts, key=lambda pair: -pair[1]))
+    return queries.displayed(db, sorted(counts, key=lambda pair: -pair[1]))
 
 
 def _sharing(db: Connection, terms: Sequence[str]) -> list[int]:
     """The documents that have all of `terms`, those most about them first."""
-    lists = [catalogue.holders(db, term) for term in terms]
+    lists = [queries.documents_with_term(db, term) for term in terms]
     scores = dict.fromkeys(set.intersection(*map(set, lists)), 0.0) if lists else {}
     for id_ in scores:
         scores[id_] = sum(each[id_] for each in lists)
     return sorted(scores, key=lambda id_: (-scores[id_], id_))
 
 
-def shelf(
+def documents_with_phrases(
     db: Connection, chosen: Sequence[str], limit: int, offset: int = 0
 ) -> tuple[Page[Document], tuple[PhraseCount, ...]]:
     """The documents that have every `chosen` keyphrase, and the phrases that occur with those."""
@@ -90,14 +92,14 @@ def shelf(
         require_short(phrase)
     terms = [normaliser_of(db).term(phrase) for phrase in chosen]
     ids = _sharing(db, terms)
-    page = Page(tuple(catalogue.documents(db, ids[offset : offset + limit])), len(ids))
-    return page, narrowing(db, ids, ids, terms, _RELATED, all_too=True)
+    page = Page(tuple(queries.documents(db, ids[offset : offset + limit])), len(ids))
+    return page, facets(db, ids, ids, terms, _RELATED, all_too=True)
 
 
 def phrase(db: Connection, text: str, journal: "Journal | None" = None) -> PhraseReport:
     """Any phrase, keyphrase or not. A caller that asks often can keep a `journal` for it."""
-    page, related = shelf(db, [text], 0)
-    shown = catalogue.display_form(db, normaliser_of(db).term(text)) or " ".join(text.split())
+    page, related = documents_with_phrases(db, [text], 0)
+    shown = queries.display_form(db, normaliser_of(db).term(text)) or " ".join(text.split())
     return PhraseReport(shown, page.total, _document_frequency(db, text, journal), related)
 
 

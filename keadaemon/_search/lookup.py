@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from keadaemon._errors import NotFoundError
 from keadaemon._records import Document, Page, SimilarDocument
-from keadaemon._store import catalogue, files, health
-from keadaemon._store.connection import Connection, reading
+from keadaemon._store import files, queries, stats
+from keadaemon._store.connection import Connection, read_snapshot
 
 _EXPORT_BATCH = 500
 
@@ -23,7 +23,7 @@ def document(db: Connection, reference: int | str) -> Document:
         document_id = int(reference) if len(str(reference)) < 19 else None
     else:
         document_id = None
-    if document_id is not None and (found := catalogue.documents(db, [document_id])):
+    if document_id is not None and (found := queries.documents(db, [document_id])):
         return found[0]
     raise NotFoundError(f"{reference} is not a document in the index{_because(file)}")
 
@@ -50,13 +50,13 @@ def _because(file: files.File | None) -> str:
 def similar(db: Connection, document_id: int, limit: int, offset: int = 0) -> Page[SimilarDocument]:
     """Documents that share keyphrases with this one. The score is the share of its phrases that
     another has, each weighted by its rarity."""
-    own = catalogue.terms_of(db, document_id)
-    size = health.document_count(db)
-    weights = {t: math.log(1 + size / n) for t, n in catalogue.holder_counts(db, own).items()}
+    own = queries.terms_of(db, document_id)
+    size = stats.document_count(db)
+    weights = {t: math.log(1 + size / n) for t, n in queries.document_counts(db, own).items()}
     whole = sum(weights.values())
-    holders = {term: catalogue.holder_ids(db, term) - {document_id} for term in own}
+    ids_by_term = {term: queries.ids_with_term(db, term) - {document_id} for term in own}
     scores: dict[int, float] = defaultdict(float)
-    for term, ids in holders.items():
+    for term, ids in ids_by_term.items():
         for id_ in ids:
             scores[id_] += weights[term]
     best = heapq.nsmallest(offset + limit, scores, key=lambda id_: (-scores[id_], id_))
@@ -64,24 +64,24 @@ def similar(db: Connection, document_id: int, limit: int, offset: int = 0) -> Pa
         SimilarDocument(
             *(other.id, other.path, other.title, other.keyphrases),
             score=scores[other.id] / whole,
-            shared=tuple(phrase for term, phrase in own.items() if other.id in holders[term]),
+            shared=tuple(phrase for term, phrase in own.items() if other.id in ids_by_term[term]),
         )
-        for other in catalogue.documents(db, best[offset:])
+        for other in queries.documents(db, best[offset:])
     )
     return Page(results, len(scores))
 
 
 def latest(db: Connection, limit: int, offset: int = 0) -> Page[Document]:
-    found = catalogue.documents(db, catalogue.latest_ids(db, limit, offset))
-    return Page(tuple(found), health.document_count(db))
+    found = queries.documents(db, queries.latest_ids(db, limit, offset))
+    return Page(tuple(found), stats.document_count(db))
 
 
 def every_document(database: str) -> Iterator[Document]:
     """In order of id. A slow consumer holds no transaction open, so the WAL can still shrink."""
     last_id = 0
     while True:
-        with reading(database) as db:
-            batch = catalogue.documents(db, catalogue.ids_after(db, last_id, _EXPORT_BATCH))
+        with read_snapshot(database) as db:
+            batch = queries.documents(db, queries.ids_after(db, last_id, _EXPORT_BATCH))
         if not batch:
             return
         yield from batch

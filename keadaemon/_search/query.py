@@ -8,7 +8,7 @@ from typing import NamedTuple
 from keadaemon._errors import KeadaemonError
 from keadaemon._language.function_words import word_classes
 from keadaemon._language.terms import Normaliser
-from keadaemon._store.matching import all_of, any_of, quoted, starting
+from keadaemon._store.fts import all_of, any_of, quoted, starting
 
 MAX_QUERY_CHARACTERS = 500
 
@@ -28,7 +28,7 @@ class Atom(NamedTuple):
     prefix: str | None = None
     completions: tuple[str, ...] = ()
     # The class of an unquoted "the", "of" or the like, which is no use in finding documents.
-    slight: str | None = None
+    stopword_class: str | None = None
 
     def after(self, terms: str) -> "Atom":
         return Atom(f"{terms} {self.terms}".strip(), self.prefix, self.completions)
@@ -57,21 +57,23 @@ class Query(NamedTuple):
 
     @property
     def atoms(self) -> list[Atom]:
-        return [atom for clause in self.clauses for atom in _telling(clause)]
+        return [atom for clause in self.clauses for atom in _without_stopwords(clause)]
 
     @property
-    def is_slight(self) -> bool:
-        return all(atom.slight for atom in self.atoms)
+    def is_all_stopwords(self) -> bool:
+        return all(atom.stopword_class for atom in self.atoms)
 
     @property
     def expression(self) -> str:
-        return any_of(all_of(a.expression for a in _telling(clause)) for clause in self.clauses)
+        return any_of(
+            all_of(a.expression for a in _without_stopwords(clause)) for clause in self.clauses
+        )
 
     @property
     def loose_clauses(self) -> list[Clause]:
         """The clauses with each word on its own."""
         return [
-            tuple(word for atom in _telling(clause) for word in atom.words)
+            tuple(word for atom in _without_stopwords(clause) for word in atom.words)
             for clause in self.clauses
         ]
 
@@ -79,7 +81,7 @@ class Query(NamedTuple):
     def phrases(self) -> list[Atom]:
         """Each clause read as one phrase, where it can be, without a leading article."""
         trimmed = (
-            tuple(dropwhile(lambda atom: atom.slight == "article", clause)) or clause
+            tuple(dropwhile(lambda atom: atom.stopword_class == "article", clause)) or clause
             for clause in self.clauses
         )
         return [
@@ -106,11 +108,11 @@ class Query(NamedTuple):
         }
 
 
-def _telling(clause: Clause) -> Clause:
-    return tuple(atom for atom in clause if not atom.slight) or clause
+def _without_stopwords(clause: Clause) -> Clause:
+    return tuple(atom for atom in clause if not atom.stopword_class) or clause
 
 
-def _slight_class(word: str, language: str) -> str | None:
+def _stopword_class(word: str, language: str) -> str | None:
     kind = word_classes(language).get(word.lower())
     return kind if len(word) <= 3 and kind in ("article", "preposition", "conjunction") else None
 
@@ -134,7 +136,7 @@ def parse(text: str, normaliser: Normaliser) -> Query:
                 clauses.append([])
         elif atom := parse_atom(phrase or word, bool(star) or word.endswith("*"), normaliser):
             is_excluded = minus or (word.startswith("-") and word[1].isalnum())
-            atom = atom._replace(slight=_slight_class(word, normaliser.language))
+            atom = atom._replace(stopword_class=_stopword_class(word, normaliser.language))
             (excluded if is_excluded else clauses[-1]).append(atom)
     if not any(clauses):  # with nothing to exclude from, "-v" is the text "v"
         return Query((tuple(excluded),) if excluded else (), ())

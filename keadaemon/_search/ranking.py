@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from keadaemon._records import Match
 from keadaemon._search.query import Query
-from keadaemon._store import catalogue, matching
+from keadaemon._store import fts, queries
 from keadaemon._store.connection import Connection
 
 # This keeps a word that is in every document quick. Only so many documents of a tier are scored,
@@ -42,18 +42,18 @@ def find(db: Connection, query: Query, having: Sequence[str], keyphrases_only: b
     """The documents that match `query` and have every term in `having` as a keyphrase."""
     keyphrase: Scores = {}
     for term in query.terms:
-        for id_, score in catalogue.holders(db, term).items():
+        for id_, score in queries.documents_with_term(db, term).items():
             keyphrase[id_] = max(score, keyphrase.get(id_, 0))
-    listed = {*keyphrase, *matching.matches(db, "keyphrase_index", query.expression)}
-    found = [] if keyphrases_only else matching.matches(db, "text_index", query.expression)
+    listed = {*keyphrase, *fts.matches(db, "keyphrase_index", query.expression)}
+    found = [] if keyphrases_only else fts.matches(db, "text_index", query.expression)
     if only_listed := listed.difference(found):
         found = sorted([*found, *only_listed])
     for term in having:
-        found = sorted(catalogue.holder_ids(db, term).intersection(found))
+        found = sorted(queries.ids_with_term(db, term).intersection(found))
     if query.excluded:
-        expression = matching.any_of(atom.expression for atom in query.excluded)
-        unwanted = set(matching.matches(db, "keyphrase_index", expression))
-        unwanted.update(matching.matches(db, "text_index", expression))
+        expression = fts.any_of(atom.expression for atom in query.excluded)
+        unwanted = set(fts.matches(db, "keyphrase_index", expression))
+        unwanted.update(fts.matches(db, "text_index", expression))
         found = list(filterfalse(unwanted.__contains__, found))
     if having or query.excluded:
         listed.intersection_update(found)
@@ -83,13 +83,13 @@ def best(db: Connection, found: Matches, end: int) -> list[tuple[int, Match, flo
 
 
 def _scores(
-    db: Connection, query: Query, index: matching.IndexName, tiers: list[list[int]], room: int
+    db: Connection, query: Query, index: fts.IndexName, tiers: list[list[int]], room: int
 ) -> _Halves:
     """BM25 of the phrase, and else of its words, as far as the first `room` results need them."""
     scored = [ids[:_SCORED] for ids in tiers]
     together: Scores = {}
     if query.phrases:
-        together = matching.bm25(db, index, query.phrase_expression, set().union(*scored))
+        together = fts.bm25(db, index, query.phrase_expression, set().union(*scored))
     # Scoring words apart reads each word's whole list, so it is done only if the page shows any.
     rest: set[int] = set()
     for ids, tier in zip(scored, tiers, strict=True):
@@ -100,7 +100,7 @@ def _scores(
     if not rest or not query.can_be_apart:
         return _Halves(together, {})
     words = _weighty_words(db, query) if index == "text_index" else query.expression
-    return _Halves(together, matching.bm25(db, index, words, rest))
+    return _Halves(together, fts.bm25(db, index, words, rest))
 
 
 def _newest_unlisted(found: Matches, ids: list[int]) -> Iterator[int]:
@@ -114,11 +114,11 @@ def _score_roughly(db: Connection, found: Matches, room: int, scores: _Halves) -
     """
     query, wanted = found.query, max(room, _SCORED)
     newest = _newest_unlisted(found, found.everything)
-    if query.is_slight:
+    if query.is_all_stopwords:
         return list(islice(newest, room))
     together: list[int] = []
     if query.phrases and query.can_be_apart:
-        with_phrase = matching.matches(db, "text_index", query.phrase_expression)
+        with_phrase = fts.matches(db, "text_index", query.phrase_expression)
         allowed = filter(found.has, _newest_unlisted(found, with_phrase))
         together = list(islice(allowed, wanted))
     elif query.phrases:
@@ -127,7 +127,7 @@ def _score_roughly(db: Connection, found: Matches, room: int, scores: _Halves) -
     if len(together) < room:
         apart = filterfalse(leading.__contains__, newest)
         ids = [*together, *islice(apart, wanted - len(together))]
-    words = matching.bm25(db, "text_index", _weighty_words(db, query), ids[:_SCORED])
+    words = fts.bm25(db, "text_index", _weighty_words(db, query), ids[:_SCORED])
     for id_, score in words.items():
         (scores.together if id_ in leading else scores.apart)[id_] = score
     return ids
@@ -137,10 +137,10 @@ def _weighty_words(db: Connection, query: Query) -> str:
     """BM25 gives no weight to a word that most documents have, so its list is not worth reading."""
     clauses = []
     for clause in query.loose_clauses:
-        rare = [atom for atom in clause if not matching.is_in_most(db, atom.expression)]
+        rare = [atom for atom in clause if not fts.is_in_most(db, atom.expression)]
         longest = max(clause, key=lambda atom: len(atom.terms))
-        clauses.append(matching.all_of(atom.expression for atom in rare or [longest]))
-    return matching.any_of(clauses)
+        clauses.append(fts.all_of(atom.expression for atom in rare or [longest]))
+    return fts.any_of(clauses)
 
 
 def _blended(ids: list[int], halves: _Halves, model: Scores) -> Scores:

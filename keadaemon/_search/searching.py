@@ -5,10 +5,10 @@ from itertools import islice
 
 from keadaemon._records import Hit, SearchResults
 from keadaemon._search import ranking
-from keadaemon._search.browsing import narrowing
+from keadaemon._search.browsing import facets
 from keadaemon._search.query import MAX_QUERY_CHARACTERS, parse, require_short
-from keadaemon._search.snippets import Snipper
-from keadaemon._store import catalogue
+from keadaemon._search.snippets import SnippetBuilder
+from keadaemon._store import queries
 from keadaemon._store.connection import Connection
 from keadaemon._store.state import normaliser_of
 
@@ -40,10 +40,12 @@ def search(
 
     ranked = ranking.best(db, found, max(offset + limit, _RELATED))
     places = {id_: (match, score) for id_, match, score in ranked[offset : offset + limit]}
-    snipper = Snipper(query, normaliser)
+    snippets = SnippetBuilder(query, normaliser)
     hits = tuple(
-        Hit(d.id, d.path, d.title, d.keyphrases, *places[d.id], *snipper.snippet(db, d.id, d.title))
-        for d in catalogue.documents(db, list(places))
+        Hit(
+            d.id, d.path, d.title, d.keyphrases, *places[d.id], *snippets.snippet(db, d.id, d.title)
+        )
+        for d in queries.documents(db, list(places))
     )
     asked = {*required, *query.terms}
     # Suggestions come from the documents most about the query, not those that only mention it.
@@ -51,7 +53,7 @@ def search(
     if len(sample) < _RELATED:
         leaders = (id_ for id_, _, _ in ranked[:_RELATED])
         sample = list(dict.fromkeys([*leaders, *everything[: 2 * _RELATED]]))
-    related = narrowing(db, sample, everything, asked, _RELATED)
+    related = facets(db, sample, everything, asked, _RELATED)
     return SearchResults(hits, len(everything), related, ())
 
 

@@ -4,7 +4,7 @@ import re
 from difflib import SequenceMatcher
 
 from keadaemon._language.terms import Normaliser, fold
-from keadaemon._store import catalogue, matching
+from keadaemon._store import fts, queries
 from keadaemon._store.connection import Connection
 
 _WORD = re.compile(r"(?<![^\W_])[^\W\d_]{4,}(?![\w*])")
@@ -20,14 +20,16 @@ def respellings(db: Connection, text: str, normaliser: Normaliser) -> list[str]:
     Words that no document has are doubted first. A large collection holds most misspellings
     somewhere, so words that hardly any has come next.
     """
-    holders = {
-        word: matching.count(db, matching.quoted(normaliser.term(word)), up_to=_RARE + 1)
+    ids_by_term = {
+        word: fts.count(db, fts.quoted(normaliser.term(word)), up_to=_RARE + 1)
         for word in dict.fromkeys(_WORD.findall(text))
     }
-    doubtful = sorted((word for word in holders if holders[word] <= _RARE), key=holders.__getitem__)
+    doubtful = sorted(
+        (word for word in ids_by_term if ids_by_term[word] <= _RARE), key=ids_by_term.__getitem__
+    )
     near = {word: _near(db, fold(word)) for word in doubtful[:_MOST_WORDS]}
     near = {word: choices for word, choices in near.items() if choices}
-    absent = {word: choices for word, choices in near.items() if not holders[word]}
+    absent = {word: choices for word, choices in near.items() if not ids_by_term[word]}
     return list(dict.fromkeys([*_respelt(text, absent), *_respelt(text, near)]))
 
 
@@ -45,7 +47,7 @@ def _near(db: Connection, word: str) -> list[str]:
     scored = []
     # The second letter too, for a word whose first two were swapped.
     for initial in set(word[:2]):
-        for spelling, uses in catalogue.spellings(db, initial, len(word)):
+        for spelling, uses in queries.spellings(db, initial, len(word)):
             folded = fold(spelling)
             if folded == word or len(letters.symmetric_difference(folded)) > 3:
                 continue

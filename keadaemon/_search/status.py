@@ -4,8 +4,8 @@ import os
 import time
 from typing import Any
 
-from keadaemon._store import folders, health, locks, models, state
-from keadaemon._store.connection import Connection, reading
+from keadaemon._store import folders, locks, models, state, stats
+from keadaemon._store.connection import Connection, read_snapshot
 from keadaemon._store.models import ModelRecord
 
 _FLAGGED_PATHS = 10
@@ -15,13 +15,13 @@ _STALLED_SECONDS = 15
 def status(database: str) -> dict[str, Any]:
     # The note first: what the daemon has noticed moves from there into the database, never back.
     note = locks.daemon_note(database)
-    with reading(database) as db:
+    with read_snapshot(database) as db:
         now, settings = state.read(db), state.read_settings(db)
-        backlog, model = health.backlog(db), models.record(db, now.model_id)
+        backlog, model = stats.backlog(db), models.record(db, now.model_id)
         noticed = (note or {}).get("noticed", 0)
-        flagged = health.in_other_languages(db, settings.language, _FLAGGED_PATHS)
+        flagged = stats.in_other_languages(db, settings.language, _FLAGGED_PATHS)
         return {
-            **health.totals(db)._asdict(),
+            **stats.totals(db)._asdict(),
             "pending": sum(backlog) + noticed,
             "phrases": now.phrases,
             "model": {
@@ -44,7 +44,7 @@ def status(database: str) -> dict[str, Any]:
             },
             "language": settings.language,
             "other_languages": {
-                "documents": health.other_languages(db, settings.language),
+                "documents": stats.other_languages(db, settings.language),
                 "examples": [{"path": os.fsdecode(p), "language": found} for p, found in flagged],
             },
             "folders": [
@@ -54,7 +54,7 @@ def status(database: str) -> dict[str, Any]:
                     "reason": folders.explanation(db, folder),
                     "held": folders.held_count(db, folder),
                 }
-                for folder in folders.every(db)
+                for folder in folders.list_all(db)
                 if folder.kind == "root" or folder.offline
             ],
         }
@@ -68,12 +68,12 @@ def stalled(note: dict[str, Any] | None) -> str | None:
 
 
 def errors(db: Connection) -> list[dict[str, str]]:
-    return [{"path": os.fsdecode(path), "reason": reason} for path, reason in health.problems(db)]
+    return [{"path": os.fsdecode(path), "reason": reason} for path, reason in stats.problems(db)]
 
 
 def skipped(db: Connection) -> list[dict[str, str]]:
     """What scans passed over without an error. `type` groups them for a summary."""
-    return [_skipped(os.fsdecode(path), reason) for path, reason in health.skipped(db)]
+    return [_skipped(os.fsdecode(path), reason) for path, reason in stats.skipped(db)]
 
 
 def _skipped(path: str, reason: str | None) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from keadaemon._records import PhraseCount
-from keadaemon._store import catalogue
+from keadaemon._store import queries
 from keadaemon._store.connection import Connection
 
 _LEADS_CONSIDERED = 150
@@ -23,7 +23,7 @@ class Topic:
 
 def topics(db: Connection, limit: int) -> list[Topic]:
     """Each common phrase that is not yet placed gathers those most particular to its documents."""
-    leads, _ = catalogue.commonest_terms(db, _LEADS_CONSIDERED, 0)
+    leads, _ = queries.commonest_terms(db, _LEADS_CONSIDERED, 0)
     leads.sort(key=lambda pair: -pair[1] * (1 if " " in pair[0] else _SINGLE_WORD_WEIGHT))
     placed: set[str] = set()
     covered: set[int] = set()
@@ -31,23 +31,23 @@ def topics(db: Connection, limit: int) -> list[Topic]:
     for term, documents in leads:
         if term in placed or documents < 2:
             continue
-        ids = catalogue.holder_ids(db, term)
+        ids = queries.ids_with_term(db, term)
         if 3 * len(ids & covered) > 2 * len(ids):
             continue
         companions = _companions(db, ids, placed | {term})
         placed.update([term, *(other for other, _ in companions)])
         covered |= ids
-        (lead,) = catalogue.displayed(db, [(term, documents)])
-        found.append(Topic(lead, catalogue.displayed(db, companions)))
+        (lead,) = queries.displayed(db, [(term, documents)])
+        found.append(Topic(lead, queries.displayed(db, companions)))
         if len(found) == limit:
             break
     return sorted(found, key=lambda topic: -topic.lead.documents)
 
 
 def _companions(db: Connection, ids: set[int], placed: set[str]) -> list[tuple[str, int]]:
-    common = catalogue.common_terms(db, sorted(ids)[-_SAMPLE:], 40)
+    common = queries.common_terms(db, sorted(ids)[-_SAMPLE:], 40)
     shared = {term: count for term, count in common if term not in placed}
-    overall = catalogue.holder_counts(db, shared)
+    overall = queries.document_counts(db, shared)
     closest = sorted(shared, key=lambda term: -(shared[term] ** 3) / overall[term])[:_COMPANIONS]
-    counts = [(term, len(ids & catalogue.holder_ids(db, term))) for term in closest]
+    counts = [(term, len(ids & queries.ids_with_term(db, term))) for term in closest]
     return sorted(counts, key=lambda pair: -pair[1])

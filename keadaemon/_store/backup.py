@@ -6,7 +6,7 @@ import sqlite3
 
 from keadaemon._errors import KeadaemonError
 from keadaemon._store import writer
-from keadaemon._store.connection import connect, explained, open_reader
+from keadaemon._store.connection import connect, open_reader, translate_errors
 
 
 def back_up(database: str, target: str) -> None:
@@ -18,7 +18,7 @@ def back_up(database: str, target: str) -> None:
             # The copy holds every text, so it is no more readable than the index.
             mode = os.stat(database).st_mode & 0o666 | 0o600
             os.close(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode))
-            with explained(target), contextlib.closing(connect(partial, "rw")) as copy:
+            with translate_errors(target), contextlib.closing(connect(partial, "rw")) as copy:
                 _copy(source, copy)
             os.replace(partial, target)
         except OSError as error:
@@ -40,6 +40,6 @@ def _require_replaceable(database: str, target: str) -> None:
     if os.path.samefile(database, target) or os.path.exists(f"{os.path.realpath(target)}-wal"):
         raise KeadaemonError(f"{target} is an index in use; name a new file for the backup")
     try:
-        writer.vet(target)
+        writer.index_exists(target)
     except KeadaemonError as error:
         raise KeadaemonError(f"{target} exists and is not a backup; name a new file") from error

@@ -71,7 +71,7 @@ def connect(path: str, mode: str) -> Connection:
 def open_reader(path: str, *, allow_older: bool = False) -> Connection:
     """A connection that can neither create nor change the index."""
     _require_file(path)
-    with explained(path):
+    with translate_errors(path):
         db = connect(path, "ro")
         try:
             _identify(db, path, allow_older)
@@ -132,7 +132,7 @@ def damaged(path: str, cause: str) -> DamagedError:
 
 
 @contextmanager
-def explained(path: str) -> Iterator[None]:
+def translate_errors(path: str) -> Iterator[None]:
     """Turns the failures that SQLite's surroundings cause into errors with a remedy."""
     try:
         yield
@@ -170,7 +170,11 @@ def snapshot(db: Connection) -> Iterator[None]:
 
 
 @contextmanager
-def reading(path: str, *, allow_older: bool = False) -> Iterator[Connection]:
+def read_snapshot(path: str, *, allow_older: bool = False) -> Iterator[Connection]:
     """Opens the index for one consistent look at it."""
-    with closing(open_reader(path, allow_older=allow_older)) as db, explained(path), snapshot(db):
+    with (
+        closing(open_reader(path, allow_older=allow_older)) as db,
+        translate_errors(path),
+        snapshot(db),
+    ):
         yield db

@@ -35,7 +35,7 @@ class Text:
     block: tuple[int, int] | None
 
 
-class Entry(NamedTuple):
+class DocumentRow(NamedTuple):
     """A stored document's bookkeeping."""
 
     id: int
@@ -51,15 +51,15 @@ class Entry(NamedTuple):
 _SELECT = """SELECT id, digest, size, stage, leaving, labels, declared, block_start, block_end
              FROM documents"""
 LABELLED = "labels IS NOT NULL AND NOT leaving"
-LEAVING = "leaving"
+PENDING_DELETE = "leaving"
 UNCOUNTED = "stage = 0 AND NOT leaving"
 # Ranked when the collection was at most half its present size, or marked with zero.
 STALE = "ranked_among <= (SELECT counted / 2 FROM state) AND stage > 0 AND NOT leaving"
 
 
-def _entry(row: tuple[Any, ...]) -> Entry:
+def _document_row(row: tuple[Any, ...]) -> DocumentRow:
     id_, digest, size, stage, leaving, labels, declared, start, end = row
-    return Entry(
+    return DocumentRow(
         id_,
         digest,
         size,
@@ -71,28 +71,30 @@ def _entry(row: tuple[Any, ...]) -> Entry:
     )
 
 
-def entry(db: Connection, document_id: int | None) -> Entry | None:
+def find(db: Connection, document_id: int | None) -> DocumentRow | None:
     row = db.execute(f"{_SELECT} WHERE id = ?", (document_id,)).fetchone()
-    return _entry(row) if row else None
+    return _document_row(row) if row else None
 
 
-def waiting(db: Connection, condition: str, limit: int, skip: Collection[int] = ()) -> list[Entry]:
-    """Documents that are LEAVING, UNCOUNTED or STALE."""
+def waiting(
+    db: Connection, condition: str, limit: int, skip: Collection[int] = ()
+) -> list[DocumentRow]:
+    """Documents that are PENDING_DELETE, UNCOUNTED or STALE."""
     sql = f"{_SELECT} WHERE {condition} AND id NOT IN (SELECT value FROM json_each(?)) LIMIT ?"
-    return [_entry(row) for row in db.execute(sql, (json.dumps(list(skip)), limit))]
+    return [_document_row(row) for row in db.execute(sql, (json.dumps(list(skip)), limit))]
 
 
 def any_are(db: Connection, condition: str) -> bool:
     return db.execute(f"SELECT 1 FROM documents WHERE {condition}").fetchone() is not None
 
 
-def every(db: Connection) -> list[Entry]:
-    return [_entry(row) for row in db.execute(f"{_SELECT} ORDER BY id")]
+def list_all(db: Connection) -> list[DocumentRow]:
+    return [_document_row(row) for row in db.execute(f"{_SELECT} ORDER BY id")]
 
 
-def labelled(db: Connection) -> list[Entry]:
+def labelled(db: Connection) -> list[DocumentRow]:
     sql = f"{_SELECT} WHERE {LABELLED}"
-    return [_entry(row) for row in db.execute(sql)]
+    return [_document_row(row) for row in db.execute(sql)]
 
 
 def new_id(db: Connection) -> int:
@@ -119,7 +121,7 @@ def remove(db: Connection, document_id: int) -> None:
     db.execute("DELETE FROM documents WHERE id = ?", (document_id,))
 
 
-def mark_leaving(db: Connection, document_id: int | None) -> None:
+def mark_pending_delete(db: Connection, document_id: int | None) -> None:
     db.execute("UPDATE documents SET leaving = 1 WHERE id = ?", (document_id,))
 
 
@@ -132,9 +134,9 @@ def set_labels(db: Connection, document_id: int, labels: Labels) -> None:
     db.execute(sql, (json.dumps(labels) if labels else None, document_id))
 
 
-def mark_ranked(db: Connection, document_id: int, model_id: int, among: int) -> None:
+def mark_ranked(db: Connection, document_id: int, model_id: int, collection_size: int) -> None:
     sql = "UPDATE documents SET stage = 2, model_id = ?, ranked_among = ? WHERE id = ?"
-    db.execute(sql, (model_id, among, document_id))
+    db.execute(sql, (model_id, collection_size, document_id))
 
 
 def mark_all_stale(db: Connection) -> None:

@@ -18,15 +18,17 @@ Stat = tuple[int, int, int, int]
 
 
 class File(NamedTuple):
+    """A row of `files`. The schema calls `base_path` "stem", and `queue_position` "ticket"."""
+
     id: int
     path: bytes
-    stem: bytes
+    base_path: bytes
     format: str | None
     size: int
     mtime: int
     ctime: int
     inode: int
-    ticket: int | None
+    queue_position: int | None
     digest: bytes | None
     document_id: int | None
     error: str | None
@@ -37,16 +39,17 @@ class File(NamedTuple):
         return self.size, self.mtime, self.ctime, self.inode
 
 
-class Sighting(NamedTuple):
+class ScannedFile(NamedTuple):
     """A file as a scan found it."""
 
     path: bytes
-    stem: bytes
+    base_path: bytes
     format: str | None
     stat: Stat
 
 
-_SELECT = f"SELECT {', '.join(File._fields)} FROM files"
+_SELECT = """SELECT id, path, stem, format, size, mtime, ctime, inode, ticket, digest, document_id,
+                    error, attempts FROM files"""
 
 
 def stats_under(db: Connection, top: bytes) -> dict[bytes, Stat]:
@@ -60,11 +63,11 @@ def any_under(db: Connection, top: bytes) -> bool:
     return db.execute(f"SELECT 1 FROM files WHERE {UNDER}", under(top)).fetchone() is not None
 
 
-def every(db: Connection) -> list[File]:
+def list_all(db: Connection) -> list[File]:
     return [File(*row) for row in db.execute(_SELECT)]
 
 
-def every_under(db: Connection, top: bytes) -> list[File]:
+def list_under(db: Connection, top: bytes) -> list[File]:
     return [File(*row) for row in db.execute(f"{_SELECT} WHERE {UNDER}", under(top))]
 
 
@@ -109,28 +112,31 @@ def aliases(db: Connection, path: bytes) -> list[bytes]:
     return [alias for (alias,) in db.execute(sql, (path,))]
 
 
-def new_ticket(db: Connection) -> int:
+def new_queue_position(db: Connection) -> int:
     return state.increase(db, "last_ticket")
 
 
 def add(
-    db: Connection, sightings: Sequence[Sighting], ticket: int, former_ids: Mapping[bytes, int]
+    db: Connection,
+    scanned: Sequence[ScannedFile],
+    queue_position: int,
+    former_ids: Mapping[bytes, int],
 ) -> None:
     """Documents get their ids here, so that ids follow the order of paths and not of workers."""
-    new = [s.path for s in sightings if s.format not in (None, LABELS) and s.path not in former_ids]
+    new = [s.path for s in scanned if s.format not in (None, LABELS) and s.path not in former_ids]
     first = state.increase(db, "last_document_id", len(new)) - len(new) + 1
     ids = {**former_ids, **dict(zip(new, count(first)))}
     db.executemany(
         "INSERT INTO files (path, stem, format, size, mtime, ctime, inode, ticket, document_id) "
         "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (
-            (s.path, s.stem, s.format, *s.stat, s.format and ticket, ids.get(s.path))
-            for s in sightings
+            (s.path, s.base_path, s.format, *s.stat, s.format and queue_position, ids.get(s.path))
+            for s in scanned
         ),
     )
 
 
-def update(db: Connection, changes: Sequence[tuple[File, Sighting]]) -> None:
+def update(db: Connection, changes: Sequence[tuple[File, ScannedFile]]) -> None:
     """Records new names and states. Files may trade names."""
     db.executemany(
         "UPDATE files SET path = ? WHERE id = ?",
@@ -139,7 +145,7 @@ def update(db: Connection, changes: Sequence[tuple[File, Sighting]]) -> None:
     db.executemany(
         "UPDATE files SET path = ?, stem = ?, format = ?, size = ?, mtime = ?, ctime = ?, "
         "inode = ? WHERE id = ?",
-        ((seen.path, seen.stem, seen.format, *seen.stat, file.id) for file, seen in changes),
+        ((seen.path, seen.base_path, seen.format, *seen.stat, file.id) for file, seen in changes),
     )
     db.executemany(
         "UPDATE documents SET path = ? WHERE id = ?",
@@ -154,11 +160,13 @@ def remove(db: Connection, gone: Collection[File]) -> None:
     )
 
 
-def enqueue(db: Connection, files: Iterable[File], ticket: int, *, reparse: bool = False) -> None:
+def enqueue(
+    db: Connection, files: Iterable[File], queue_position: int, *, reparse: bool = False
+) -> None:
     """Queues files to be read. Unless told to `reparse`, unchanged bytes end the matter."""
     db.executemany(
         "UPDATE files SET ticket = ?, digest = iif(?, NULL, digest), attempts = 0 WHERE id = ?",
-        ((ticket, reparse, file.id) for file in files),
+        ((queue_position, reparse, file.id) for file in files),
     )
 
 
@@ -229,22 +237,22 @@ def set_labels(db: Connection, file: File, phrases: Sequence[str] | None) -> Non
 def labels_for(db: Connection, file: File) -> list[str]:
     rows = db.execute(
         "SELECT labels FROM files WHERE labels IS NOT NULL AND stem IN (?, ?) ORDER BY path",
-        (file.stem, file.path),
+        (file.base_path, file.path),
     )
     return [phrase for (labels,) in rows for phrase in json.loads(labels)]
 
 
-def labels_are_queued(db: Connection, stem: bytes) -> bool:
+def labels_are_queued(db: Connection, base_path: bytes) -> bool:
     sql = f"SELECT 1 FROM files WHERE stem = ? AND format = '{LABELS}' AND ticket IS NOT NULL"
-    return db.execute(sql, (stem,)).fetchone() is not None
+    return db.execute(sql, (base_path,)).fetchone() is not None
 
 
 def label_paths(db: Connection, file: File) -> list[bytes]:
     sql = f"SELECT path FROM files WHERE format = '{LABELS}' AND stem IN (?, ?) ORDER BY path"
-    return [path for (path,) in db.execute(sql, (file.stem, file.path))]
+    return [path for (path,) in db.execute(sql, (file.base_path, file.path))]
 
 
-def labelled_by(db: Connection, stem: bytes) -> list[File]:
+def labelled_by(db: Connection, base_path: bytes) -> list[File]:
     """The documents' files that a label file with this stem belongs to."""
     sql = f"{_SELECT} WHERE (stem = ?1 OR path = ?1) AND document_id IS NOT NULL"
-    return [File(*row) for row in db.execute(sql, (stem,))]
+    return [File(*row) for row in db.execute(sql, (base_path,))]

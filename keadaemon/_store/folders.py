@@ -29,7 +29,7 @@ class Folder(NamedTuple):
     absent: bool = False
 
 
-def every(db: Connection) -> list[Folder]:
+def list_all(db: Connection) -> list[Folder]:
     rows = db.execute(f"SELECT {', '.join(Folder._fields)} FROM folders ORDER BY path")
     return [Folder(*row) for row in rows]
 
@@ -40,7 +40,7 @@ def paths(db: Connection) -> list[bytes]:
 
 
 def root_paths(db: Connection) -> list[bytes]:
-    return [folder.path for folder in every(db) if folder.kind == "root"]
+    return [folder.path for folder in list_all(db) if folder.kind == "root"]
 
 
 def innermost(known: Iterable[Folder], path: bytes) -> Folder | None:

@@ -13,9 +13,9 @@ from keadaemon._store.connection import (
     NoIndexError,
     connect,
     damaged,
-    explained,
     open_reader,
     require_sqlite,
+    translate_errors,
 )
 
 _WAL_LIMIT = 64 << 20
@@ -33,7 +33,7 @@ _PRAGMAS = (
 )
 
 
-def vet(path: str) -> bool:
+def index_exists(path: str) -> bool:
     """Whether an index is there. Refuses anything else before a file is made beside it."""
     require_sqlite()
     try:
@@ -58,7 +58,7 @@ class Writer:
         self.path = os.path.realpath(path)
         self._lock = lock
         try:
-            with explained(self.path):
+            with translate_errors(self.path):
                 self.db = self._open()
             self._inode = os.stat(self.path).st_ino
         except BaseException:
@@ -66,7 +66,7 @@ class Writer:
             raise
 
     def _open(self) -> Connection:
-        if not vet(self.path):
+        if not index_exists(self.path):
             locks.create(self.path, self.path, 0o644)
         elif self._lock.read().get("closed") != self._fingerprint():
             self._verify()
@@ -94,7 +94,7 @@ class Writer:
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[Connection]:
-        with explained(self.path):
+        with translate_errors(self.path):
             self.db.execute("BEGIN IMMEDIATE")
             try:
                 yield self.db

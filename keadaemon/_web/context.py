@@ -10,10 +10,10 @@ from flask import current_app
 
 from keadaemon._config import Config
 from keadaemon._records import Keyphrase
-from keadaemon._store.connection import Connection, explained, open_reader, snapshot
+from keadaemon._store.connection import Connection, open_reader, snapshot, translate_errors
 
 if TYPE_CHECKING:
-    from keadaemon._indexing.extracting import Extractor
+    from keadaemon._standalone.extractor import Extractor
     from keadaemon._store.frequencies import Journal
 
 # Python's sqlite3 keeps a weak reference to every blob that a connection has ever opened, and each
@@ -37,7 +37,7 @@ class Site:
         except IndexError:
             db, uses = open_reader(self.config.database), 0
         try:
-            with explained(self.config.database), snapshot(db):
+            with translate_errors(self.config.database), snapshot(db):
                 yield db
         finally:
             if uses < _USES_PER_CONNECTION:
@@ -46,13 +46,13 @@ class Site:
                 db.close()
 
     def extract(self, text: str, limit: int) -> list[Keyphrase]:
-        from keadaemon._indexing.extracting import Extractor
-        from keadaemon._indexing.source import Source
         from keadaemon._settings import Settings
+        from keadaemon._standalone.extractor import Extractor
+        from keadaemon._standalone.model_source import ModelSource
 
         with self._extracting:
             if self._extractor is None:
-                self._extractor = Extractor(Source(Settings(), database=self.config.database))
+                self._extractor = Extractor(ModelSource(Settings(), database=self.config.database))
             return self._extractor.from_string(text, limit)
 
 

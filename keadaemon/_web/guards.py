@@ -95,7 +95,7 @@ def flag(name: str) -> bool:
     return value.lower() in ("true", "1")
 
 
-def narrowing() -> list[str]:
+def required_phrases() -> list[str]:
     """The keyphrases given as `with`."""
     phrases = list(dict.fromkeys(filter(str.strip, request.args.getlist("with"))))
     if len(phrases) > MAX_NARROWING:

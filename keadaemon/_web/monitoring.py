@@ -4,7 +4,7 @@ from flask import Blueprint, Response, abort
 
 from keadaemon._search.status import stalled, status
 from keadaemon._store import locks
-from keadaemon._store.connection import reading
+from keadaemon._store.connection import read_snapshot
 from keadaemon._web.api import as_json
 from keadaemon._web.context import site
 
@@ -14,7 +14,7 @@ routes = Blueprint("monitoring", __name__)
 @routes.get("/healthz")
 def healthz() -> Response:
     note = locks.daemon_note(site().config.database) or {}
-    with reading(site().config.database):
+    with read_snapshot(site().config.database):
         if note.get("paused"):
             abort(503, f"work is paused: {note['paused']}")
     if reason := stalled(note):

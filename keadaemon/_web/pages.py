@@ -7,7 +7,7 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
-from keadaemon._indexing.opening import ChangedError, open_as_scanned
+from keadaemon._indexing.load import ChangedError, open_as_scanned
 from keadaemon._records import Hit
 from keadaemon._search import browsing, lookup, searching
 from keadaemon._search import status as reports
@@ -59,7 +59,7 @@ def home() -> str:
 
 @routes.get("/search")
 def search() -> str:
-    text, having = request.args.get("q", "").strip(), guards.narrowing()
+    text, having = request.args.get("q", "").strip(), guards.required_phrases()
     pager = Pager.requested(_DOCUMENTS)
     with site().index() as db:
         found = searching.search(db, text, *pager.window, having=having)
@@ -69,13 +69,13 @@ def search() -> str:
 @routes.get("/phrases")
 def phrases() -> str:
     word, letter = request.args.get("q", "").strip(), request.args.get("letter", "").lower()[:1]
-    chosen = guards.narrowing()
+    chosen = guards.required_phrases()
     with site().index() as db:
         if chosen:
             pager = Pager.requested(_DOCUMENTS)
-            found, related = browsing.shelf(db, chosen, *pager.window)
+            found, related = browsing.documents_with_phrases(db, chosen, *pager.window)
             return render_template(
-                "shelf.html", having=chosen, found=found, related=related, pager=pager
+                "phrase_documents.html", having=chosen, found=found, related=related, pager=pager
             )
         pager = Pager.requested(_PHRASES)
         if letter:
@@ -116,7 +116,7 @@ def document(id: int) -> str:
 def original(id: int) -> Response:
     with site().index() as db:
         file = files.of_document(db, lookup.document(db, id).id)
-        folder = file and folders.innermost(folders.every(db), file.path)
+        folder = file and folders.innermost(folders.list_all(db), file.path)
     if file is None:
         abort(404, "This document's file has been removed.")
     if folder and folder.offline:  # opening the file could hang

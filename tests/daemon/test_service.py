@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 from keadaemon._config import Config, Web
-from keadaemon._daemon.website import Website
+from keadaemon._daemon.web_process import WebProcess
 from tests.support import QUICK, ROOT, fetch, free_port, marker, until
 
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
@@ -118,7 +118,7 @@ def test_a_reload_can_change_the_host_and_keeps_the_old_address_if_the_new_is_ta
 
 
 def test_the_port_is_released_even_if_a_starting_worker_holds_a_copy_of_the_socket():
-    website, port = Website(), free_port()
+    website, port = WebProcess(), free_port()
     website.configure(Config(web=Web(port=port)))
     with website._socket.dup(), closing(website):
         website.configure(Config(web=Web(host="localhost", port=port)))

@@ -58,7 +58,7 @@ def _coin(draw):
 
 
 def collection(size, seed=0):
-    """Documents labelled by a habit the starter cannot know: a standing term, mentioned last."""
+    """Documents labelled by a habit that no model knows yet: a standing term, mentioned last."""
     terms = [_coin(random.Random(n)) for n in range(6)]
     draw = random.Random(seed)
     examples = []

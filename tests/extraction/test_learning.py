@@ -12,13 +12,13 @@ from keadaemon._extraction import (
     builtin_model,
     dump_model,
     evaluate,
-    examples,
     learn,
-    learning,
     train_standalone,
+    training,
+    training_data,
 )
 from keadaemon._extraction.plus.background import HOLDING
-from keadaemon._extraction.plus.labels import IS
+from keadaemon._extraction.plus.keyphraseness import IS
 from tests.extraction.samples import KEA, PAPER, PLUS, collection, example, frequencies, phrases
 
 BASE = builtin_model(PLUS)
@@ -28,7 +28,7 @@ TABLE = frequencies(EXAMPLES + UNSEEN)
 
 
 @pytest.fixture(scope="module")
-def verdict():
+def result():
     return learn(BASE, BASE, EXAMPLES, TABLE)
 
 
@@ -36,40 +36,40 @@ def matches(model):
     return evaluate(model, UNSEEN, TABLE, counted=True).cutoffs[0].matches
 
 
-def test_a_collections_habit_is_learnt_and_adopted(verdict):
-    assert verdict.adopted
-    assert not verdict.current_outdated
-    assert verdict.score > verdict.rival_score
-    assert "60 held-out documents" in verdict.reason
-    assert verdict.model.trained_on == 60
-    assert matches(verdict.model) > matches(BASE) + 0.5
+def test_a_collections_habit_is_learnt_and_adopted(result):
+    assert result.adopted
+    assert not result.current_outdated
+    assert result.score > result.baseline_score
+    assert "60 held-out documents" in result.reason
+    assert result.model.trained_on == 60
+    assert matches(result.model) > matches(BASE) + 0.5
 
 
-def test_order_and_copies_of_the_examples_do_not_matter(verdict):
+def test_order_and_copies_of_the_examples_do_not_matter(result):
     again = learn(BASE, BASE, EXAMPLES[::-1] + EXAMPLES[:5], TABLE)
-    assert dump_model(again.model) == dump_model(verdict.model)
+    assert dump_model(again.model) == dump_model(result.model)
 
 
-def test_the_current_model_is_judged_by_its_twins_on_documents_it_has_seen(verdict):
-    assert learn(BASE, verdict.model, EXAMPLES, TABLE).rival_score == verdict.score
+def test_the_current_model_is_judged_by_its_twins_on_documents_it_has_seen(result):
+    assert learn(BASE, result.model, EXAMPLES, TABLE).baseline_score == result.score
 
 
-def test_a_model_that_does_worse_than_the_current_one_is_not_adopted(verdict):
+def test_a_model_that_does_worse_than_the_current_one_is_not_adopted(result):
     # The current model knows the habit, and claims to have seen none of these documents.
-    current = dataclasses.replace(verdict.model, provenance=BASE.provenance)
+    current = dataclasses.replace(result.model, provenance=BASE.provenance)
     worse = learn(BASE, current, UNSEEN[:3], TABLE)
     assert not worse.adopted
-    assert worse.score < worse.rival_score
+    assert worse.score < worse.baseline_score
     assert "current model" in worse.reason
     assert worse.reason.endswith("so it was not adopted.")
-    assert "not adopted" not in verdict.reason
+    assert "not adopted" not in result.reason
 
 
-def test_removing_a_label_removes_its_influence(verdict):
-    after = learn(BASE, verdict.model, EXAMPLES[:10], TABLE)
+def test_removing_a_label_removes_its_influence(result):
+    after = learn(BASE, result.model, EXAMPLES[:10], TABLE)
     fresh = learn(BASE, BASE, EXAMPLES[:10], TABLE)
     assert after.current_outdated
-    assert after.rival_score == fresh.rival_score
+    assert after.baseline_score == fresh.baseline_score
     assert dump_model(after.model) == dump_model(fresh.model)
 
 
@@ -93,7 +93,7 @@ def test_kea_always_takes_the_newest_model():
     good = learn(base, base, given, table).model
     current = dataclasses.replace(good, provenance=base.provenance)
     result = learn(base, current, given[:1], table)
-    assert result.score < result.rival_score
+    assert result.score < result.baseline_score
     assert result.adopted
 
 
@@ -118,8 +118,8 @@ def test_a_document_that_has_gone_does_not_stop_training():
 
 @pytest.mark.parametrize(("bound", "value"), [("MAX_TEXTS", 15), ("MAX_CHARACTERS", 10_000)])
 def test_only_so_many_texts_are_read_but_every_label_counts(monkeypatch, bound, value):
-    monkeypatch.setattr(examples, bound, value)
-    monkeypatch.setattr(learning, "CROSS_VALIDATE_UP_TO", 5)
+    monkeypatch.setattr(training_data, bound, value)
+    monkeypatch.setattr(training, "CROSS_VALIDATE_UP_TO", 5)
     read = []
     watched = [
         Example(e.digest, e.labels, lambda e=e: read.append(e) or e.load()) for e in EXAMPLES
@@ -140,11 +140,11 @@ def test_a_document_of_the_background_is_recognised_and_taken_out_of_it():
         analysis = analyser.analyse(text)
         return background.recognise(analysis.tokens, analysis.candidates(), labels)
 
-    insider, key = recognise(f"A new title\n\n{texts[2][20:]}"), analyser.phrase_keys(["heap"])
-    assert insider.number == 2
+    own_share, key = recognise(f"A new title\n\n{texts[2][20:]}"), analyser.phrase_keys(["heap"])
+    assert own_share.number == 2
     assert recognise(UNSEEN[0].load()) is None
-    assert [background.lookup(key, who)[0, HOLDING] for who in (None, insider)] == [6, 5]
-    assert [background.label_counts(key, who)[0, IS] for who in (None, insider)] == [6, 5]
+    assert [background.lookup(key, who)[0, HOLDING] for who in (None, own_share)] == [6, 5]
+    assert [background.label_counts(key, who)[0, IS] for who in (None, own_share)] == [6, 5]
 
 
 @pytest.mark.parametrize("settings", [KEA, PLUS], ids=["kea", "kea-plus"])

@@ -54,7 +54,7 @@ def test_a_model_survives_its_file(settings):
     assert dump_model(loaded) == dump_model(model)
 
 
-def test_differences_from_the_starter_are_small_and_need_that_starter():
+def test_differences_from_the_built_in_model_are_small_and_need_that_model():
     base, model = builtin_model(PLUS), train_standalone(PLUS, EXAMPLES)
     data = dump_model(model, base)
     assert len(data) < len(dump_model(model)) / 20
@@ -69,17 +69,17 @@ def test_differences_from_the_starter_are_small_and_need_that_starter():
             load_model(data, other)
 
 
-def test_the_starter_is_under_four_megabytes_of_plain_numbers():
-    assert len(versions.starter_bytes()) < 4_000_000
-    with np.load(versions.STARTER, allow_pickle=False) as arrays:
+def test_the_built_in_model_is_under_four_megabytes_of_plain_numbers():
+    assert len(versions.builtin_bytes()) < 4_000_000
+    with np.load(versions.BUILTIN_FILE, allow_pickle=False) as arrays:
         assert {arrays[name].dtype.kind for name in arrays if name != "header.json"} == set("uif")
 
 
 def test_the_version_follows_the_packaged_model(tmp_path, monkeypatch):
     before = builtin_version("kea-plus")
-    changed = tmp_path / "starter.npz"
+    changed = tmp_path / "builtin.npz"
     changed.write_bytes(dump_model(replace(builtin_model(PLUS), trained_on=1)))
-    monkeypatch.setattr(versions, "STARTER", changed)
+    monkeypatch.setattr(versions, "BUILTIN_FILE", changed)
     assert builtin_version("kea-plus") not in (before, builtin_version("kea"))
 
 

@@ -24,8 +24,9 @@ from hypothesis.stateful import (
 import keadaemon
 from keadaemon._config import Config
 from keadaemon._extraction import AnalyserSettings, analyser_for
-from keadaemon._indexing import preparing, requests, running
+from keadaemon._indexing import active_model, requests, runner
 from keadaemon._indexing.requests import Request
+from keadaemon._indexing.session import open_session
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import consistency, locks, models, state
 from keadaemon._store.frequencies import StoredFrequencies
@@ -44,7 +45,7 @@ class History(RuleBasedStateMachine):
         self.home = Path(self.stack.enter_context(tempfile.TemporaryDirectory())).resolve()
         self.folder = self.home / "papers"
         self.folder.mkdir()
-        self.keeper = self.open("index.db")
+        self.session = self.open("index.db")
         self.synced = False
         self.numbers = count()
 
@@ -52,11 +53,11 @@ class History(RuleBasedStateMachine):
         config = replace(Config(), database=str(self.home / name), method=self.method)
         lock = locks.writer_lock(config.database)
         assert lock.acquire()
-        return self.stack.enter_context(running.keeping(config, lock))
+        return self.stack.enter_context(open_session(config, lock))
 
-    def carry_out(self, keeper, kind):
-        requests.accept(keeper, Request(kind, (str(self.folder),)))
-        running.settle(keeper, self.pool, lambda _: None)
+    def run_request(self, session, kind):
+        requests.accept(session, Request(kind, (str(self.folder),)))
+        runner.drain(session, self.pool, lambda _: None)
 
     def place(self, name, suffix):
         self.synced = False
@@ -123,13 +124,13 @@ class History(RuleBasedStateMachine):
         ids, away = self.ids(), self.folder.rename(self.unused_path())
         self.folder.mkdir()
         (self.folder / ".keep").touch()
-        self.carry_out(self.keeper, "index")
+        self.run_request(self.session, "index")
         assert self.ids() == ids
         if comes_back:
             shutil.rmtree(self.folder)
             away.rename(self.folder)
         else:
-            self.carry_out(self.keeper, "forget-missing")
+            self.run_request(self.session, "forget-missing")
         self.index()
         assert self.ids() == (ids if comes_back else {})
 
@@ -137,22 +138,22 @@ class History(RuleBasedStateMachine):
         return self.home / f"papers{next(self.numbers)}"
 
     def ids(self):
-        documents = keadaemon.open_index(self.keeper.config.database).documents()
+        documents = keadaemon.open_index(self.session.config.database).documents()
         return {os.path.relpath(document.path, self.folder): document.id for document in documents}
 
     @rule()
     def scan_without_finishing(self):
-        requests.accept(self.keeper, Request("index", (str(self.folder),)))
+        requests.accept(self.session, Request("index", (str(self.folder),)))
         self.synced = False
 
     @rule()
     def index(self):
-        self.carry_out(self.keeper, "index")
+        self.run_request(self.session, "index")
         self.synced = True
 
     @invariant()
     def frequencies_equal_a_fresh_count(self):
-        index = keadaemon.open_index(self.keeper.config.database)
+        index = keadaemon.open_index(self.session.config.database)
         texts = {d.path: index.text(d.id) for d in index.documents()}
         if self.synced:
             on_disk = {str(p): p.read_text() for p in self.folder.rglob("*.txt") if p.read_text()}
@@ -161,22 +162,22 @@ class History(RuleBasedStateMachine):
             }
         analyser = analyser_for(AnalyserSettings(self.method))
         fresh = Counter(key for text in texts.values() for key in analyser.analyse(text).keys)
-        (keys, counts), *_ = StoredFrequencies(self.keeper.db).slices(1)
+        (keys, counts), *_ = StoredFrequencies(self.session.db).slices(1)
         assert dict(zip(keys, counts.astype(np.int64), strict=True)) == fresh
-        assert consistency.faults(self.keeper.db) == []
+        assert consistency.faults(self.session.db) == []
 
     def teardown(self):
         with self.stack:
             self.index()
             self.frequencies_equal_a_fresh_count()
-            self.carry_out(self.keeper, "reextract")
+            self.run_request(self.session, "reextract")
             fresh = self.open("fresh.db")
             self.give_the_same_model(fresh)
-            self.carry_out(fresh, "index")
-            assert self.answers(self.keeper) == self.answers(fresh)
+            self.run_request(fresh, "index")
+            assert self.answers(self.session) == self.answers(fresh)
 
     def give_the_same_model(self, fresh):
-        active = models.record(self.keeper.db, state.read(self.keeper.db).model_id)
+        active = models.record(self.session.db, state.read(self.session.db).model_id)
         with fresh.writer.transaction() as db:
             if active.base_id:
                 names = [
@@ -189,13 +190,13 @@ class History(RuleBasedStateMachine):
                     "reason",
                 ]
                 columns = {name: getattr(active, name) for name in names}
-                data = models.data(self.keeper.db, active.id)
-                preparing.activate(db, models.add(db, data, **columns))
+                data = models.data(self.session.db, active.id)
+                active_model.activate(db, models.add(db, data, **columns))
             state.write(db, model_held=1)
 
     @staticmethod
-    def answers(keeper):
-        index = keadaemon.open_index(keeper.config.database)
+    def answers(session):
+        index = keadaemon.open_index(session.config.database)
         return (
             {d.path: d.keyphrases for d in index.documents()},
             [{hit.path for hit in index.search(marker(seed)).results} for seed in range(31)],

@@ -6,7 +6,7 @@ import pytest
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading import ConverterError
-from tests.reading.twins import CLEAN, assert_twin, read
+from tests.reading.clean_copies import CLEAN, assert_like_clean_copy, read
 
 
 def convert(command, name="a.ps", data=CLEAN, **options):
@@ -16,11 +16,11 @@ def convert(command, name="a.ps", data=CLEAN, **options):
 @pytest.mark.parametrize("command", [("cat",), ("cat", "{}"), ("dd", "if={}")])
 @pytest.mark.parametrize("name", ["--help; $(x).PS", "a.pdf"])
 def test_a_converter_gets_the_file_and_overrides_the_built_in_reader(command, name):
-    assert_twin(convert(command, name))
+    assert_like_clean_copy(convert(command, name))
 
 
 def test_a_gzipped_file_is_inflated_for_its_converter():
-    assert_twin(convert(("cat",), "a.ps.gz", gzip.compress(CLEAN.encode())))
+    assert_like_clean_copy(convert(("cat",), "a.ps.gz", gzip.compress(CLEAN.encode())))
 
 
 def test_the_copy_has_the_extension_and_is_removed():
@@ -56,4 +56,4 @@ def test_endless_or_empty_output_is_the_fault_of_the_file(command, cause):
 
 
 def test_a_talkative_converter_does_not_block():
-    assert_twin(convert(("sh", "-c", "head -c 1000000 /dev/zero >&2; cat")))
+    assert_like_clean_copy(convert(("sh", "-c", "head -c 1000000 /dev/zero >&2; cat")))

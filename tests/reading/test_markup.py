@@ -5,7 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keadaemon._errors import UnreadableError
-from tests.reading.twins import BODY, CLEAN, HEADING, TITLE, assert_twin, paragraphs, read
+from tests.reading.clean_copies import (
+    BODY,
+    CLEAN,
+    HEADING,
+    TITLE,
+    assert_like_clean_copy,
+    paragraphs,
+    read,
+)
 
 PHRASES = ("cut elimination", "proof search")
 PAGE = f"""<!DOCTYPE html><html><head><title>{TITLE} | Example Site</title>
@@ -65,14 +73,14 @@ unseen"""
     ("encoding", "line_end"), [("utf-8", "\n"), ("utf-16", "\r\n"), ("cp1252", "\r")]
 )
 def test_markup_reads_like_its_clean_twin(name, source, encoding, line_end):
-    assert_twin(read(name, source.replace("\n", line_end).encode(encoding)))
+    assert_like_clean_copy(read(name, source.replace("\n", line_end).encode(encoding)))
 
 
 @pytest.mark.parametrize(
     ("name", "source"), [("a.md", MARKDOWN), ("a.tex", LATEX)], ids=["md", "tex"]
 )
 def test_non_breaking_spaces_do_not_hide_markup(name, source):
-    assert_twin(read(name, source.replace(" ", "\xa0")))
+    assert_like_clean_copy(read(name, source.replace(" ", "\xa0")))
 
 
 @pytest.mark.parametrize(

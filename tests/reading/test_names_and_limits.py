@@ -18,8 +18,8 @@ from keadaemon._reading import (
     read_labels,
     stem_of,
 )
+from tests.reading.clean_copies import BODY, CLEAN, read
 from tests.reading.producers import column, docx, odt, pdf, wrap
-from tests.reading.twins import BODY, CLEAN, read
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SAMPLES = {

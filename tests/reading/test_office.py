@@ -5,8 +5,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keadaemon._errors import UnreadableError
+from tests.reading.clean_copies import (
+    BODY,
+    CLEAN,
+    HEADING,
+    TITLE,
+    assert_like_clean_copy,
+    paragraphs,
+    read,
+)
 from tests.reading.producers import archive, docx, odt
-from tests.reading.twins import BODY, CLEAN, HEADING, TITLE, assert_twin, paragraphs, read
 
 OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
@@ -25,7 +33,7 @@ def test_a_docx_reads_like_its_clean_twin():
         f"<w:tbl><w:tr><w:tc><w:p>{runs(BODY[1])}</w:p></w:tc>"
         f"<w:tc><w:p>{runs(BODY[2])}</w:p></w:tc></w:tr></w:tbl>"
     )
-    assert_twin(read("a.docx", docx(body)))
+    assert_like_clean_copy(read("a.docx", docx(body)))
 
 
 def test_an_odt_reads_like_its_clean_twin():
@@ -37,7 +45,7 @@ def test_an_odt_reads_like_its_clean_twin():
         f"<text:h>{HEADING}</text:h><text:list><text:list-item><text:p>{BODY[1]}</text:p>"
         f"</text:list-item></text:list><text:p>{BODY[2]}</text:p>"
     )
-    assert_twin(read("a.odt", odt(body)))
+    assert_like_clean_copy(read("a.odt", odt(body)))
 
 
 def test_footnotes_and_text_boxes_split_no_sentence():

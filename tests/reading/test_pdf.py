@@ -8,8 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keadaemon._errors import UnreadableError
+from tests.reading.clean_copies import (
+    BODY,
+    CLEAN,
+    HEADING,
+    PARAGRAPHS,
+    TITLE,
+    assert_like_clean_copy,
+    read,
+)
 from tests.reading.producers import SCAN, column, pdf, show, wrap
-from tests.reading.twins import BODY, CLEAN, HEADING, PARAGRAPHS, TITLE, assert_twin, read
 
 HEAD = show(TITLE, 72, 730, size=18)
 ONE_COLUMN = [HEAD, *column(wrap(PARAGRAPHS[1:], 90), 72)]
@@ -19,7 +27,7 @@ ONE_COLUMN = [HEAD, *column(wrap(PARAGRAPHS[1:], 90), 72)]
     ("name", "pack"), [("a.PDF", bytes), ("a.txt", bytes), ("a.pdf.gz", gzip.compress)]
 )
 def test_a_pdf_reads_like_its_clean_twin(name, pack):
-    assert_twin(read(name, pack(pdf([ONE_COLUMN]))))
+    assert_like_clean_copy(read(name, pack(pdf([ONE_COLUMN]))))
 
 
 @pytest.mark.parametrize("order", ["by column", "by row", "right first"])
@@ -31,7 +39,7 @@ def test_two_columns_are_read_one_after_the_other(order):
         "by row": list(chain(*zip_longest(left, right, fillvalue=""))),
         "right first": right + left,
     }
-    assert_twin(read("a.pdf", pdf([[HEAD, *drawn[order]]])))
+    assert_like_clean_copy(read("a.pdf", pdf([[HEAD, *drawn[order]]])))
 
 
 def test_a_table_is_read_by_rows():
@@ -56,7 +64,7 @@ def test_running_heads_and_page_numbers_are_removed(lines_a_page):
         for start in range(0, len(lines), lines_a_page)
     ]
     pages[0].insert(1, HEAD)
-    assert_twin(read("a.pdf", pdf(pages)))
+    assert_like_clean_copy(read("a.pdf", pdf(pages)))
 
 
 def test_pages_that_are_alike_keep_their_text():
@@ -122,7 +130,7 @@ def test_an_unreadable_pdf_says_why(data, cause):
 
 
 def test_a_scan_with_a_text_layer_is_read():
-    assert_twin(read("a.pdf", pdf([[SCAN, *ONE_COLUMN]])))
+    assert_like_clean_copy(read("a.pdf", pdf([[SCAN, *ONE_COLUMN]])))
 
 
 @given(
@@ -150,4 +158,4 @@ def test_a_two_column_paper_from_pdflatex_reads_like_its_twin(tmp_path):
         encoding="utf-8",
     )
     subprocess.run(["pdflatex", "-interaction=batchmode", "a"], cwd=tmp_path, capture_output=True)
-    assert_twin(read("a.pdf", (tmp_path / "a.pdf").read_bytes()))
+    assert_like_clean_copy(read("a.pdf", (tmp_path / "a.pdf").read_bytes()))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading import clean_text
-from tests.reading.twins import CLEAN, PARAGRAPHS, assert_twin, keyphrases, read
+from tests.reading.clean_copies import CLEAN, PARAGRAPHS, assert_like_clean_copy, keyphrases, read
 
 WRAPPED = "\n\n".join(textwrap.fill(paragraph, 60) for paragraph in PARAGRAPHS)
 ENCODINGS = "utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-be cp1252 latin-1 mac-roman cp850"
@@ -62,13 +62,13 @@ RUSSIAN = (
 
 @pytest.mark.parametrize("form", FORMS)
 def test_text_reads_like_its_clean_twin(form):
-    assert_twin(read("paper.txt", FORMS[form]))
+    assert_like_clean_copy(read("paper.txt", FORMS[form]))
 
 
 @pytest.mark.parametrize("name", ["PAPER.TXT", "paper.txt.gz", "Paper.Txt.GZ"])
 @pytest.mark.parametrize("pack", [gzip.compress, bytes])
 def test_gzip_is_known_by_its_content(name, pack):
-    assert_twin(read(name, pack(CLEAN.encode("utf-16"))))
+    assert_like_clean_copy(read(name, pack(CLEAN.encode("utf-16"))))
 
 
 def test_capitals_keep_their_words_and_most_keyphrases():
@@ -103,7 +103,7 @@ def test_a_few_foreign_words_are_not_enough_to_guess_from():
 
 
 def test_the_fallback_encoding_does_not_touch_unicode():
-    assert_twin(read("paper.txt", CLEAN, encoding="cp1251"))
+    assert_like_clean_copy(read("paper.txt", CLEAN, encoding="cp1251"))
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_what_is_not_text_is_refused_with_its_cause(data, cause):
 
 
 def test_stray_control_characters_do_not_make_text_binary():
-    assert_twin(read("paper.txt", CLEAN.replace(". ", ". \x01\0")))
+    assert_like_clean_copy(read("paper.txt", CLEAN.replace(". ", ". \x01\0")))
 
 
 @pytest.mark.parametrize(

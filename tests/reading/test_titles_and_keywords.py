@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.reading.twins import BODY, TITLE, read
+from tests.reading.clean_copies import BODY, TITLE, read
 
 PHRASES = ("cut elimination", "sequent calculus", "proof search")
 LISTED = ", ".join(PHRASES)

@@ -37,7 +37,7 @@ def main(name):
     files.mkdir(parents=True)
     try:
         recorded = {method: _make(method, files) for method in answers.METHODS}
-        # In one archive, the starter that the kea-plus index and model both hold is stored once.
+        # In one archive, the built-in model that the index and model file share is stored once.
         with tarfile.open(target / "files.tar.xz", "w:xz") as archive:
             for path in sorted(files.iterdir()):
                 archive.add(path, path.name, filter=_anonymous)

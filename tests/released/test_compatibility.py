@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from keadaemon._store import locks, migrations
-from keadaemon._store.connection import reading
+from keadaemon._store.connection import read_snapshot
 from keadaemon._store.writer import Writer
 from tests.released import answers
 from tests.support import marker
@@ -103,6 +103,9 @@ def test_the_first_schema_file_still_makes_the_first_releases_tables(tmp_path):
         return db.execute("SELECT name, sql FROM sqlite_schema ORDER BY name").fetchall()
 
     database = str(unpack(RELEASES[0], "kea.db", tmp_path / "released.db"))
-    with reading(database, allow_older=True) as released, closing(sqlite3.connect("")) as fresh:
+    with (
+        read_snapshot(database, allow_older=True) as released,
+        closing(sqlite3.connect("")) as fresh,
+    ):
         fresh.executescript(Path(migrations.scripts()[0]).read_text())
         assert tables(fresh) == tables(released)

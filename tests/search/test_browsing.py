@@ -6,7 +6,7 @@ import keadaemon
 from keadaemon import PhraseCount
 from keadaemon._search import browsing
 from keadaemon._search.topics import topics
-from keadaemon._store.connection import reading
+from keadaemon._store.connection import read_snapshot
 
 
 def test_phrases_that_contain_a_word_come_commonest_first(shelf):
@@ -20,7 +20,7 @@ def test_phrases_that_contain_a_word_come_commonest_first(shelf):
 
 
 def test_the_alphabetical_index_holds_every_phrase_once(library):
-    with reading(str(library.database)) as db:
+    with read_snapshot(str(library.database)) as db:
         pages = [
             browsing.alphabetical(db, letter, 1000) for letter in "abcdefghijklmnopqrstuvwxyz#"
         ]
@@ -54,11 +54,11 @@ def test_a_rare_shared_phrase_counts_for_more_than_a_common_one(site):
 
 
 def test_topics_are_disjoint_groups_of_phrases_that_occur_together(library):
-    with reading(str(library.database)) as db:
+    with read_snapshot(str(library.database)) as db:
         found = topics(db, 12)
         for topic in found:
             for each in topic.companions:
-                page, _ = browsing.shelf(db, [topic.lead.phrase, each.phrase], 1)
+                page, _ = browsing.documents_with_phrases(db, [topic.lead.phrase, each.phrase], 1)
                 assert page.total == each.documents > 0
     phrases = [p.phrase for topic in found for p in (topic.lead, *topic.companions)]
     assert len(found) >= 3

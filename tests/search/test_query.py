@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from keadaemon import KeadaemonError
 from keadaemon._language.terms import normaliser
 from keadaemon._search import ranking
-from keadaemon._store import matching
-from keadaemon._store.connection import reading
+from keadaemon._store import fts
+from keadaemon._store.connection import read_snapshot
 
 
 def marked(hit):
@@ -174,9 +174,9 @@ def test_skipping_words_that_most_documents_have_keeps_the_order(site, monkeypat
         site.write(f"{n:02}.txt", f"Note {n}\n\n{'Common, ' * (1 + n % 3)} and so on. {rare}")
     site.build()
     expected = [hit.id for hit in site.index.search("common lattice", 70).results]
-    monkeypatch.setattr(matching, "_STRETCH", 2)
-    with reading(str(site.database)) as db:
-        assert [matching.is_in_most(db, word) for word in ("common", "lattic")] == [True, False]
+    monkeypatch.setattr(fts, "_STRETCH", 2)
+    with read_snapshot(str(site.database)) as db:
+        assert [fts.is_in_most(db, word) for word in ("common", "lattic")] == [True, False]
     assert [hit.id for hit in site.index.search("common lattice", 70).results] == expected
     assert len(expected) == 12
 

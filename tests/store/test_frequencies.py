@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from keadaemon._store import frequencies, health, migrations, state
+from keadaemon._store import frequencies, migrations, state, stats
 from keadaemon._store.frequencies import StoredFrequencies
 
 # Few buckets and few tails, so that keys collide in every way; and the extremes of both.
@@ -64,7 +64,7 @@ def test_changes_that_arrive_in_the_middle_of_a_merge_are_counted_once():
     held.append(set(rng.choice(pool, 9000).tolist()))
     frequencies.record(db, [array(held[-1])], [array(held.pop(0))])
     assert_counts(StoredFrequencies(db), held, pool.tolist())
-    while health.journal_size(db)[0]:
+    while stats.journal_size(db)[0]:
         table.merge_slice()
     expected = assert_counts(table, held, pool.tolist())
     assert state.read(db).phrases == len(expected)
@@ -77,5 +77,5 @@ def test_changes_too_large_for_a_byte_are_exact():
     frequencies.record(db, list(map(array, held)), [])
     frequencies.record(db, [array({1})], list(map(array, held[100:400])))
     table.merge_slice()
-    assert not health.journal_size(db)[0]
+    assert not stats.journal_size(db)[0]
     assert assert_counts(table, [{1}, *held[:100], *held[400:]], [])[700] == 400

@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from keadaemon._store import catalogue, documents, files, health, matching
-from keadaemon._store.connection import connect, reading
+from keadaemon._store import documents, files, fts, queries, stats
+from keadaemon._store.connection import connect, read_snapshot
 from tests.support import marker
 
 # Outside the Basic Multilingual Plane, so JSON holds it as a pair of escapes.
@@ -40,10 +40,10 @@ def test_an_index_is_sound_after_every_kind_of_change(site):
 
 
 def test_listings(library):
-    with reading(str(library.database)) as db:
-        assert sorted(catalogue.latest_ids(db, 99, 0)) == sorted(library.ids().values())
-        others = health.other_languages(db, "dutch")
-        assert len(health.in_other_languages(db, "dutch", 99)) == others["english"] > 0
+    with read_snapshot(str(library.database)) as db:
+        assert sorted(queries.latest_ids(db, 99, 0)) == sorted(library.ids().values())
+        others = stats.other_languages(db, "dutch")
+        assert len(stats.in_other_languages(db, "dutch", 99)) == others["english"] > 0
 
 
 def test_a_word_of_most_documents_is_told_from_a_rarer_one(db):
@@ -51,8 +51,8 @@ def test_a_word_of_most_documents_is_told_from_a_rarer_one(db):
     db.execute("BEGIN")
     documents.index_texts(db, [(n, f"common rare{n % 3}") for n in range(17, 4000)], [])
     db.commit()
-    assert matching.is_in_most(db, matching.quoted("common"))
-    assert not matching.is_in_most(db, matching.quoted("rare0"))
+    assert fts.is_in_most(db, fts.quoted("common"))
+    assert not fts.is_in_most(db, fts.quoted("rare0"))
 
 
 def test_the_queue(db):

@@ -56,7 +56,7 @@ def test_the_daemon_watches_serves_reloads_and_replaces_a_dead_worker(site):
 
 HAND_OVER = """
 import os, select, threading
-from keadaemon._indexing.handover import Listener, hand_over
+from keadaemon._indexing.ipc import Listener, send_to_daemon
 from keadaemon._indexing.requests import Request
 
 def answer():
@@ -66,7 +66,7 @@ def answer():
 os.umask(0)
 listener = Listener(os.environ["KEADAEMON_DB"])
 threading.Thread(target=answer, daemon=True).start()
-print(hand_over(os.environ["KEADAEMON_DB"], Request("look"), lambda: None))
+print(send_to_daemon(os.environ["KEADAEMON_DB"], Request("look"), lambda: None))
 """
 
 
@@ -86,9 +86,9 @@ def test_the_port_is_taken_again_once_a_starting_worker_closes_its_copy(site):
     script = f"""
 import time
 from keadaemon._config import Config, Web
-from keadaemon._daemon.website import Website
+from keadaemon._daemon.web_process import WebProcess
 
-website = Website()
+website = WebProcess()
 website.configure(Config(web=Web(port={port})))
 copy = website._socket.dup()
 time.sleep = lambda seconds: copy.close()

@@ -9,16 +9,16 @@ from keadaemon._errors import ModelError
 from keadaemon._extraction.analysis import Analysis
 from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, among
 from keadaemon._extraction.candidates import Candidates, commonest_spelling, stems_of
-from keadaemon._extraction.frequencies import Usage
+from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.kea.discretisation import cut_points
-from keadaemon._extraction.scorer import Evidence, Lesson, Stems, paper_evidence
+from keadaemon._extraction.scorer import Evidence, Stems, TrainingDocument, paper_evidence
 from keadaemon._extraction.tokens import WORD
 
 FEATURES = ("tfidf", "distance")
 
 
 @dataclass(frozen=True, eq=False)
-class KeaSheet:
+class KeaFeatures:
     keys: Keys
     counts: Integers
     preceding: Integers  # words before the first occurrence
@@ -33,8 +33,8 @@ class KeaSheet:
     def distance(self) -> Floats:
         return self.preceding / self.words
 
-    def tfidf(self, usage: Usage) -> Floats:
-        return self.counts / self.words * np.log2(usage.documents / usage.frequency)
+    def tfidf(self, dfs: DocumentFrequencies) -> Floats:
+        return self.counts / self.words * np.log2(dfs.documents / dfs.frequency)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,31 +67,33 @@ class NaiveBayes:
         probability: Floats = joint[:, 0] / (joint[:, 0] + joint[:, 1])
         return probability
 
-    def survey(
+    def featurise(
         self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
-    ) -> KeaSheet:
+    ) -> KeaFeatures:
         firsts = candidates.firsts
         preceding = (analysis.tokens.flags & WORD).cumsum(dtype=np.int32)[firsts] - 1
         stems = stems_of(analysis.tokens, firsts, candidates.lengths, analysis.longest)
         counts = candidates.counts.astype(np.int32)
-        return KeaSheet(candidates.keys, counts, preceding, stems, max(analysis.words, 1))
+        return KeaFeatures(candidates.keys, counts, preceding, stems, max(analysis.words, 1))
 
     def choose(
-        self, sheet: KeaSheet, usage: Usage, limit: int, barred: Keys
+        self, featurised: KeaFeatures, dfs: DocumentFrequencies, limit: int, barred: Keys
     ) -> list[tuple[int, float]]:
-        tfidf = sheet.tfidf(usage)
-        probability = self.probability(tfidf, sheet.distance)
+        tfidf = featurised.tfidf(dfs)
+        probability = self.probability(tfidf, featurised.distance)
         # The paper breaks ties by TF×IDF. That is zero throughout a corpus of one document, so the
         # more frequent, the longer and the earlier phrase come next.
-        lengths = np.count_nonzero(sheet.stems, axis=1)
-        order = np.lexsort((sheet.preceding, -lengths, -sheet.counts, -tfidf, -probability))
-        allowed = ~among(barred, sheet.keys)
+        lengths = np.count_nonzero(featurised.stems, axis=1)
+        order = np.lexsort(
+            (featurised.preceding, -lengths, -featurised.counts, -tfidf, -probability)
+        )
+        allowed = ~among(barred, featurised.keys)
         chosen: list[tuple[int, float]] = []
         covered: set[Stems] = set()
         for row in order:
             if len(chosen) >= limit:
                 break
-            stems = tuple(sheet.stems[row, : lengths[row]].tolist())
+            stems = tuple(featurised.stems[row, : lengths[row]].tolist())
             if stems not in covered and allowed[row]:
                 chosen.append((int(row), float(probability[row])))
             covered.update(stems[i:j] for j in range(len(stems) + 1) for i in range(j))
@@ -103,24 +105,28 @@ class NaiveBayes:
             for row in rows
         ]
 
-    def explain(self, sheet: KeaSheet, usage: Usage, rows: Sequence[int]) -> list[Evidence]:
-        tfidf, distance = sheet.tfidf(usage), sheet.distance
+    def explain(
+        self, featurised: KeaFeatures, dfs: DocumentFrequencies, rows: Sequence[int]
+    ) -> list[Evidence]:
+        tfidf, distance = featurised.tfidf(dfs), featurised.distance
         return [
             paper_evidence(
-                sheet.counts[r], usage.frequency[r], usage.documents, tfidf[r], distance[r]
+                featurised.counts[r], dfs.frequency[r], dfs.documents, tfidf[r], distance[r]
             )
             for r in rows
         ]
 
     def fit(
-        self, lessons: Sequence[Lesson[KeaSheet]], labels: Sequence[frozenset[Stems]]
+        self,
+        training_set: Sequence[TrainingDocument[KeaFeatures]],
+        labels: Sequence[frozenset[Stems]],
     ) -> "NaiveBayes":
         tfidf, distance, classes = [], [], []
-        for lesson in lessons:
-            repeated = lesson.sheet.counts > 1
-            tfidf.append(lesson.sheet.tfidf(lesson.usage)[repeated])
-            distance.append(lesson.sheet.distance[repeated])
-            classes.append(among(lesson.label_keys, lesson.sheet.keys[repeated]))
+        for labelled in training_set:
+            repeated = labelled.featurised.counts > 1
+            tfidf.append(labelled.featurised.tfidf(labelled.dfs)[repeated])
+            distance.append(labelled.featurised.distance[repeated])
+            classes.append(among(labelled.label_keys, labelled.featurised.keys[repeated]))
         if not any(found.any() for found in classes):
             raise ModelError(
                 "no label occurs twice in its document, and the kea method learns only from "

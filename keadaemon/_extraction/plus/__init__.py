@@ -1,1 +1,1 @@
-"""The paper's pipeline with more features, a small network and a trained starter."""
+"""The paper's pipeline with more features, a small network and a built-in model."""

@@ -1,4 +1,4 @@
-"""What the starter knows of English papers in general: counts under hashes, and no text."""
+"""What the built-in model knows of English papers in general: counts under hashes, and no text."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from keadaemon._extraction.arrays import Floats, Integers, Keys, among, spans, values_at
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.plus.cleaning import ENDING_SHIFT
-from keadaemon._extraction.plus.labels import LabelCounts, short_keys
+from keadaemon._extraction.plus.keyphraseness import LabelCounts, short_keys
 from keadaemon._extraction.plus.mentions import is_whole, neighbours
 from keadaemon._extraction.scorer import Stems
 from keadaemon._extraction.tokens import Tokens
@@ -20,7 +20,7 @@ COLUMNS = ("holding", "repeated", "opening", "whole", "closing")
 HOLDING, REPEATING = range(2)
 # How often a word ends or begins a run of content words, and which stopwords stand next to it.
 # Together they tell nouns from verbs and adjectives.
-HABITS = ("ends", "begins", "after_article", "after_verbal", "before_article")
+CONTEXTS = ("ends", "begins", "after_article", "after_verbal", "before_article")
 MARKS_A_DOCUMENT = 8
 TOPICS_A_DOCUMENT = 60
 
@@ -67,7 +67,7 @@ class Postings:
 
 
 @dataclass(frozen=True, eq=False)
-class Insider:
+class OwnContribution:
     """What a document has itself put into the background.
 
     It is taken out again in training, or the network would learn to trust an echo of the answer.
@@ -85,8 +85,8 @@ class Background:
     counts: NDArray[np.uint16]
     labels: LabelCounts
     words: NDArray[np.uint32]
-    word_habits: NDArray[np.uint8]  # in 255ths, and never zero
-    ending_habits: NDArray[np.uint8]  # for words that are not in `words`
+    known_contexts: NDArray[np.uint8]  # in 255ths, and never zero
+    ending_contexts: NDArray[np.uint8]  # for words that are not in `words`
     topics: Postings
     assigned: Postings  # labels
     # A row for each document: the keys of a few phrases that no other has.
@@ -94,41 +94,43 @@ class Background:
 
     def recognise(
         self, tokens: Tokens, candidates: Candidates, labels: frozenset[Stems]
-    ) -> Insider | None:
+    ) -> OwnContribution | None:
         """Most of a document's marks survive small changes in how its text was cleaned."""
         found = among(short_keys(candidates.keys), self.marks).sum(axis=1)
         if found.max(initial=0) <= MARKS_A_DOCUMENT // 2:
             return None
         counts = contribution(tokens, candidates)
-        return Insider(int(found.argmax()), candidates.keys, counts, LabelCounts.count([labels]))
+        return OwnContribution(
+            int(found.argmax()), candidates.keys, counts, LabelCounts.count([labels])
+        )
 
-    def lookup(self, keys: Keys, insider: Insider | None) -> NDArray[np.int64]:
+    def lookup(self, keys: Keys, own_share: OwnContribution | None) -> NDArray[np.int64]:
         """A row of COLUMNS for each key."""
         counts = values_at(self.keys, self.counts, short_keys(keys))
-        if insider:
-            counts = np.maximum(counts - values_at(insider.keys, insider.counts, keys), 0)
+        if own_share:
+            counts = np.maximum(counts - values_at(own_share.keys, own_share.counts, keys), 0)
             counts[counts[:, HOLDING] < MIN_DOCUMENTS] = 0
         return counts
 
-    def label_counts(self, keys: Keys, insider: Insider | None) -> NDArray[np.int64]:
-        return self.labels.lookup(keys, insider.labels if insider else None)
+    def label_counts(self, keys: Keys, own_share: OwnContribution | None) -> NDArray[np.int64]:
+        return self.labels.lookup(keys, own_share.labels if own_share else None)
 
-    def habits(self, tokens: Tokens, places: Integers) -> Floats:
-        known = values_at(self.words, self.word_habits, word_keys(tokens, places))
-        guessed = self.ending_habits.take(tokens.flags[places] >> ENDING_SHIFT, axis=0)
+    def word_contexts(self, tokens: Tokens, places: Integers) -> Floats:
+        known = values_at(self.words, self.known_contexts, word_keys(tokens, places))
+        guessed = self.ending_contexts.take(tokens.flags[places] >> ENDING_SHIFT, axis=0)
         shares: Floats = np.where(known > 0, known, guessed) / 255
         return shares
 
     def votes(
-        self, keys: Keys, counts: Integers, holding: Integers, insider: Insider | None
+        self, keys: Keys, counts: Integers, holding: Integers, own_share: OwnContribution | None
     ) -> tuple[Floats, Floats]:
         """How like this document are those labelled with each key: summed squares, and the best."""
         rows, weights = topics_of(counts, holding, len(self.marks))
         places, owners = self.topics.under(keys[rows])
         products = self.topics.weights[places] / 255 * weights[owners]
         similarity = np.bincount(self.topics.documents[places], products, len(self.marks))
-        if insider:
-            similarity[insider.number] = 0
+        if own_share:
+            similarity[own_share.number] = 0
         places, owners = self.assigned.under(keys)
         votes = similarity.take(self.assigned.documents[places], mode="clip")
         best = np.zeros(len(keys))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from keadaemon._extraction.arrays import Floats
-from keadaemon._extraction.frequencies import Usage
+from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.plus.features import (
     FEATURES,
     FROM_COLLECTION,
@@ -15,11 +15,11 @@ from keadaemon._extraction.plus.features import (
     names_in,
     stack,
 )
-from keadaemon._extraction.plus.labels import BEGINNING, END, IS, WITHIN, LabelCounts
-from keadaemon._extraction.plus.survey import PlusSheet
+from keadaemon._extraction.plus.featurise import PlusFeatures
+from keadaemon._extraction.plus.keyphraseness import BEGINNING, END, IS, WITHIN, LabelCounts
 
 NAMES = names_in(FROM_COLLECTION)
-# The starter has seen no larger collection, so larger ones are scaled down to this.
+# The built-in model has seen no larger collection, so larger ones are scaled down to this.
 LARGEST_COLLECTION = 1000
 # Fewer labelled documents than this should be much like none.
 FEW_DOCUMENTS = 20
@@ -27,14 +27,14 @@ FEW_DOCUMENTS = 20
 USUAL_LABEL_RATE = 0.05
 
 
-def _rarity(sheet: PlusSheet, usage: Usage) -> Values:
-    documents = min(usage.documents, LARGEST_COLLECTION)
-    others = (usage.frequency[sheet.parts] - 1) * (documents / usage.documents)
+def _rarity(featurised: PlusFeatures, dfs: DocumentFrequencies) -> Values:
+    documents = min(dfs.documents, LARGEST_COLLECTION)
+    others = (dfs.frequency[featurised.parts] - 1) * (documents / dfs.documents)
     idf = 1 - np.log1p(others) / math.log1p(documents)
     size = math.log(documents, LARGEST_COLLECTION)
     # A handful of documents says little, so their IDF is drawn towards a typical value.
-    centred = (idf - 0.6) * min(2 * size, 1) * (sheet.wanted[sheet.parts] > 0)
-    tfidf = sheet.counts * idf[0]
+    centred = (idf - 0.6) * min(2 * size, 1) * (featurised.wanted[featurised.parts] > 0)
+    tfidf = featurised.counts * idf[0]
     return {
         "documents": size,
         **{f"idf_{part}": row for part, row in zip(PARTS, centred, strict=True)},
@@ -44,13 +44,15 @@ def _rarity(sheet: PlusSheet, usage: Usage) -> Values:
 
 
 def _keyphraseness(
-    sheet: PlusSheet, usage: Usage, labels: LabelCounts, own: LabelCounts | None
+    featurised: PlusFeatures, dfs: DocumentFrequencies, labels: LabelCounts, own: LabelCounts | None
 ) -> Values:
     labelled = int(labels.documents) - (own is not None)
     documents = min(labelled, LARGEST_COLLECTION)
-    counts = labels.lookup(sheet.wanted, own)[sheet.parts] * (documents / max(labelled, 1))
+    counts = labels.lookup(featurised.wanted, own)[featurised.parts] * (
+        documents / max(labelled, 1)
+    )
     # How many of the labelled documents can be expected to hold each phrase and word.
-    holding = (usage.frequency[sheet.parts] - 1) * (documents / max(usage.documents - 1, 1))
+    holding = (dfs.frequency[featurised.parts] - 1) * (documents / max(dfs.documents - 1, 1))
     usual = holding * USUAL_LABEL_RATE
     logs = np.log1p(counts)
     word_rates = np.log((counts[1:, :, IS] + counts[1:, :, WITHIN] + 0.5) / (usual[1:] + 0.5))
@@ -69,11 +71,14 @@ def _keyphraseness(
 
 
 def feature_matrix(
-    sheet: PlusSheet, usage: Usage, labels: LabelCounts, own: LabelCounts | None = None
+    featurised: PlusFeatures,
+    dfs: DocumentFrequencies,
+    labels: LabelCounts,
+    own: LabelCounts | None = None,
 ) -> Floats:
     """A row of FEATURES for each candidate. `own` is this document's share of `labels`."""
-    matrix = blank(len(FEATURES), len(sheet.keys))
-    matrix[: -len(NAMES)] = sheet.features
-    values = _rarity(sheet, usage) | _keyphraseness(sheet, usage, labels, own)
+    matrix = blank(len(FEATURES), len(featurised.keys))
+    matrix[: -len(NAMES)] = featurised.features
+    values = _rarity(featurised, dfs) | _keyphraseness(featurised, dfs, labels, own)
     stack(values, NAMES, matrix[-len(NAMES) :])
     return matrix.T

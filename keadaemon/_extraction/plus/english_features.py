@@ -5,15 +5,15 @@ import numpy as np
 from keadaemon._extraction.arrays import Integers, Keys
 from keadaemon._extraction.plus.background import (
     COLUMNS,
-    HABITS,
+    CONTEXTS,
     HOLDING,
     REPEATING,
     Background,
-    Insider,
+    OwnContribution,
 )
 from keadaemon._extraction.plus.cleaning import PLURAL
 from keadaemon._extraction.plus.features import OWN_PARTS, PARTS, Values
-from keadaemon._extraction.plus.labels import BEGINNING, END, IS, WITHIN
+from keadaemon._extraction.plus.keyphraseness import BEGINNING, END, IS, WITHIN
 from keadaemon._extraction.plus.mentions import Mentions
 from keadaemon._extraction.tokens import ALONE, hash_of
 
@@ -65,7 +65,7 @@ def cue_features(m: Mentions) -> Values:
     }
 
 
-def habit_features(m: Mentions, background: Background) -> Values:
+def context_features(m: Mentions, background: Background) -> Values:
     """How like a noun or a verb are the phrase's words, and the content words next to it."""
     # The first mention and the last stand for all the forms and the company that a phrase has.
     sample = np.stack([m.offsets, m.offsets + m.counts - 1])
@@ -73,27 +73,34 @@ def habit_features(m: Mentions, background: Background) -> Values:
     # Token 0 is a boundary, and stands for the inner words that a short phrase lacks.
     inner = np.stack([starts[0] + 1, ends[0] - 2]) * (m.lengths > 2)
     places = np.stack([starts, ends - 1, inner, starts - 1, ends])
-    habits = background.habits(m.tokens, places) * (m.tokens.flags[places] & ALONE != 0)[..., None]
-    means = (habits[:, 0] + habits[:, 1]) / 2
+    word_contexts = (
+        background.word_contexts(m.tokens, places)
+        * (m.tokens.flags[places] & ALONE != 0)[..., None]
+    )
+    means = (word_contexts[:, 0] + word_contexts[:, 1]) / 2
     return {
-        f"{place}_{habit}": means[row, :, column]
+        f"{place}_{context}": means[row, :, column]
         for row, place in enumerate(PARTS[1:])
-        for column, habit in enumerate(HABITS)
+        for column, context in enumerate(CONTEXTS)
     }
 
 
 def background_features(
-    m: Mentions, wanted: Keys, parts: Integers, background: Background, insider: Insider | None
+    m: Mentions,
+    wanted: Keys,
+    parts: Integers,
+    background: Background,
+    own_share: OwnContribution | None,
 ) -> Values:
-    known = background.lookup(wanted, insider)[parts]
-    labelled = background.label_counts(wanted, insider)[parts]
+    known = background.lookup(wanted, own_share)[parts]
+    labelled = background.label_counts(wanted, own_share)[parts]
     holding = np.log(known[:, :, HOLDING] + 1)
     shares = np.log((known + 0.5) / (known[:, :, [HOLDING]] + 4))
     label_counts = np.log(labelled + 0.3)
     # A phrase is judged by being a label, and its words by being in one.
     uses = labelled[:, :, IS] + labelled[:, :, WITHIN] * np.array([[0], [1], [1]])
     rates = np.log((uses + 0.2) / (known[:, :, REPEATING] + 2))
-    similar_sum, similar_best = background.votes(m.keys, m.counts, known[0, :, HOLDING], insider)
+    similar_sum, similar_best = background.votes(m.keys, m.counts, known[0, :, HOLDING], own_share)
     values: Values = {
         "label_beginning": label_counts[1, :, BEGINNING],
         "label_end": label_counts[2, :, END],

@@ -1,4 +1,4 @@
-"""The kea-plus model: a network, the starter's background, and the collection's own labels."""
+"""The kea-plus model: a network, the built-in background, and the collection's own labels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,19 +8,18 @@ import numpy as np
 from keadaemon._extraction.analysis import Analysis
 from keadaemon._extraction.arrays import Floats, Keys, among
 from keadaemon._extraction.candidates import Candidates
-from keadaemon._extraction.frequencies import Usage
+from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.plus.background import Background
 from keadaemon._extraction.plus.collection_features import feature_matrix
 from keadaemon._extraction.plus.features import GROUPS
-from keadaemon._extraction.plus.labels import LabelCounts
+from keadaemon._extraction.plus.featurise import PlusFeatures, featurise
+from keadaemon._extraction.plus.keyphraseness import LabelCounts
 from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train
-from keadaemon._extraction.plus.selection import select
-from keadaemon._extraction.plus.spelling import best_spellings
-from keadaemon._extraction.plus.survey import PlusSheet, survey
-from keadaemon._extraction.scorer import Evidence, Lesson, Stems, paper_evidence
+from keadaemon._extraction.plus.selection import best_spellings, select
+from keadaemon._extraction.scorer import Evidence, Stems, TrainingDocument, paper_evidence
 
 # The number of steps grows with the documents, and their size with the labels found in them, so a
-# few labels barely move the starter's weights and thousands can take them far.
+# few labels barely move the built-in model's weights and thousands can take them far.
 STEPS_A_DOCUMENT = 0.8
 FULL_RATE = 1.5e-3
 LABELS_FOR_FULL_RATE = 5000
@@ -29,11 +28,15 @@ PULL = 3.0
 NOTABLE = 0.2
 
 
-def sample_of(lesson: Lesson[PlusSheet], labels: LabelCounts, *, among_them: bool) -> Sample:
+def sample_of(
+    labelled: TrainingDocument[PlusFeatures], labels: LabelCounts, *, among_them: bool
+) -> Sample:
     """A document's own labels are taken out of the counts, or they would give the answer away."""
-    own = LabelCounts.count([lesson.labels]) if among_them else None
-    features = feature_matrix(lesson.sheet, lesson.usage, labels, own)
-    return features.astype(np.float16, order="C"), among(lesson.label_keys, lesson.sheet.keys)
+    own = LabelCounts.count([labelled.labels]) if among_them else None
+    features = feature_matrix(labelled.featurised, labelled.dfs, labels, own)
+    return features.astype(np.float16, order="C"), among(
+        labelled.label_keys, labelled.featurised.keys
+    )
 
 
 def _reasons(effects: dict[str, float]) -> Evidence:
@@ -50,24 +53,24 @@ class Ranker:
     background: Background
     labels: LabelCounts = field(default_factory=LabelCounts)
 
-    def survey(
+    def featurise(
         self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
-    ) -> PlusSheet:
+    ) -> PlusFeatures:
         if not analysis.english:
-            return survey(analysis, candidates, None, None)
-        insider = None
+            return featurise(analysis, candidates, None, None)
+        own_share = None
         if labels is not None:
-            insider = self.background.recognise(analysis.tokens, candidates, labels)
-        return survey(analysis, candidates, self.background, insider)
+            own_share = self.background.recognise(analysis.tokens, candidates, labels)
+        return featurise(analysis, candidates, self.background, own_share)
 
     def choose(
-        self, sheet: PlusSheet, usage: Usage, limit: int, barred: Keys
+        self, featurised: PlusFeatures, dfs: DocumentFrequencies, limit: int, barred: Keys
     ) -> list[tuple[int, float]]:
-        if not len(sheet.keys):
+        if not len(featurised.keys):
             return []
-        log_odds = self.network.log_odds(feature_matrix(sheet, usage, self.labels))
-        rows = np.flatnonzero(~among(barred, sheet.keys))
-        return select(rows, sigmoid(log_odds.astype(np.float64)), sheet.stems, limit)
+        log_odds = self.network.log_odds(feature_matrix(featurised, dfs, self.labels))
+        rows = np.flatnonzero(~among(barred, featurised.keys))
+        return select(rows, sigmoid(log_odds.astype(np.float64)), featurised.stems, limit)
 
     def spell(self, analysis: Analysis, candidates: Candidates, rows: Sequence[int]) -> list[str]:
         starts = [candidates.starts_of(row) for row in rows]
@@ -86,28 +89,32 @@ class Ranker:
             effects[group] = log_odds - self.network.log_odds(without)
         return effects
 
-    def explain(self, sheet: PlusSheet, usage: Usage, rows: Sequence[int]) -> list[Evidence]:
+    def explain(
+        self, featurised: PlusFeatures, dfs: DocumentFrequencies, rows: Sequence[int]
+    ) -> list[Evidence]:
         if not rows:
             return []
-        frequency = usage.frequency[sheet.parts[0]]
-        tfidf = sheet.counts / sheet.words * np.log2(usage.documents / frequency)
-        effects = self._effects(feature_matrix(sheet, usage, self.labels), rows)
+        frequency = dfs.frequency[featurised.parts[0]]
+        tfidf = featurised.counts / featurised.words * np.log2(dfs.documents / frequency)
+        effects = self._effects(feature_matrix(featurised, dfs, self.labels), rows)
         return [
             paper_evidence(
-                sheet.counts[r], frequency[r], usage.documents, tfidf[r], sheet.distance[r]
+                featurised.counts[r], frequency[r], dfs.documents, tfidf[r], featurised.distance[r]
             )
             + _reasons({group: float(effect[n]) for group, effect in effects.items()})
             for n, r in enumerate(rows)
         ]
 
     def fit(
-        self, lessons: Sequence[Lesson[PlusSheet]], labels: Sequence[frozenset[Stems]]
+        self,
+        training_set: Sequence[TrainingDocument[PlusFeatures]],
+        labels: Sequence[frozenset[Stems]],
     ) -> "Ranker":
         counts = LabelCounts.count(labels)
         samples = [
-            sample_of(lesson, counts, among_them=True)
-            for lesson in lessons
-            if len(lesson.sheet.keys)
+            sample_of(labelled, counts, among_them=True)
+            for labelled in training_set
+            if len(labelled.featurised.keys)
         ]
         found = sum(int(is_label.sum()) for _, is_label in samples)
         rate = FULL_RATE * min(found / LABELS_FOR_FULL_RATE, 1) ** 0.8

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
-from keadaemon._indexing.scan.changes import Changes, sighting
+from keadaemon._indexing.scan.changes import Changes, scanned_file
 from keadaemon._indexing.scan.moves import MoveFinder
 from keadaemon._reading import ReadOptions
 from keadaemon._store import files
 from keadaemon._store.connection import Connection
-from keadaemon._store.files import UNSETTLED, File, Sighting, Stat
+from keadaemon._store.files import UNSETTLED, File, ScannedFile, Stat
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,9 @@ def compare(
     changes = Changes()
     if known == found:
         return changes
-    arrived = {p: sighting(p, s, options) for p, s in sorted(found.items()) if known.get(p) != s}
+    arrived = {
+        p: scanned_file(p, s, options) for p, s in sorted(found.items()) if known.get(p) != s
+    }
     # A file can be found just before its folder turns unreadable, and so not be among the known.
     differing = [p for p, stat in known.items() if found.get(p) != stat]
     rows = (files.at(db, path) for path in (*differing, *(arrived.keys() - known.keys())))
@@ -63,7 +65,7 @@ def compare(
     return changes
 
 
-def _same_content(file: File, seen: Sighting, hints: Hints) -> bool:
+def _same_content(file: File, seen: ScannedFile, hints: Hints) -> bool:
     """Whether a renamed file is surely as it was. If not, its digest will tell."""
     size, mtime, ctime, inode = seen.stat
     if (size, mtime, inode) != (file.size, file.mtime, file.inode) or file.ctime == UNSETTLED:

@@ -9,15 +9,15 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from functools import partial
 from typing import TypeVar
 
-from keadaemon._indexing.keeper import Keeper
 from keadaemon._indexing.scan.timeouts import DiskTimeoutError, Progress
 from keadaemon._indexing.scan.walk import is_under
+from keadaemon._indexing.session import IndexSession
 from keadaemon._store import files, folders, removed_documents
-from keadaemon._store.files import LABELS, File, Sighting
+from keadaemon._store.files import LABELS, File, ScannedFile
 from keadaemon._store.folders import Folder
 
 _T = TypeVar("_T")
-Move = tuple[File, Sighting]
+Move = tuple[File, ScannedFile]
 
 # Paths are matched by this many of their last parts, then by fewer: a move changes the first ones.
 _PATH_PARTS = (4, 2, 1, 0)
@@ -26,7 +26,9 @@ _SPARE_LOOKS = 50
 
 
 def _pair_by_path(
-    arrivals: Sequence[Sighting], earlier: Mapping[bytes, _T], take: Callable[[Sighting, _T], bool]
+    arrivals: Sequence[ScannedFile],
+    earlier: Mapping[bytes, _T],
+    take: Callable[[ScannedFile, _T], bool],
 ) -> None:
     """Offers each of the `earlier` files to one arrival at most, the closest in name first."""
     arrivals, earlier = list(arrivals), dict(earlier)
@@ -42,7 +44,7 @@ def _pair_by_path(
         arrivals = unpaired
 
 
-def _same_kind(file: File, seen: Sighting) -> bool:
+def _same_kind(file: File, seen: ScannedFile) -> bool:
     if file.format is None or seen.format is None:
         return False
     return (file.format == LABELS) == (seen.format == LABELS)
@@ -51,17 +53,17 @@ def _same_kind(file: File, seen: Sighting) -> bool:
 class MoveFinder:
     """Serves one scan. `known_folders` are all the index's folders, as that scan found them."""
 
-    def __init__(self, keeper: Keeper, known_folders: Collection[Folder]) -> None:
-        self._keeper, self._db, self._folders = keeper, keeper.db, known_folders
+    def __init__(self, session: IndexSession, known_folders: Collection[Folder]) -> None:
+        self._session, self._db, self._folders = session, session.db, known_folders
         self._digests: dict[bytes, bytes | None] = {}
         self._departed: dict[bytes, File] = {}
-        self._arrived: dict[bytes, Sighting] = {}
+        self._arrived: dict[bytes, ScannedFile] = {}
         self._moves: dict[int, Move] = {}
 
     def moves(
         self,
         departed: dict[bytes, File],
-        arrived: dict[bytes, Sighting],
+        arrived: dict[bytes, ScannedFile],
         renamed: Collection[bytes],
     ) -> list[Move]:
         """Takes out of both dictionaries the files that have only changed their place. The far
@@ -74,11 +76,11 @@ class MoveFinder:
             self._with_their_folder()
         return list(self._moves.values())
 
-    def has_same_bytes(self, file: File, seen: Sighting) -> bool:
+    def has_same_bytes(self, file: File, seen: ScannedFile) -> bool:
         """True only if that has been seen already."""
         return file.digest is not None and self._digests.get(seen.path) == file.digest
 
-    def former_ids(self, added: Sequence[Sighting]) -> dict[bytes, int]:
+    def former_ids(self, added: Sequence[ScannedFile]) -> dict[bytes, int]:
         """The ids of the documents that were removed lately and that these files bring back."""
         ids: dict[bytes, int] = {}
         groups = self._by_digest(added, partial(removed_documents.any_of_size, self._db))
@@ -87,7 +89,7 @@ class MoveFinder:
             _pair_by_path(group, earlier, lambda seen, id_: ids.setdefault(seen.path, id_) == id_)
         return ids
 
-    def _pair(self, seen: Sighting, file: File) -> bool:
+    def _pair(self, seen: ScannedFile, file: File) -> bool:
         """Records a move, if `file` has left its own place."""
         if file.id in self._moves or not (_same_kind(file, seen) and self._has_left(file)):
             return False
@@ -103,11 +105,11 @@ class MoveFinder:
         if folder is None or (folder.offline and not folder.absent):
             return False
         try:
-            return self._keeper.on_disk(folder.path, lambda _: not _is_there(file.path, folder))
+            return self._session.on_disk(folder.path, lambda _: not _is_there(file.path, folder))
         except DiskTimeoutError:
             return False
 
-    def _newcomers(self) -> list[Sighting]:
+    def _newcomers(self) -> list[ScannedFile]:
         """The arrivals that are not edits of a known file."""
         return [seen for path, seen in self._arrived.items() if path not in self._departed]
 
@@ -145,7 +147,7 @@ class MoveFinder:
             looks = iter(range(len(group) + _SPARE_LOOKS))
             _pair_by_path(group, {f.path: f for f in same}, partial(self._pair_within, looks))
 
-    def _pair_within(self, looks: Iterator[int], seen: Sighting, file: File) -> bool:
+    def _pair_within(self, looks: Iterator[int], seen: ScannedFile, file: File) -> bool:
         return next(looks, None) is not None and self._pair(seen, file)
 
     def _with_their_folder(self) -> None:
@@ -162,26 +164,24 @@ class MoveFinder:
             )
             for place, count in places.most_common(1):
                 if 2 * count >= len(files.documents_under(self._db, folder.path)):
-                    for file in files.every_under(self._db, folder.path):
+                    for file in files.list_under(self._db, folder.path):
                         there = self._arrived.get(place + file.path[cut:])
                         if there and there.path not in self._departed:
                             self._pair(there, file)
 
     def _by_digest(
-        self, sightings: Iterable[Sighting], is_known_size: Callable[[int], bool]
-    ) -> dict[tuple[int, bytes], list[Sighting]]:
+        self, scanned: Iterable[ScannedFile], is_known_size: Callable[[int], bool]
+    ) -> dict[tuple[int, bytes], list[ScannedFile]]:
         """By size and digest. Only a document of a size that the index knows is worth hashing."""
-        wanted = [
-            s for s in sightings if s.format not in (None, LABELS) and is_known_size(s.stat[0])
-        ]
-        by_folder: dict[bytes, list[Sighting]] = defaultdict(list)
+        wanted = [s for s in scanned if s.format not in (None, LABELS) and is_known_size(s.stat[0])]
+        by_folder: dict[bytes, list[ScannedFile]] = defaultdict(list)
         for seen in wanted:
             folder = folders.innermost(self._folders, seen.path)
             if folder and seen.path not in self._digests:
                 by_folder[folder.path].append(seen)
         for place, batch in by_folder.items():
             try:
-                self._digests |= self._keeper.on_disk(place, partial(_digests_of, batch))
+                self._digests |= self._session.on_disk(place, partial(_digests_of, batch))
             except DiskTimeoutError:
                 continue
         groups = defaultdict(list)
@@ -203,7 +203,7 @@ def _is_there(path: bytes, folder: Folder) -> bool:
     return folder.kind == "link" or os.path.realpath(parent) == parent
 
 
-def _digests_of(batch: Sequence[Sighting], progress: Progress) -> dict[bytes, bytes | None]:
-    from keadaemon._indexing.opening import digest_as_scanned
+def _digests_of(batch: Sequence[ScannedFile], progress: Progress) -> dict[bytes, bytes | None]:
+    from keadaemon._indexing.load import digest_as_scanned
 
     return {s.path: digest_as_scanned(s.path, s.stat, progress) for s in batch}

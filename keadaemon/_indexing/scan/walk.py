@@ -60,7 +60,7 @@ class Scan:
     progress: Progress = field(default_factory=Progress)
 
     found: dict[bytes, Stat] = field(default_factory=dict)
-    obstacles: dict[bytes, str] = field(default_factory=dict)
+    scan_errors: dict[bytes, str] = field(default_factory=dict)
     skipped: dict[bytes, str] = field(default_factory=dict)
     new_disks: dict[bytes, Kind] = field(default_factory=dict)
     folder_ctimes: dict[bytes, int] = field(default_factory=dict)
@@ -94,7 +94,7 @@ class Scan:
         except _ABSENT:
             return []
         except OSError as error:
-            self.obstacles[folder] = f"cannot read the folder: {error.strerror}"
+            self.scan_errors[folder] = f"cannot read the folder: {error.strerror}"
             return []
 
     def _names(self, descriptor: int) -> list[str]:
@@ -142,7 +142,7 @@ class Scan:
         except _ABSENT:
             return False
         except OSError as error:
-            self.obstacles[path] = f"cannot be examined: {error.strerror}"
+            self.scan_errors[path] = f"cannot be examined: {error.strerror}"
             return False
         if stat.S_ISREG(info.st_mode):
             self.found[path] = stat_of(info)
@@ -159,7 +159,7 @@ class Scan:
     def _target_of(self, link: bytes) -> os.stat_result | None:
         """What a link leads to, if it is followed."""
         if not self.resolves_links:
-            self.obstacles[link] = "a link in its folder leads to a disk that does not answer"
+            self.scan_errors[link] = "a link in its folder leads to a disk that does not answer"
             return None
         self.progress.elsewhere = links_of(self.root)
         try:

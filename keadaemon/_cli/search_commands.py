@@ -1,0 +1,185 @@
+"""Commands that search and browse."""
+
+from collections.abc import Sequence
+
+import click
+
+from keadaemon._cli import output
+from keadaemon._cli.options import (
+    TextCommand,
+    command,
+    complete_phrase,
+    configuration,
+    json_option,
+    limit_option,
+)
+from keadaemon._records import Document, SearchResults
+from keadaemon._search import browsing, searching
+from keadaemon._store.connection import Connection, read_snapshot
+
+_document_argument = click.argument("doc", type=click.Path(readable=False))
+
+
+@command(cls=TextCommand)
+@click.argument("text", nargs=-1, required=True, shell_complete=complete_phrase)
+@limit_option(10)
+@click.option("--keyphrases-only", is_flag=True, help="Leave out matches in the full text.")
+@click.option(
+    "--with",
+    "having",
+    multiple=True,
+    metavar="PHRASE",
+    help="Only documents that have this keyphrase. May be repeated.",
+)
+@json_option
+def query(
+    text: Sequence[str], limit: int, keyphrases_only: bool, having: Sequence[str], as_json: bool
+) -> int:
+    """Find documents, those with TEXT as a keyphrase first.
+
+    Case, accents, hyphens and plurals do not matter. TEXT may hold "quoted phrases", prefix*, OR
+    and -exclusions.
+
+    \b
+    Examples:
+      keadaemon query "cut elimination"
+      keadaemon query '"proof net" OR sequent* -linear' --json
+    """
+    with read_snapshot(configuration().database) as db:
+        found = searching.search(
+            db, " ".join(text), limit, keyphrases_only=keyphrases_only, having=having
+        )
+    for hit in found.results:
+        (output.emit if as_json else output.hit)(hit)
+    if not as_json:
+        _advise(found)
+    return 0 if found.results else 1
+
+
+def _advise(found: SearchResults) -> None:
+    if not found.results:
+        others = " or ".join(f'"{text}"' for text in found.suggestions)
+        output.note(f"Nothing matches. Did you mean {others}?" if others else "Nothing matches.")
+        return
+    output.say(f"{len(found.results):,} of {output.counted(found.total, 'document')}.")
+    if found.related:
+        phrases = "; ".join(f"{each.phrase} ({each.documents:,})" for each in found.related)
+        output.say(f"Narrow with --with: {phrases}")
+
+
+@command(cls=TextCommand)
+@click.argument("text", nargs=-1, shell_complete=complete_phrase)
+@limit_option(20)
+@json_option
+def phrases(text: Sequence[str], limit: int, as_json: bool) -> int:
+    """List the keyphrases that contain TEXT, or the commonest.
+
+    \b
+    Examples:
+      keadaemon phrases
+      keadaemon phrases logic --limit 5
+    """
+    with read_snapshot(configuration().database) as db:
+        found = browsing.phrases(db, " ".join(text), limit).results
+    if as_json:
+        for each in found:
+            output.emit(each)
+    elif found:
+        output.phrase_counts(found)
+    else:
+        output.note("No keyphrase matches.")
+    return 0 if found else 1
+
+
+@command(cls=TextCommand)
+@click.argument("text", nargs=-1, required=True, shell_complete=complete_phrase)
+@json_option
+def phrase(text: Sequence[str], as_json: bool) -> int:
+    """Describe one phrase, keyphrase or not.
+
+    \b
+    Example:
+      keadaemon phrase "sequent calculus"
+    """
+    with read_snapshot(configuration().database) as db:
+        report = browsing.phrase(db, " ".join(text))
+    if as_json:
+        output.emit(report)
+    else:
+        output.say(report.phrase, output.BOLD)
+        frequency = output.counted(report.document_frequency, "document")
+        output.say(f"A candidate phrase in {frequency}, and a keyphrase of {report.documents:,}.")
+        if report.related:
+            output.say("It occurs with:")
+            output.phrase_counts(report.related)
+    return 0 if report.document_frequency or report.documents else 1
+
+
+@command()
+@_document_argument
+@click.option("--explain", is_flag=True, help="Say why each phrase was chosen.")
+@json_option
+def show(doc: str, explain: bool, as_json: bool) -> None:
+    """Show a document's keyphrases. DOC is a path or an id.
+
+    \b
+    Example:
+      keadaemon show papers/cut-elimination.txt --explain
+    """
+    from keadaemon._search import lookup
+
+    with read_snapshot(configuration().database) as db:
+        document = lookup.document(db, doc)
+        evidence = _evidence(db, document) if explain else [{} for _ in document.keyphrases]
+    pairs = list(zip(document.keyphrases, evidence, strict=True))
+    if as_json:
+        listed = [vars(k) | ({"evidence": facts} if explain else {}) for k, facts in pairs]
+        output.emit(vars(document) | {"keyphrases": listed})
+        return
+    output.heading(document)
+    for keyphrase, facts in pairs:
+        output.keyphrase(keyphrase)
+        for name, value in facts.items():
+            output.say(f"           {name}: {value}", output.DIM)
+
+
+def _evidence(db: Connection, document: Document) -> list[dict[str, str]]:
+    from keadaemon._standalone.extractor import explain
+
+    ranked = {each.phrase: dict(each.evidence) for each in explain(db, document.id)}
+    chosen_by = {
+        "label": "a label file",
+        "declared": "the document's own keywords",
+        "extracted": "an earlier model or collection; `keadaemon reextract` brings it up to date",
+    }
+    return [
+        (k.origin == "extracted" and ranked.get(k.phrase)) or {"chosen by": chosen_by[k.origin]}
+        for k in document.keyphrases
+    ]
+
+
+@command()
+@_document_argument
+@limit_option(10)
+@json_option
+def similar(doc: str, limit: int, as_json: bool) -> int:
+    """List the documents that share DOC's keyphrases.
+
+    \b
+    Example:
+      keadaemon similar papers/cut-elimination.txt
+    """
+    from keadaemon._search import lookup
+
+    with read_snapshot(configuration().database) as db:
+        found = lookup.similar(db, lookup.document(db, doc).id, limit).results
+    for other in found:
+        if as_json:
+            output.emit(other)
+        else:
+            output.heading(other, f"{other.score:.2f}")
+            output.say(f"  Shares: {'; '.join(other.shared)}")
+            output.say()
+    if not found and not as_json:
+        output.note("No other document shares a keyphrase with it.")
+    return 0 if found else 1

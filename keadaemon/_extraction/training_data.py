@@ -1,0 +1,84 @@
+"""Labelled documents, and their preparation for training."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from keadaemon._extraction.analysis import Analyser, analyser_for
+from keadaemon._extraction.arrays import Keys
+from keadaemon._extraction.frequencies import Frequencies, look_up_all
+from keadaemon._extraction.model import Model
+from keadaemon._extraction.scorer import Stems, TrainingDocument
+
+# These bound the time and memory of training, however many labels there are.
+MAX_TEXTS = 1000
+MAX_CHARACTERS = 55_000_000
+MAX_CHARACTERS_A_TEXT = 1_000_000
+MAX_LABELS_A_TEXT = 200
+BATCH = 50
+
+
+@dataclass(frozen=True)
+class Example:
+    digest: bytes  # SHA-256 of the text
+    labels: tuple[str, ...]
+    load: Callable[[], str]
+
+
+def by_content(examples: Sequence[Example]) -> list[Example]:
+    """In order of digest, with the copies of one text made one, so that no copy is in two folds."""
+    merged = []
+    for digest, group in groupby(sorted(examples, key=lambda e: e.digest), lambda e: e.digest):
+        copies = list(group)
+        labels = sorted({label for copy in copies for label in copy.labels})
+        if labels:
+            merged.append(Example(digest, tuple(labels), copies[0].load))
+    return merged
+
+
+def fingerprints(examples: Sequence[Example]) -> Keys:
+    contents = (e.digest + "\n".join(e.labels).encode(errors="replace") for e in examples)
+    digests = b"".join(blake2b(content, digest_size=8).digest() for content in contents)
+    return np.frombuffer(digests, "<u8")
+
+
+def label_stems(analyser: Analyser, labels: Sequence[str]) -> frozenset[Stems]:
+    return frozenset(tuple(analyser.stems(label)) for label in labels[:MAX_LABELS_A_TEXT]) - {()}
+
+
+def _texts(examples: Sequence[Example]) -> Iterator[tuple[Example, str]]:
+    characters = 0
+    for example in examples[:MAX_TEXTS]:
+        text = example.load()[:MAX_CHARACTERS_A_TEXT]
+        yield example, text
+        characters += len(text)
+        if characters > MAX_CHARACTERS:
+            return
+
+
+def prepare(
+    base: Model, examples: Sequence[Example], frequencies: Frequencies
+) -> list[TrainingDocument[Any]]:
+    """Training documents for as many of the first examples as the bounds allow."""
+    analyser = analyser_for(base.settings)
+    prepared = []
+    for example, text in _texts(examples):
+        analysis = analyser.analyse(text)
+        labels = label_stems(analyser, example.labels)
+        featurised = base.scorer.featurise(analysis, analysis.candidates(), labels)
+        prepared.append(
+            (featurised, labels, analyser.phrase_keys(example.labels[:MAX_LABELS_A_TEXT]))
+        )
+    training_set = []
+    for start in range(0, len(prepared), BATCH):
+        batch = prepared[start : start + BATCH]
+        counts = look_up_all(
+            [featurised.wanted for featurised, _, _ in batch], frequencies, counted=True
+        )
+        for (featurised, labels, keys), dfs in zip(batch, counts, strict=True):
+            training_set.append(TrainingDocument(featurised, dfs, labels, keys))
+    return training_set

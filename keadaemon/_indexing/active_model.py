@@ -1,0 +1,46 @@
+"""Which model an index ranks with."""
+
+from keadaemon import _extraction
+from keadaemon._settings import Settings
+from keadaemon._store import documents, models, state
+from keadaemon._store.connection import Connection
+
+
+def builtin_id(db: Connection, settings: Settings) -> int | None:
+    version = _extraction.builtin_version(settings.method)
+    return models.builtin_id(db, settings.method, settings.language, version)
+
+
+def choose(db: Connection, settings: Settings) -> None:
+    now = state.read(db)
+    active = models.record(db, now.model_id)
+    suits = active and (active.method, active.language) == (settings.method, settings.language)
+    builtin = builtin_id(db, settings)
+    if suits and builtin is not None:
+        return
+    if builtin is None:
+        # The index keeps a copy, so that what it learns outlives this release's built-in model.
+        builtin = models.add(
+            db,
+            _extraction.dump_model(
+                _extraction.builtin_model(_extraction.AnalyserSettings.of(settings))
+            ),
+            method=settings.method,
+            language=settings.language,
+            trained_on=0,
+            source=_extraction.builtin_version(settings.method),
+            adopted=True,
+            reason="The built-in model.",
+        )
+    if not suits:
+        state.write(db, model_held=0, training_error=None)
+    if not suits or (active and active.base_id is None and not now.model_held):
+        activate(db, builtin)
+    if documents.any_are(db, documents.LABELLED):
+        state.increase(db, "label_revision")
+
+
+def activate(db: Connection, model_id: int) -> None:
+    if state.read(db).model_id != model_id:
+        state.write(db, model_id=model_id)
+        documents.mark_all_stale(db)

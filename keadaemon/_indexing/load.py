@@ -1,0 +1,120 @@
+"""From a file to its content: the bytes of one state of it, parsed within the limits.
+
+A failure costs that file alone.
+"""
+
+import hashlib
+import os
+import stat
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from keadaemon import _reading
+from keadaemon._errors import UnreadableError
+from keadaemon._indexing.scan.timeouts import Progress
+from keadaemon._indexing.scan.walk import stat_of
+from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
+from keadaemon._processes.serving import memory_cap
+from keadaemon._reading import MAX_LABEL_BYTES, Content, ConverterError, ReadOptions, check_size
+from keadaemon._store.files import Stat
+
+# File times advance in ticks. A write within the tick of the one before would leave no trace.
+_TICK_SECONDS = 0.02
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+    # Whether the same bytes might fare better later.
+    retry: bool = False
+    # The file could not even be read, so there is no evidence against what the index holds.
+    keep: bool = False
+
+
+def name_of(path: bytes) -> str:
+    return os.fsdecode(os.path.basename(path))
+
+
+def parse(path: bytes, data: bytes, options: ReadOptions, memory_mb: int) -> Content | Failure:
+    try:
+        with memory_cap(memory_mb * 1_000_000):
+            return _reading.read_document(name_of(path), data, options)
+    except UnreadableError as error:
+        return Failure(str(error), retry=isinstance(error, ConverterError))
+    except MemoryError:
+        return Failure(f"reading it needs more than {memory_mb} MB (limits.memory_mb)", retry=True)
+    except Exception as error:  # no fault in one format's parser may stop the other files
+        return Failure(f"its reader failed ({type(error).__name__}: {error})", retry=True)
+
+
+def failure_of(error: OSError | UnreadableError | WorkerDiedError | WorkerTimeoutError) -> Failure:
+    match error:
+        case OSError():
+            return Failure(f"cannot be read: {error.strerror}", retry=True, keep=True)
+        case WorkerTimeoutError():
+            return Failure(f"reading it {error} (limits.seconds)", retry=True)
+        case WorkerDiedError():
+            return Failure(f"while reading it, {error}", retry=True)
+    return Failure(str(error))
+
+
+class ChangedError(Exception):
+    """The file is no longer as the scan found it."""
+
+
+def open_as_scanned(path: bytes, expected: Stat) -> BinaryIO:
+    try:
+        # Non-blocking, in case a FIFO has taken the file's place since the scan.
+        descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
+    except (FileNotFoundError, NotADirectoryError):
+        raise ChangedError from None
+    info = os.fstat(descriptor)
+    if not stat.S_ISREG(info.st_mode) or stat_of(info) != expected:
+        os.close(descriptor)
+        raise ChangedError
+    return open(descriptor, "rb")
+
+
+@contextmanager
+def _unchanging(path: bytes, expected: Stat) -> Iterator[BinaryIO]:
+    age = time.time() - expected[2] / 1e9
+    if abs(age) < _TICK_SECONDS:
+        time.sleep(_TICK_SECONDS - age)
+    with open_as_scanned(path, expected) as file:
+        yield file
+        if stat_of(os.fstat(file.fileno())) != expected:
+            raise ChangedError
+
+
+def _read_as_scanned(path: bytes, expected: Stat, limit: int | None = None) -> bytes:
+    with _unchanging(path, expected) as file:
+        return file.read(min(expected[0], limit or expected[0]))
+
+
+def digest_as_scanned(path: bytes, expected: Stat, progress: Progress) -> bytes | None:
+    """None if the file has changed or cannot be read."""
+    digest = hashlib.sha256()
+    try:
+        with _unchanging(path, expected) as file:
+            while not progress.abandoned and (block := file.read(1 << 18)):
+                digest.update(block)
+                progress.steps += 1
+    except (ChangedError, OSError):
+        return None
+    return digest.digest()
+
+
+def fetch(path: bytes, expected: Stat, options: ReadOptions) -> bytes | Failure:
+    try:
+        check_size(name_of(path), expected[0], options)
+        return _read_as_scanned(path, expected)
+    except (OSError, UnreadableError) as error:
+        return failure_of(error)
+
+
+def read_label_file(path: bytes, expected: Stat, options: ReadOptions) -> tuple[str, ...] | None:
+    data = _read_as_scanned(path, expected, MAX_LABEL_BYTES + 1)
+    return _reading.read_labels(name_of(path), data, options)

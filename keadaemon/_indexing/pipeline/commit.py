@@ -1,0 +1,132 @@
+"""Writes the workers' results. A document, its counts and its index rows commit together.
+
+The index may have moved on while a worker was busy. A result that no longer applies is dropped,
+and since the work is still on record, it is simply sent out again.
+"""
+
+import time
+
+from keadaemon._extraction.arrays import Keys
+from keadaemon._indexing import labels
+from keadaemon._indexing.load import Failure
+from keadaemon._indexing.pipeline.worker import IndexedTerms, Parsed, Ranking
+from keadaemon._language.terms import normaliser
+from keadaemon._records import Keyphrase
+from keadaemon._settings import Settings
+from keadaemon._store import documents, files, frequencies, keyphrases, state
+from keadaemon._store.connection import Connection
+from keadaemon._store.documents import DocumentRow, Labels, Stage
+from keadaemon._store.files import File
+
+_FIRST_RETRY_SECONDS = 5
+_LONGEST_RETRY_SECONDS = 6 * 3600
+
+
+class CommitBatch:
+    """One transaction's worth of results. `finish` writes what is best written in bulk."""
+
+    def __init__(self, db: Connection, settings: Settings) -> None:
+        self._db = db
+        self._settings = settings
+        self._added_keys: list[Keys] = []
+        self._removed_keys: list[Keys] = []
+        self._added_terms: list[tuple[int, str]] = []
+        self._removed_terms: list[tuple[int, str]] = []
+        self._lists: dict[int, list[Keyphrase]] = {}
+        self._label_base_paths: set[bytes] = set()
+        self._touched: set[int] = set()
+        self.unsettled: list[bytes] = []
+
+    def _still_queued(self, file: File) -> bool:
+        return files.at(self._db, file.path) == file
+
+    def _current(self, sent: DocumentRow) -> DocumentRow | None:
+        """The document now, if what was derived from `sent` still holds for it."""
+        now = documents.find(self._db, sent.id)
+        same = now and (now.digest, now.stage) == (sent.digest, sent.stage)
+        return now if same and sent.id not in self._touched else None
+
+    def unchanged(self, file: File) -> None:
+        if self._still_queued(file):
+            files.mark_read(self._db, file, file.digest, file.document_id)
+
+    def changed_meanwhile(self, file: File) -> None:
+        if self._still_queued(file):
+            files.park(self._db, [file])
+            self.unsettled.append(file.path)
+
+    def failed(self, file: File, failure: Failure) -> None:
+        if not self._still_queued(file):
+            return
+        wait = min(_FIRST_RETRY_SECONDS * 3 ** min(file.attempts, 20), _LONGEST_RETRY_SECONDS)
+        reason = failure.reason.encode(errors="backslashreplace").decode()
+        files.mark_failed(self._db, file, reason, time.time() + wait if failure.retry else None)
+        if failure.keep:
+            return
+        documents.mark_pending_delete(self._db, file.document_id)
+        if file.format == files.LABELS:
+            files.set_labels(self._db, file, ())
+            self._label_base_paths.add(file.base_path)
+
+    def labels_read(self, file: File, phrases: tuple[str, ...] | None) -> None:
+        if self._still_queued(file):
+            files.mark_read(self._db, file, None, None)
+            files.set_labels(self._db, file, phrases)
+            self._label_base_paths.add(file.base_path)
+
+    def parsed(self, file: File, parsed: Parsed, *, fresh: bool) -> None:
+        if not self._still_queued(file):
+            return
+        if parsed.previous:
+            if not self._current(parsed.previous.row):
+                return
+            self._retract(parsed.previous)
+        document_id = file.document_id or documents.new_id(self._db)
+        own = labels.combine(files.labels_for(self._db, file), parsed.text.declared, self._settings)
+        documents.add(self._db, document_id, file.path, parsed.text, own)
+        files.mark_read(self._db, file, parsed.digest, document_id)
+        self._added_keys.append(parsed.keys)
+        self._touched.add(document_id)
+        if own:
+            state.increase(self._db, "label_revision")
+        if parsed.ranking:
+            self._list(document_id, own, parsed.ranking, fresh)
+
+    def left(self, indexed: IndexedTerms) -> None:
+        if (now := self._current(indexed.row)) and now.leaving:
+            self._retract(indexed)
+
+    def counted(self, sent: DocumentRow, keys: Keys) -> None:
+        if self._current(sent):
+            documents.set_stage(self._db, sent.id, Stage.COUNTED)
+            self._added_keys.append(keys)
+
+    def ranked(self, sent: DocumentRow, ranking: Ranking, *, fresh: bool) -> None:
+        if now := self._current(sent):
+            self._list(sent.id, now.labels, ranking, fresh)
+
+    def _retract(self, indexed: IndexedTerms) -> None:
+        document_id = indexed.row.id
+        if (now := documents.find(self._db, document_id)) and now.labels:
+            state.increase(self._db, "label_revision")
+        documents.remove(self._db, document_id)
+        if indexed.keys is not None:
+            self._removed_keys.append(indexed.keys)
+        if indexed.terms is not None:
+            self._removed_terms.append((document_id, indexed.terms))
+        self._lists[document_id] = []
+        self._touched.add(document_id)
+
+    def _list(self, document_id: int, own: Labels, ranking: Ranking, fresh: bool) -> None:
+        collection_size = ranking.collection_size if fresh and own == ranking.avoided else 0
+        documents.mark_ranked(self._db, document_id, ranking.model_id, collection_size)
+        if ranking.terms is not None:
+            self._added_terms.append((document_id, ranking.terms))
+        self._lists[document_id] = labels.compose(own, ranking.extracted, self._settings)
+        self._touched.add(document_id)
+
+    def finish(self) -> None:
+        frequencies.record(self._db, self._added_keys, self._removed_keys)
+        keyphrases.replace(self._db, self._lists, normaliser(self._settings.language))
+        labels.refresh_base_paths(self._db, self._label_base_paths, self._settings)
+        documents.index_texts(self._db, self._added_terms, self._removed_terms)

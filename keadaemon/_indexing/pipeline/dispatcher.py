@@ -1,0 +1,245 @@
+"""Chooses what the workers do next, and keeps what is out with them bounded."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol
+
+from keadaemon._indexing.pipeline import worker
+from keadaemon._indexing.pipeline.tasks import LabelTask, Outcomes, ReadTask, StoredTask, Task
+from keadaemon._indexing.pipeline.worker import ReadJob, Stored
+from keadaemon._indexing.ranking_context import RankingContext
+from keadaemon._indexing.scan import roots
+from keadaemon._indexing.scan.walk import is_under
+from keadaemon._indexing.session import IndexSession
+from keadaemon._processes.pool import WorkerPool
+from keadaemon._store import documents, files, state, stats, texts
+from keadaemon._store.documents import PENDING_DELETE, STALE, UNCOUNTED, DocumentRow
+from keadaemon._store.files import File
+
+_BYTES_OUT = 64_000_000
+_BATCH_CHARACTERS = 2_000_000
+_QUICK_LABEL_BYTES = 50_000
+# Work on stored text is not held to the limit on a file, only kept from hanging for ever.
+_STORED_SECONDS = 3600
+# Lower goes first. Files stand between, at minus their queue position: the latest leads.
+_FIRST, _LAST = -(2**63), 1
+
+
+@dataclass(frozen=True)
+class BatchSettings:
+    """`index` counts everything before it ranks. The daemon publishes each file as it comes."""
+
+    live: bool
+    commit_seconds: float
+    commit_documents: int
+    reads_per_worker: int
+    batch_documents: int
+
+
+BULK = BatchSettings(
+    False, commit_seconds=1, commit_documents=128, reads_per_worker=64, batch_documents=32
+)
+LIVE = BatchSettings(
+    True, commit_seconds=0.2, commit_documents=64, reads_per_worker=8, batch_documents=12
+)
+
+
+class RemoteReaders(Protocol):
+    """Somewhere other than the local workers to read new files."""
+
+    capacity: int
+
+    def submit(self, job: ReadJob) -> Future[Any]: ...
+
+
+def _is_slow(file: File) -> bool:
+    if file.format == files.LABELS:
+        return file.size > _QUICK_LABEL_BYTES
+    return file.format not in ("text", "markdown") or file.size > _BATCH_CHARACTERS
+
+
+class Dispatcher:
+    def __init__(
+        self,
+        session: IndexSession,
+        pool: WorkerPool,
+        batching: BatchSettings,
+        wake: Callable[[], None],
+        readers: RemoteReaders | None,
+    ) -> None:
+        self._session, self._db = session, session.db
+        self._pool, self._batching, self._wake, self._readers = pool, batching, wake, readers
+        self._workers = session.config.worker_count
+        # Takes quick work while slow files hold every other worker. It starts only then.
+        self._spare = WorkerPool(1)
+        self._session_id = os.urandom(8).hex()
+        self._running: dict[Future[Any], Task] = {}
+        self._were_running: set[Future[Any]] = set()
+        self._since_waking = 0
+        self.tasks: list[Task] = []
+        self.outcomes = Outcomes(session.settings)
+
+    def context(self) -> RankingContext:
+        model_id = state.read(self._db).model_id
+        return RankingContext(
+            self._session.writer.path, self._session_id, model_id, self._session.settings
+        )
+
+    def warm_up(self) -> None:
+        """Starts the workers, so that the first file to arrive does not wait for them."""
+        for _ in range(self._workers):
+            self._pool.schedule(partial(worker.rerank, [], self.context()), _LAST, _STORED_SECONDS)
+
+    def dispatch(self) -> None:
+        drained = self._send_files()
+        self._send_stored(
+            PENDING_DELETE, partial(worker.recompute_terms, settings=self._session.settings)
+        )
+        self._send_stored(UNCOUNTED, partial(worker.count, settings=self._session.settings))
+        if drained and self._may_rank():
+            self._send_stored(STALE, partial(worker.rerank, context=self.context()))
+
+    def abandon(self) -> None:
+        while self.tasks:
+            self.tasks.pop().future.cancel()
+
+    def drop_unreachable(self) -> None:
+        """Frees the workers that wait for a disk which does not answer. Call it now and then."""
+        running = [t for t in self.tasks if not isinstance(t, StoredTask) and t.future.running()]
+        overdue = [task.file.path for task in running if task.future in self._were_running]
+        self._were_running = {task.future for task in running}
+        for folder in roots.check_reachable(self._session, overdue) if overdue else ():
+            for task in self.tasks[::-1]:
+                if not isinstance(task, StoredTask) and is_under(task.file.path, folder):
+                    self.tasks.remove(task)
+                    self._pool.abort(task.future)
+                    self._spare.abort(task.future)
+
+    def close(self) -> None:
+        self.abandon()
+        self._spare.shutdown()
+
+    def _may_rank(self) -> bool:
+        db = self._db
+        if documents.any_are(db, UNCOUNTED):
+            return False
+        return self._batching.live or not (
+            stats.counts_will_change(db) or state.read(db).training_due
+        )
+
+    def _running_files(self) -> list[File]:
+        return [t.file for t in list(self._running.values()) if not isinstance(t, StoredTask)]
+
+    def _lane(self, *, slow: bool) -> WorkerPool:
+        if slow or not self._batching.live:
+            return self._pool
+        blocked = sum(map(_is_slow, self._running_files())) >= self._workers
+        return self._spare if blocked else self._pool
+
+    def _send_files(self) -> bool:
+        """True if no queued file is left to send."""
+        out = [task.file for task in self.tasks if not isinstance(task, StoredTask)]
+        running = self._running_files()
+        seats = self._readers.capacity if self._readers else self._workers
+        window = seats * self._batching.reads_per_worker
+        room, newer_than = window - len(running), -1
+        if room <= window // 4:  # topping up in bulk spares the queries, but a newcomer overtakes
+            room, newer_than = window, max(file.queue_position or 0 for file in running)
+        room = min(room, 2 * (window + self._batching.commit_documents) - len(out))
+        if room <= 0:
+            return False
+        queued = files.queued(self._db, room, [file.id for file in out], newer_than)
+        size, retrying = (
+            sum(file.size for file in out),
+            any(not file.queue_position for file in running),
+        )
+        context = self.context()
+        for number, file in enumerate(queued, len(out)):
+            crowded = size > _BYTES_OUT or len(self._running) >= 2 * window
+            if crowded and number >= self._workers and _is_slow(file):
+                return False
+            if not file.queue_position and retrying and self._batching.live:
+                return True  # files that failed before may well hang again, so they go one by one
+            size, retrying = size + file.size, retrying or not file.queue_position
+            self._track(self._file_task(file, context))
+        return newer_than < 0 and len(queued) < room
+
+    def _file_task(self, file: File, context: RankingContext) -> Task:
+        session = self._session
+        if file.format == files.LABELS:
+            call = partial(
+                worker.read_labels, file, session.options, session.config.limits.memory_mb
+            )
+            return LabelTask(self._schedule(file, call), file)
+        row = documents.find(self._db, file.document_id) if file.document_id else None
+        # An edited document is ranked at once even in bulk, so that it never drops out of sight.
+        rank_now = self._batching.live or row is not None
+        job = ReadJob(
+            file,
+            session.options,
+            session.settings,
+            session.config.limits.memory_mb,
+            sidecar=tuple(files.labels_for(self._db, file)) if rank_now else (),
+            previous=self._stored(row) if row else None,
+            context=context if rank_now else None,
+        )
+        if self._readers and not rank_now:
+            return ReadTask(self._readers.submit(job), file, None)
+        future = self._schedule(file, partial(worker.read, job))
+        final = self._batching.live and not documents.any_are(self._db, UNCOUNTED)
+        return ReadTask(future, file, session.ranking_version if final else None)
+
+    def _schedule(self, file: File, call: Callable[[], object]) -> Future[Any]:
+        seconds = self._session.config.limits.seconds
+        return self._lane(slow=_is_slow(file)).schedule(call, -(file.queue_position or 0), seconds)
+
+    def _stored(self, row: DocumentRow) -> Stored:
+        return Stored(row, texts.packed_text(self._db, row.id) or b"")
+
+    def _send_stored(self, condition: str, job: Callable[[list[Stored]], object]) -> None:
+        out = [task for task in self.tasks if isinstance(task, StoredTask)]
+        alike = [task for task in out if task.condition == condition]
+        running = sum(task.future in self._running for task in alike)
+        # Removals go first, but so few at a time that a mass deletion holds up nothing else.
+        urgent = condition == PENDING_DELETE and self._batching.live
+        seats = max(self._workers - 1, 1) if urgent else 3 * self._workers
+        room = min(seats - running, 8 * self._workers - len(alike))
+        if room <= 0:
+            return
+        taken = [row.id for task in (alike if urgent else out) for row in task.rows]
+        rows = documents.waiting(self._db, condition, room * self._batching.batch_documents, taken)
+        for batch in self._batches(rows)[:room]:
+            call = partial(job, list(map(self._stored, batch)))
+            lane = self._lane(slow=condition == UNCOUNTED)
+            future = lane.schedule(call, _FIRST if urgent else _LAST, _STORED_SECONDS)
+            self._track(StoredTask(future, condition, batch, self._session.ranking_version))
+
+    def _batches(self, rows: list[DocumentRow]) -> list[list[DocumentRow]]:
+        batches: list[list[DocumentRow]] = []
+        size = 0
+        for row in rows:
+            # A document that was with a dying worker goes alone, so that blame falls rightly.
+            weight = _BATCH_CHARACTERS if row.id in self.outcomes.document_deaths else row.size
+            size += weight
+            full = batches and len(batches[-1]) >= self._batching.batch_documents
+            if not batches or full or size > _BATCH_CHARACTERS:
+                batches.append([])
+                size = weight
+            batches[-1].append(row)
+        return batches
+
+    def _track(self, task: Task) -> None:
+        self.tasks.append(task)
+        self._running[task.future] = task
+        task.future.add_done_callback(self._finished)
+
+    def _finished(self, future: Future[Any]) -> None:
+        del self._running[future]
+        # Waking the writer for every small result would cost more than the result.
+        self._since_waking += 1
+        if len(self._running) <= max(2 * self._since_waking, 4 * self._workers):
+            self._since_waking = 0
+            self._wake()

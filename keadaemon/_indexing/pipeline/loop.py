@@ -1,0 +1,127 @@
+"""Does an index's outstanding work, a bounded step at a time."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from keadaemon._indexing import rebuild
+from keadaemon._indexing.pipeline.commit import CommitBatch
+from keadaemon._indexing.pipeline.dispatcher import BatchSettings, Dispatcher, RemoteReaders
+from keadaemon._indexing.pipeline.tasks import StoredTask
+from keadaemon._indexing.pipeline.trainer import Trainer
+from keadaemon._indexing.session import IndexSession
+from keadaemon._language.terms import normaliser
+from keadaemon._processes.pool import WorkerPool
+from keadaemon._store import documents, files, keyphrases, state, stats, texts
+from keadaemon._store.frequencies import StoredFrequencies
+from keadaemon._store.texts import DamagedTextError
+
+# The journal is merged at a third of the table's size, which keeps the cost of a document level,
+# but within these bounds, as rankers hold it in memory and search each of its runs.
+_MERGE_CHANGES = (3_000_000, 6_000_000)
+_MERGE_RUNS = 64
+_DISK_CHECK_SECONDS = 1
+
+log = logging.getLogger(__name__)
+
+
+class Pipeline:
+    """Holds nothing that the index does not: it can be dropped and made anew at any moment."""
+
+    def __init__(
+        self,
+        session: IndexSession,
+        pool: WorkerPool,
+        batching: BatchSettings,
+        wake: Callable[[], None],
+        readers: RemoteReaders | None = None,
+    ) -> None:
+        self._session, self._db, self._batching = session, session.db, batching
+        self._dispatcher = Dispatcher(session, pool, batching, wake, readers)
+        self._frequencies = StoredFrequencies(session.db)
+        delay = session.config.watch.retrain_delay_seconds if batching.live else 0
+        self._trainer = Trainer(session, delay, wake)
+        self._committed_at = self._disks_checked_at = 0.0
+        # Files that changed under their reader. Whoever drives the pipeline scans them again.
+        self.unsettled: list[bytes] = []
+        if batching.live:
+            self._dispatcher.warm_up()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._dispatcher.tasks)
+
+    def step(self) -> bool:
+        """Does what can be done without waiting. True if there may be more of that at once."""
+        if time.monotonic() - self._disks_checked_at >= _DISK_CHECK_SECONDS:
+            self._dispatcher.drop_unreachable()
+            self._disks_checked_at = time.monotonic()
+        self._dispatcher.dispatch()
+        try:
+            committed = self._commit_if_due()
+            self._trainer.step(self._dispatcher.context())
+        except DamagedTextError:
+            self._trainer.close()
+            self._dispatcher.abandon()
+            repair_texts(self._session)
+            return True
+        if committed:
+            self._dispatcher.dispatch()
+        return self._merge_if_due() or committed
+
+    def close(self) -> None:
+        self._trainer.close()
+        self._dispatcher.close()
+
+    def _commit_if_due(self) -> bool:
+        tasks, outcomes = self._dispatcher.tasks, self._dispatcher.outcomes
+        done = [task for task in tasks if task.future.done()]
+        count = sum(len(task.rows) if isinstance(task, StoredTask) else 1 for task in done)
+        due = (
+            len(done) == len(tasks)
+            or count >= self._batching.commit_documents
+            or time.monotonic() - self._committed_at >= self._batching.commit_seconds
+        )
+        if not done or not due:
+            return False
+        finished = {task.future for task in done}
+        tasks[:] = [task for task in tasks if task.future not in finished]
+        outcomes.ranking_version = self._session.ranking_version
+        with self._session.writer.transaction() as db:
+            batch = CommitBatch(db, self._session.settings)
+            # Files first: a new text overrides whatever was derived from the old one.
+            for task in sorted(done, key=lambda task: isinstance(task, StoredTask)):
+                task.conclude(batch, outcomes)
+            batch.finish()
+        self.unsettled += batch.unsettled
+        self._committed_at = time.monotonic()
+        return True
+
+    def _merge_if_due(self) -> bool:
+        runs, changes = stats.journal_size(self._db)
+        if not runs:
+            return False
+        now = state.read(self._db)
+        least, most = _MERGE_CHANGES
+        large = runs >= _MERGE_RUNS or changes >= min(max(now.phrases // 3, least), most)
+        if not (now.merge_through or large) and stats.counts_will_change(self._db):
+            return False
+        with self._session.writer.transaction():
+            self._frequencies.merge_slice()
+        return True
+
+
+def repair_texts(session: IndexSession) -> None:
+    """Reads again the files whose stored text is damaged. What such a text added to the counts
+    cannot be subtracted, so all of them are rebuilt."""
+    with session.writer.transaction() as db:
+        for row in documents.list_all(db):
+            session.heartbeat()
+            if texts.is_intact(texts.packed_text(db, row.id), row.digest):
+                continue
+            log.warning("the stored text of document %d is damaged; reading it again", row.id)
+            keyphrases.replace(db, {row.id: []}, normaliser(session.settings.language))
+            documents.remove(db, row.id)
+            if file := files.of_document(db, row.id):
+                files.enqueue(db, [file], files.new_queue_position(db), reparse=True)
+        rebuild.start(db)

@@ -1,0 +1,213 @@
+"""What worker processes do: read, analyse and rank. They never write to the index."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from keadaemon._extraction import (
+    Analyser,
+    AnalyserSettings,
+    Analysis,
+    Frequencies,
+    analyser_for,
+    index_signature,
+    rank,
+)
+from keadaemon._extraction.arrays import Keys
+from keadaemon._indexing import labels
+from keadaemon._indexing.load import Failure, fetch, parse, read_label_file
+from keadaemon._indexing.ranking_context import RankingContext, reader_for
+from keadaemon._indexing.read_settings import lacks_converter
+from keadaemon._language.detection import evident_language
+from keadaemon._language.streams import stream
+from keadaemon._processes.serving import memory_cap
+from keadaemon._reading import Content, ReadOptions
+from keadaemon._settings import Settings
+from keadaemon._store import texts
+from keadaemon._store.connection import snapshot, translate_errors
+from keadaemon._store.documents import DocumentRow, Labels, Stage, Text
+from keadaemon._store.files import File
+from keadaemon._store.frequencies import Counts
+
+# Ranked beyond the limit, since two phrases can turn out to share a term.
+SPARE_PHRASES = 3
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A document as the index held it when its job was sent out."""
+
+    row: DocumentRow
+    packed: bytes
+
+
+@dataclass(frozen=True)
+class IndexedTerms:
+    """What a stored document has put into the frequency table and the full-text index."""
+
+    row: DocumentRow
+    keys: Keys | None
+    terms: str | None
+
+
+@dataclass(frozen=True)
+class Ranking:
+    extracted: list[tuple[str, float]]
+    avoided: Labels
+    model_id: int
+    collection_size: int
+    terms: str | None
+
+
+@dataclass(frozen=True)
+class ReadJob:
+    """With a `context`, the document is ranked at once. With `data`, the file is not opened."""
+
+    file: File
+    options: ReadOptions
+    settings: Settings
+    memory_mb: int
+    sidecar: tuple[str, ...]
+    previous: Stored | None
+    context: RankingContext | None
+    data: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Parsed:
+    digest: bytes
+    text: Text
+    keys: Keys
+    signature: str
+    previous: IndexedTerms | None
+    ranking: Ranking | None
+
+
+def _analyser(settings: Settings) -> Analyser:
+    return analyser_for(AnalyserSettings.of(settings))
+
+
+def read(job: ReadJob) -> Parsed | Failure | None:
+    """None if the file's bytes are those that its document came from."""
+    data = fetch(job.file.path, job.file.stat, job.options) if job.data is None else job.data
+    if isinstance(data, Failure):
+        return data
+    digest = hashlib.sha256(data).digest()
+    if digest == job.file.digest:
+        return None
+    if lacks_converter(job.file, job.options):
+        return Failure(
+            "its converter is in the configuration; pass --config", retry=True, keep=True
+        )
+    content = parse(job.file.path, data, job.options, job.memory_mb)
+    del data
+    if isinstance(content, Failure):
+        return content
+    previous = recompute_terms([job.previous], job.settings)[0] if job.previous else None
+    analysis = _analyser(job.settings).analyse(content.text)
+    ranking = _rank_newcomer(job, job.context, content, analysis, previous) if job.context else None
+    return Parsed(
+        digest, _text(content), analysis.keys, index_signature(job.settings), previous, ranking
+    )
+
+
+def read_labels(file: File, options: ReadOptions, memory_mb: int) -> tuple[str, ...] | None:
+    with memory_cap(memory_mb * 1_000_000):
+        return read_label_file(file.path, file.stat, options)
+
+
+def _text(content: Content) -> Text:
+    return Text(
+        packed=texts.pack(content.text),
+        digest=hashlib.sha256(content.text.encode()).digest(),
+        size=len(content.text),
+        title=content.title,
+        language=evident_language(content.text),
+        declared=content.declared,
+        block=content.declared_span,
+    )
+
+
+class _Without:
+    """Frequencies as they will be once an earlier version of a document is counted out."""
+
+    def __init__(self, frequencies: Frequencies, keys: Keys) -> None:
+        self._frequencies, self._keys = frequencies, keys
+
+    @property
+    def documents(self) -> int:
+        return max(self._frequencies.documents - 1, 0)
+
+    def lookup(self, keys: Keys) -> Counts:
+        return np.maximum(self._frequencies.lookup(keys) - np.isin(keys, self._keys), 0)
+
+
+def _rank_newcomer(
+    job: ReadJob,
+    context: RankingContext,
+    content: Content,
+    analysis: Analysis,
+    previous: IndexedTerms | None,
+) -> Ranking:
+    with translate_errors(context.database):
+        frequencies: Frequencies = reader_for(context).frequencies
+    if previous and previous.keys is not None:
+        frequencies = _Without(frequencies, previous.keys)
+    own = labels.combine(job.sidecar, content.declared, job.settings)
+    (extracted,), others = _rank(context, [analysis], [own], frequencies, counted=False)
+    terms = stream(content.text, job.settings.language)
+    return Ranking(extracted, own, context.model_id, others + 1, terms)
+
+
+def _rank(
+    context: RankingContext,
+    analyses: Iterable[Analysis],
+    avoid: Sequence[Labels],
+    frequencies: Frequencies,
+    *,
+    counted: bool,
+) -> tuple[list[list[tuple[str, float]]], int]:
+    reader = reader_for(context)
+    with translate_errors(context.database), snapshot(reader.db):
+        ranked = rank(
+            reader.model(context.model_id, context.settings),
+            analyses,
+            frequencies,
+            counted=counted,
+            limit=context.settings.keyphrases + SPARE_PHRASES,
+            avoid=[[phrase for phrase, _ in own] for own in avoid],
+            blocked=context.settings.blocked_phrases,
+        )
+        return [[(r.phrase, r.score) for r in each] for each in ranked], frequencies.documents
+
+
+def recompute_terms(documents: Sequence[Stored], settings: Settings) -> list[IndexedTerms]:
+    results = []
+    for document in documents:
+        stage = document.row.stage
+        text = texts.unpack(document.packed) if stage > Stage.STORED else ""
+        keys = _analyser(settings).analyse(text).keys if stage >= Stage.COUNTED else None
+        terms = stream(text, settings.language) if stage >= Stage.SEARCHABLE else None
+        results.append(IndexedTerms(document.row, keys, terms))
+    return results
+
+
+def count(documents: Sequence[Stored], settings: Settings) -> list[Keys]:
+    return [_analyser(settings).analyse(texts.unpack(d.packed)).keys for d in documents]
+
+
+def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking]:
+    bodies = [texts.unpack(document.packed) for document in documents]
+    analyses = map(_analyser(context.settings).analyse, bodies)
+    avoid = [document.row.labels for document in documents]
+    with translate_errors(context.database):
+        frequencies = reader_for(context).frequencies
+    lists, collection_size = _rank(context, analyses, avoid, frequencies, counted=True)
+    rankings = []
+    for document, body, extracted in zip(documents, bodies, lists, strict=True):
+        row = document.row
+        terms = stream(body, context.settings.language) if row.stage < Stage.SEARCHABLE else None
+        rankings.append(Ranking(extracted, row.labels, context.model_id, collection_size, terms))
+    return rankings

@@ -1,0 +1,110 @@
+"""Carries out one request to the end: here if the index is free, else in the daemon."""
+
+import contextlib
+import logging
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from keadaemon._config import Config
+from keadaemon._errors import DatabaseError, KeadaemonError
+from keadaemon._indexing import requests
+from keadaemon._indexing.requests import Request
+from keadaemon._indexing.scan.sync import sync
+from keadaemon._indexing.session import IndexSession, open_session
+from keadaemon._store import files, locks, stats
+from keadaemon._store.connection import Connection, open_reader
+from keadaemon._store.writer import index_exists
+
+if TYPE_CHECKING:
+    from keadaemon._indexing.pipeline.dispatcher import RemoteReaders
+    from keadaemon._processes.pool import WorkerPool
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[Connection], None]
+
+_RESCANS = 3
+
+
+def run_request(
+    config: Config, request: Request, progress: Progress, scheduler: str | None = None
+) -> None:
+    if request.kind != "index":
+        open_reader(config.database, allow_older=True).close()
+    lock = _lock_or_send(config.database, request, progress, scheduler is None)
+    if lock is None:
+        return
+    with open_session(config, lock) as session, contextlib.ExitStack() as stack:
+        receipt = requests.accept(session, request)
+        if any(stats.backlog(session.db)):
+            # Imported late: numpy costs more than a whole start that finds nothing to do.
+            from keadaemon._indexing.pipeline.cluster import Cluster
+            from keadaemon._processes.pool import WorkerPool
+
+            pool = stack.enter_context(WorkerPool(config.worker_count))
+            cluster = stack.enter_context(Cluster(scheduler, session.config)) if scheduler else None
+            drain(session, pool, progress, cluster)
+        requests.conclude(session, receipt)
+
+
+def _lock_or_send(
+    database: str, request: Request, progress: Progress, may_send: bool
+) -> locks.LockFile | None:
+    index_exists(database)
+    with contextlib.ExitStack() as stack:
+        lock = stack.enter_context(contextlib.closing(locks.writer_lock(database)))
+        patience = 0.0
+        while not lock.acquire(patience):
+            from keadaemon._indexing.ipc import send_to_daemon
+
+            if locks.daemon_note(database) is None:
+                if not patience:
+                    log.info("waiting for another command to finish writing to %s", database)
+            elif not may_send:
+                raise KeadaemonError("--scheduler needs the index to itself; stop the daemon first")
+            elif send_to_daemon(database, request, lambda: _report(database, progress)):
+                return None
+            patience = 0.2
+        stack.pop_all()
+    return lock
+
+
+def _report(database: str, progress: Progress) -> None:
+    with contextlib.suppress(DatabaseError), contextlib.closing(open_reader(database)) as db:
+        progress(db)
+
+
+def drain(
+    session: IndexSession,
+    pool: "WorkerPool",
+    progress: Progress,
+    readers: "RemoteReaders | None" = None,
+) -> None:
+    """Works until nothing is outstanding."""
+    from keadaemon._indexing.pipeline.dispatcher import BULK
+    from keadaemon._indexing.pipeline.loop import Pipeline
+
+    woken = threading.Event()
+    pipeline = Pipeline(session, pool, BULK, woken.set, readers)
+    rescans: dict[bytes, int] = {}
+    with contextlib.closing(pipeline):
+        while True:
+            woken.clear()
+            more = pipeline.step()
+            while pipeline.unsettled:
+                _rescan(session, pipeline.unsettled.pop(), rescans)
+            progress(session.db)
+            if not pipeline.busy and not any(stats.backlog(session.db)):
+                return
+            if not more:
+                woken.wait(0.1)
+
+
+def _rescan(session: IndexSession, path: bytes, rescans: dict[bytes, int]) -> None:
+    rescans[path] = rescans.get(path, 0) + 1
+    if rescans[path] <= _RESCANS:
+        sync(session, [path])
+    elif file := files.at(session.db, path):
+        with session.writer.transaction() as db:
+            files.mark_failed(db, file, "it kept changing while it was being read", None)

@@ -1,0 +1,29 @@
+"""What every one of the program's processes needs of the system and of the interpreter."""
+
+import gc
+import os
+
+from keadaemon._errors import KeadaemonError
+
+# The work is spread over processes already, and one thread keeps sums in one order: with more, a
+# model would depend on the number of cores.
+ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+def require_posix() -> None:
+    try:
+        import fcntl  # noqa: F401
+    except ImportError:
+        raise KeadaemonError(
+            "this system has no POSIX file locks (Python's fcntl), so it is not supported; "
+            "use Linux or macOS, or WSL on Windows"
+        ) from None
+
+
+def tune_process() -> None:
+    """Call it before numpy is imported."""
+    os.environ.update(ONE_THREAD)
+    # Hardly anything here makes cycles, yet by default imports and caches set off long passes.
+    gc.set_threshold(50_000, 10, 10)

@@ -1,0 +1,1 @@
+"""A reader for each file format. `file_types.py` lists them."""

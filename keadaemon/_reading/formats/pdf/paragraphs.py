@@ -1,0 +1,111 @@
+"""Paragraphs and the title, from where lines stand and how large they are."""
+
+import re
+from collections import Counter
+from itertools import groupby, pairwise, zip_longest
+
+from keadaemon._reading.formats.pdf.lines import Line
+
+_NEIGHBOURS = 4
+_TITLE_LINES = 15
+_LIST_ITEM = re.compile(r"[•◦▪∙\uf0b7\uf0a7]|\[\d+\] [A-Z]")
+_SENTENCE_END = re.compile(r"[.?!:][\"'”’)\d]{0,2}$")
+_SECTION = re.compile(r"(?i)(?:\d|[IVX]+\.) |\d\.|(?:abstract|introduction|contents|chapter \d+)$")
+
+
+def lay_out(lines: list[Line], body_size: float) -> str:
+    """The lines as text, with a blank line wherever a paragraph ends."""
+    leading = _usual_leading(lines, body_size)
+    lines, inserts = _lift_inserts(lines, body_size)
+    pieces, waiting = [lines[0].text], []
+    for index, (line, following) in enumerate(pairwise(lines)):
+        nearby = lines[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS + 1]
+        if index in inserts:
+            waiting.append(inserts[index])
+        if index in inserts or not _ends_paragraph(line, following, nearby, leading, body_size):
+            pieces += ("\n", following.text)
+        else:
+            pieces += (*waiting, "\n\n", following.text)
+            waiting = []
+    return "".join(pieces + waiting)
+
+
+def _lift_inserts(lines: list[Line], body_size: float) -> tuple[list[Line], dict[int, str]]:
+    """Take out footnotes and captions that split a sentence, keyed by the line before each."""
+    runs = [list(run) for _, run in groupby(lines, lambda line: line.size < 0.93 * body_size)]
+    kept: list[Line] = []
+    inserts = {}
+    for run, following in zip_longest(runs, runs[1:]):
+        is_between = kept and following and run[0].size < 0.93 * body_size
+        if is_between and _runs_on(kept[-1].text, following[0].text):
+            inserts[len(kept) - 1] = "\n\n" + lay_out(run, min(line.size for line in run))
+        else:
+            kept += run
+    return kept, inserts
+
+
+def _runs_on(text: str, next_text: str) -> bool:
+    return next_text[0].islower() and not _SENTENCE_END.search(text[-4:])
+
+
+def largest_opening_text(first_page: list[Line], body_size: float) -> str:
+    """The title, if the largest type near the start is larger than the body's."""
+    opening = [line for line in first_page[:_TITLE_LINES] if sum(map(str.isalpha, line.text)) > 2]
+    largest = max((line.size for line in opening), default=0)
+    title: list[Line] = []
+    for line in opening:
+        adjoins = not title or -1 < line.y - title[-1].y < 2.2 * largest
+        if line.size > 0.95 * largest and adjoins:
+            title.append(line)
+        elif title:
+            break
+    text = "\n".join(line.text for line in title)
+    return text if largest > 1.12 * body_size and not _SECTION.match(text) else ""
+
+
+def _usual_leading(lines: list[Line], body_size: float) -> float:
+    """The distance between the lines of a paragraph, as a multiple of the size of the type."""
+    steps = Counter(
+        round((b.y - a.y) / a.size, 1)
+        for a, b in pairwise(lines)
+        if a.size == b.size == body_size and 0.8 < (b.y - a.y) / a.size < 3
+    )
+    commonest = max(steps.values(), default=0)
+    return min((step for step, count in steps.items() if count >= commonest / 2), default=1.2)
+
+
+def _ends_paragraph(
+    line: Line, following: Line, nearby: list[Line], leading: float, body_size: float
+) -> bool:
+    text, next_text, size = line.text, following.text, line.size
+    step = following.y - line.y
+    if abs(step) < size * 0.7 and following.left > line.left:
+        return following.left - line.right > 2 * size  # one row: a table's cells, or a formula
+    runs_on = _runs_on(text, next_text)
+    if line.bold != following.bold and not runs_on:
+        return True
+    if abs(following.size - size) > (0.2 if runs_on else 0.07) * size or _LIST_ITEM.match(
+        next_text
+    ):
+        return True
+    is_below = step > 0 and following.left < line.right + size
+    if is_below and step > size * (leading + (0.7 if runs_on else 0.25)):
+        return size <= body_size * 1.12 or step > 2 * size
+    if runs_on or text.endswith("-") or (is_below and size > body_size * 1.12):
+        return False
+    if _stops_short(line, following, nearby):
+        return True
+    beside = [other.left for other in nearby if abs(other.left - following.left) < 4 * size]
+    indent = following.left - (line.left if is_below else min(beside))
+    return indent > size * 0.7 and bool(_SENTENCE_END.search(text))
+
+
+def _stops_short(line: Line, following: Line, nearby: list[Line]) -> bool:
+    """Whether the next word would have fitted on the line, with room to spare."""
+    column = (other for other in nearby if abs(other.left - line.left) < 4 * line.size)
+    rights = sorted(other.right for other in column)
+    # Not the very longest: one line may stick out into the margin or span two columns.
+    margin = rights[-2] if len(rights) > 3 else rights[-1]
+    word = following.words[0]
+    slack = 1.5 if _SENTENCE_END.search(line.text) else 0.2 * (margin - line.left) / line.size
+    return margin - line.right > word.right - word.left + slack * line.size

@@ -1,0 +1,134 @@
+"""PDF: the text layer in reading order, without running heads."""
+
+import re
+import unicodedata
+from collections import Counter
+
+import pypdfium2
+import pypdfium2.raw as pdfium
+
+from keadaemon._errors import UnreadableError
+from keadaemon._reading.content import ReadOptions
+from keadaemon._reading.draft import Draft
+from keadaemon._reading.formats.pdf.columns import in_reading_order
+from keadaemon._reading.formats.pdf.lines import Line, dominant_size, page_lines
+from keadaemon._reading.formats.pdf.margins import without_running_heads
+from keadaemon._reading.formats.pdf.paragraphs import largest_opening_text, lay_out
+from keadaemon._reading.limits import text_too_large
+
+_USE_OCR = "run OCR on it, or configure a converter for .pdf"
+# A scan may still carry a library's stamp or a page number as text.
+_STAMP_WORDS = 30
+# TeX's bitmap fonts give no Unicode, so ligatures arrive as their codes in T1 or OT1.
+_TEX_LIGATURES = {
+    **dict(zip("\x1b\x1c\x1d\x1e\x1f", ("ff", "fi", "fl", "ffi", "ffl"), strict=True)),
+    **dict(zip("\x0b\x0c\x0e\x0f", ("ff", "fi", "ffi", "ffl"), strict=True)),
+}
+_TEX_PUNCTUATION = {"\x10": '"', "\x11": '"', "\x15": "–", "\x16": "—"}
+# TeX draws an accent and then its letter.
+_ACCENTS = dict(
+    zip("´`¨ˆ˜ˇ˘˚˝¸", "\u0301\u0300\u0308\u0302\u0303\u030c\u0306\u030a\u030b\u0327", strict=True)
+)
+_LOOSE_ACCENT = re.compile(r"([´¨ˆ˜ˇ˘˚˝]|`(?<=[^\W\d_]`))([A-Za-zı])|¸([cCsStT])|([cC])¸")
+
+
+def read(data: bytes, options: ReadOptions) -> Draft:
+    if b"%PDF-" not in data[:1024]:
+        cause = "a web page" if b"<html" in data[:1024].lower() else "something else"
+        raise UnreadableError(f"damaged: not a PDF but {cause}; fetch it again or rename it")
+    try:
+        with pypdfium2.PdfDocument(data) as document:
+            pages = _read_pages(document, options)
+            title, keywords = (_metadata(document, key) for key in ("Title", "Keywords"))
+    except pypdfium2.PdfiumError as error:
+        if error.err_code in (pdfium.FPDF_ERR_PASSWORD, pdfium.FPDF_ERR_SECURITY):
+            raise UnreadableError(
+                "encrypted: the PDF needs a password; save a copy without one"
+            ) from None
+        raise UnreadableError("damaged: the PDF is cut short or corrupt; fetch it again") from None
+    text, printed_title = _compose(pages)
+    _refuse_gibberish(text)
+    return Draft(_repair(text), (title, _repair(printed_title)), (keywords,))
+
+
+def _metadata(document: pypdfium2.PdfDocument, key: str) -> str:
+    try:
+        return str(document.get_metadata_value(key))
+    except UnicodeDecodeError:
+        return ""
+
+
+def _read_pages(document: pypdfium2.PdfDocument, options: ReadOptions) -> list[list[Line]]:
+    pages, length, scanned = [], 0, 0
+    for page in document:
+        lines = page_lines(page)
+        words = [len(word.text) + 1 for line in lines for word in line.words]
+        scanned += len(words) < _STAMP_WORDS and _is_covered_by_image(page)
+        page.close()
+        pages.append(lines)
+        length += sum(words)
+        if length > options.max_text_bytes:
+            raise text_too_large(options)
+    if not length:
+        raise UnreadableError(f"no text layer: the PDF is scanned or blank; {_USE_OCR}")
+    if scanned > len(pages) / 2 and not _has_own_words(pages):
+        raise UnreadableError(f"no text layer on {scanned} of {len(pages)} pages; {_USE_OCR}")
+    return pages
+
+
+def _is_covered_by_image(page: pypdfium2.PdfPage) -> bool:
+    width, height = page.get_size()
+    bounds = (image.get_bounds() for image in page.get_objects([pdfium.FPDF_PAGEOBJ_IMAGE]))
+    area = sum((right - left) * (top - bottom) for left, bottom, right, top in bounds)
+    return bool(area > width * height / 2)
+
+
+def _has_own_words(pages: list[list[Line]]) -> bool:
+    """Slides on a picture have few words too, but not the same ones on every page."""
+    wordings = {re.sub(r"[\W\d]", "", "".join(line.text for line in page)) for page in pages}
+    return len(wordings - {""}) > max(2, len(pages) / 2)
+
+
+def _compose(pages: list[list[Line]]) -> tuple[str, str]:
+    """The text and the printed title."""
+    body_size = dominant_size([line for page in pages for line in page])
+    upright, sideways = [], []
+    for page in filter(None, pages):
+        turns: Counter[int] = Counter()
+        for line in page:
+            turns[line.turn] += len(line.words)
+        turn = turns.most_common(1)[0][0]
+        upright.append([line for line in page if line.turn == turn])
+        sideways += [line.text for line in page if line.turn != turn]
+    kept = [page for page in without_running_heads(upright, body_size) if page] or upright
+    ordered = [in_reading_order(page) for page in kept]
+    body = lay_out([line for page in ordered for line in page], body_size)
+    # Stamps, watermarks and the labels of axes come last, once each, where they split no sentence.
+    text = "\n\n".join([body, *dict.fromkeys(sideways)])
+    return text, largest_opening_text(ordered[0], body_size)
+
+
+def _refuse_gibberish(text: str) -> None:
+    """A font that does not say what its glyphs mean yields control codes and punctuation."""
+    sample = "".join(text[:: max(1, len(text) // 5000)].split())
+    meaningless = sum(
+        unicodedata.category(c) in ("Cc", "Co", "Cn") or c == "\ufffd" for c in sample
+    )
+    if meaningless > len(sample) / 5 or sum(map(str.isalnum, sample)) < len(sample) / 4:
+        raise UnreadableError(f"no text layer that can be read: fonts lack Unicode; {_USE_OCR}")
+
+
+def _repair(text: str) -> str:
+    # Mathematical symbols have the same codes, but do not stand between two small letters.
+    for code, letters in _TEX_LIGATURES.items():
+        if code in text and re.search(f"{code}(?:(?<=[a-z]{{2}}.)[a-z]|[a-z]{{3}})", text):
+            text = re.sub(f"{code}(?:(?<=[A-Za-z].)|(?=[a-z]|-\n[a-z]))", letters, text)
+    if "\x1c" in text or "\x15" in text or "\x16" in text or "\x10" in text:
+        text = text.translate(str.maketrans(_TEX_PUNCTUATION))
+    return _LOOSE_ACCENT.sub(_attach_accent, text)
+
+
+def _attach_accent(match: re.Match[str]) -> str:
+    if match[1]:
+        return match[2].replace("ı", "i") + _ACCENTS[match[1]]
+    return (match[3] or match[4]) + _ACCENTS["¸"]

@@ -1,0 +1,1 @@
+"""What a document says of itself: its title, its keywords and so on."""

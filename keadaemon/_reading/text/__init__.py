@@ -1,0 +1,1 @@
+"""From bytes to clean text, whatever the format."""

@@ -1,0 +1,1 @@
+"""Extraction that stores nothing: `extract`, `evaluate`, `train FOLDER` and the API."""

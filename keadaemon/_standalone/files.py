@@ -1,0 +1,185 @@
+"""Files outside any index, for `extract`, `evaluate` and `train FOLDER`.
+
+They are read in workers too, under the same limits. Only the workers load numpy.
+"""
+
+import hashlib
+import os
+import stat
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import TYPE_CHECKING, TypeVar
+
+from keadaemon._config import Config
+from keadaemon._errors import KeadaemonError, UnreadableError
+from keadaemon._indexing import labels, read_settings
+from keadaemon._indexing.load import (
+    ChangedError,
+    Failure,
+    failure_of,
+    fetch,
+    parse,
+    read_label_file,
+)
+from keadaemon._indexing.scan.changes import scanned_file
+from keadaemon._indexing.scan.walk import Exclusions, Scan, stat_of
+from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
+from keadaemon._processes.pool import WorkerPool
+from keadaemon._reading import Content, ReadOptions
+from keadaemon._records import Keyphrase
+from keadaemon._settings import Settings
+from keadaemon._standalone.model_source import ModelSource
+from keadaemon._store import texts
+from keadaemon._store.files import LABELS, ScannedFile
+
+if TYPE_CHECKING:
+    from keadaemon._extraction import Example
+    from keadaemon._standalone.extractor import Extractor
+
+_T = TypeVar("_T")
+Report = Callable[[str, str], None]
+
+_OUT_PER_WORKER = 16
+_CHANGED = "it changed while it was being read"
+
+
+@dataclass(frozen=True)
+class Item:
+    """A file to read, or with `data`, standard input."""
+
+    seen: ScannedFile
+    data: bytes | None = None
+
+    @property
+    def path(self) -> str:
+        return os.fsdecode(self.seen.path)
+
+
+class UnindexedFiles:
+    """`report` is told the path of each file that cannot be used, and the reason."""
+
+    def __init__(self, config: Config, settings: Settings, report: Report) -> None:
+        self._config, self._settings, self._report = config, settings, report
+        self.options = read_settings.read_options(config, settings)
+
+    def in_folder(self, folder: str) -> list[ScannedFile]:
+        root = os.fsencode(os.path.realpath(folder))
+        scan = Scan(root, Exclusions(self._config), self._config.follow_symlinks)
+        scan.look(root, enter=True)
+        for path, reason in scan.scan_errors.items():
+            self._report(os.fsdecode(path), reason)
+        return [scanned_file(*item, self.options) for item in sorted(scan.found.items())]
+
+    def named(self, path: str) -> list[Item]:
+        """The documents at a path that the user gave."""
+        if os.path.isdir(path):
+            return [Item(s) for s in self.in_folder(path) if s.format not in (None, LABELS)]
+        path = os.path.abspath(path)
+        try:
+            info = os.stat(path)
+        except OSError as error:
+            self._report(path, f"cannot be read: {error.strerror}")
+            return []
+        seen = scanned_file(os.fsencode(path), stat_of(info), self.options)
+        if not stat.S_ISREG(info.st_mode):
+            self._report(path, "not a regular file; pipe text to `keadaemon extract -` instead")
+        elif seen.format is None:
+            self._report(path, "its type is not supported; configure a converter, or pipe it to -")
+        elif seen.format != LABELS:  # a glob such as papers/* sweeps these in
+            return [Item(seen)]
+        return []
+
+    def _each(
+        self, items: Iterable[Item], then: Callable[[Content], _T]
+    ) -> Iterator[tuple[Item, _T]]:
+        """Reads the items and applies `then` to each, in workers and in order."""
+        config = self._config
+        out: deque[tuple[Item, Future[_T | Failure]]] = deque()
+
+        def finished(keep: int) -> Iterator[tuple[Item, _T]]:
+            while len(out) > keep:
+                item, future = out.popleft()
+                try:
+                    result = future.result()
+                except (WorkerDiedError, WorkerTimeoutError) as error:
+                    result = failure_of(error)
+                if isinstance(result, Failure):
+                    self._report(item.path, result.reason)
+                else:
+                    yield item, result
+
+        with WorkerPool(config.worker_count, config.limits.seconds) as pool:
+            for item in items:
+                job = partial(_read_then, item, self.options, config.limits.memory_mb, then)
+                out.append((item, pool.submit(job)))
+                yield from finished(_OUT_PER_WORKER * config.worker_count)
+            yield from finished(0)
+
+    def extract(
+        self, items: Iterable[Item], source: ModelSource, limit: int
+    ) -> Iterator[tuple[Item, list[Keyphrase]]]:
+        return self._each(items, partial(_extract, source, limit))
+
+    def examples(self, folder: str) -> "list[Example]":
+        """The labelled documents in `folder`."""
+        from keadaemon._extraction import Example
+
+        everything = self.in_folder(folder)
+        sidecars: dict[bytes, list[str]] = {}
+        for seen in everything:
+            if seen.format == LABELS:
+                sidecars.setdefault(seen.base_path, []).extend(self._labels(seen))
+        items = [Item(seen) for seen in everything if seen.format not in (None, LABELS)]
+        examples = []
+        for item, (digest, packed, declared) in self._each(items, _for_training):
+            sidecar = [*sidecars.get(item.seen.base_path, ()), *sidecars.get(item.seen.path, ())]
+            if own := labels.combine(sidecar, declared, self._settings):
+                phrases = tuple(phrase for phrase, _ in own)
+                examples.append(Example(digest, phrases, partial(texts.unpack, packed)))
+        if not examples:
+            raise KeadaemonError(
+                f"no document in {folder} has labels; put report.key beside report.txt, "
+                "with a phrase a line"
+            )
+        return examples
+
+    def _labels(self, seen: ScannedFile) -> Sequence[str]:
+        try:
+            return read_label_file(seen.path, seen.stat, self.options) or ()
+        except ChangedError:
+            self._report(os.fsdecode(seen.path), _CHANGED)
+        except (OSError, UnreadableError) as error:
+            self._report(os.fsdecode(seen.path), failure_of(error).reason)
+        return ()
+
+
+def _read_then(
+    item: Item, options: ReadOptions, memory_mb: int, then: Callable[[Content], _T]
+) -> _T | Failure:
+    try:
+        data = fetch(item.seen.path, item.seen.stat, options) if item.data is None else item.data
+    except ChangedError:
+        return Failure(_CHANGED)
+    if isinstance(data, Failure):
+        return data
+    content = parse(item.seen.path if item.data is None else b"-.txt", data, options, memory_mb)
+    return content if isinstance(content, Failure) else then(content)
+
+
+@cache
+def _extractor(source: ModelSource) -> "Extractor":
+    from keadaemon._standalone.extractor import Extractor
+
+    return Extractor(source)
+
+
+def _extract(source: ModelSource, limit: int, content: Content) -> list[Keyphrase]:
+    return _extractor(source).from_texts([content.text], limit)[0]
+
+
+def _for_training(content: Content) -> tuple[bytes, bytes, tuple[str, ...]]:
+    hidden = labels.without_block(content.text, content.declared_span)
+    return hashlib.sha256(content.text.encode()).digest(), texts.pack(hidden), content.declared

@@ -1,0 +1,130 @@
+"""Reading published documents and their phrases."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, zip_longest
+
+from keadaemon._records import Document, Keyphrase, PhraseCount
+from keadaemon._store.connection import Connection
+from keadaemon._store.keyphrases import SEPARATOR
+
+# Sorts after every term that starts with the text it is appended to.
+LAST = "\U0010ffff"
+_IDS = "(SELECT value FROM json_each(?))"
+
+
+def _json(values: Iterable[object]) -> str:
+    return json.dumps(list(values), ensure_ascii=False)
+
+
+def documents(db: Connection, ids: Sequence[int]) -> list[Document]:
+    """Those of `ids` that are published, in the order given."""
+    lists: dict[int, list[Keyphrase]] = {id_: [] for id_ in ids}
+    sql = f"""SELECT document_id, phrase, score, origin FROM keyphrases WHERE document_id IN {_IDS}
+              ORDER BY document_id, position"""
+    for id_, phrase, score, origin in db.execute(sql, (_json(ids),)):
+        lists[id_].append(Keyphrase(phrase, score, origin))
+    sql = """SELECT documents.id, documents.path, title
+             FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
+             WHERE model_id IS NOT NULL"""
+    return [
+        Document(id_, os.fsdecode(path), title, tuple(lists[id_]))
+        for id_, path, title in db.execute(sql, (_json(ids),))
+    ]
+
+
+def ids_after(db: Connection, last_id: int, limit: int) -> list[int]:
+    sql = "SELECT id FROM documents WHERE id > ? AND model_id IS NOT NULL ORDER BY id LIMIT ?"
+    return [id_ for (id_,) in db.execute(sql, (last_id, limit))]
+
+
+def latest_ids(db: Connection, limit: int, offset: int) -> list[int]:
+    sql = """SELECT id FROM documents WHERE model_id IS NOT NULL
+             ORDER BY indexed_at DESC, id DESC LIMIT ? OFFSET ?"""
+    return [id_ for (id_,) in db.execute(sql, (limit, offset))]
+
+
+def documents_with_term(db: Connection, term: str) -> dict[int, float]:
+    """The documents that have `term` as a keyphrase, with its score in each."""
+    return dict(db.execute("SELECT document_id, score FROM keyphrases WHERE term = ?", (term,)))
+
+
+def ids_with_term(db: Connection, term: str) -> set[int]:
+    sql = "SELECT json_group_array(document_id) FROM keyphrases WHERE term = ?"
+    return set(json.loads(db.execute(sql, (term,)).fetchone()[0]))
+
+
+def document_counts(db: Connection, terms: Iterable[str]) -> dict[str, int]:
+    sql = "SELECT term, documents FROM json_each(?) CROSS JOIN phrases ON term = value"
+    return dict(db.execute(sql, (_json(terms),)))
+
+
+def terms_of(db: Connection, document_id: int) -> dict[str, str]:
+    """A document's terms, best first, with the phrase it has for each."""
+    sql = "SELECT term, phrase FROM keyphrases WHERE document_id = ? ORDER BY position"
+    return dict(db.execute(sql, (document_id,)))
+
+
+def common_terms(db: Connection, ids: Collection[int], limit: int) -> list[tuple[str, int]]:
+    """The terms that most of these documents have. Of equals, those high in a list come first."""
+    sql = """SELECT terms FROM json_each(?) AS wanted
+             CROSS JOIN keyphrase_index ON keyphrase_index.rowid = wanted.value"""
+    lists = [terms.split(SEPARATOR) for (terms,) in db.execute(sql, (_json(ids),))]
+    return Counter(filter(None, chain.from_iterable(zip_longest(*lists)))).most_common(limit)
+
+
+def display_form(db: Connection, term: str) -> str | None:
+    """The way a term is most often written, among its first hundred documents."""
+    sql = """SELECT phrase FROM (SELECT phrase FROM keyphrases WHERE term = ? LIMIT 100)
+             GROUP BY phrase ORDER BY count(*) DESC, phrase DESC LIMIT 1"""
+    row = db.execute(sql, (term,)).fetchone()
+    return row[0] if row else None
+
+
+def displayed(db: Connection, counts: Iterable[tuple[str, int]]) -> tuple[PhraseCount, ...]:
+    return tuple(PhraseCount(display_form(db, term) or term, count) for term, count in counts)
+
+
+def commonest_terms(db: Connection, limit: int, offset: int) -> tuple[list[tuple[str, int]], int]:
+    sql = "SELECT term, documents FROM phrases ORDER BY documents DESC, term LIMIT ? OFFSET ?"
+    total = db.execute("SELECT count(*) FROM phrases").fetchone()[0]
+    return db.execute(sql, (limit, offset)).fetchall(), total
+
+
+def terms_between(
+    db: Connection, ranges: Sequence[tuple[str, str]], limit: int, offset: int
+) -> tuple[list[tuple[str, int]], int]:
+    """Terms in alphabetical order, from the half-open `ranges`, and how many there are."""
+    where = " OR ".join(["(term >= ? AND term < ?)"] * len(ranges))
+    bounds = [bound for pair in ranges for bound in pair]
+    total = db.execute(f"SELECT count(*) FROM phrases WHERE {where}", bounds).fetchone()[0]
+    sql = f"SELECT term, documents FROM phrases WHERE {where} ORDER BY term LIMIT ? OFFSET ?"
+    return db.execute(sql, (*bounds, limit, offset)).fetchall(), total
+
+
+def terms_containing(
+    db: Connection, words: str, prefix: str | None, last: Sequence[str], limit: int, offset: int
+) -> tuple[list[tuple[str, int]], int]:
+    """The commonest terms in which `words` come before one of `last`, or a word with `prefix`."""
+    lead = f" {words} " if words else " "
+    patterns = [f"{lead}{word} " for word in last] + ([lead + prefix] if prefix else [])
+    if words:
+        source, bounds = "word = ?", [max(words.split(), key=len)]
+    else:
+        source = f"word IN {_IDS} OR (word >= ? AND word < ?)"
+        bounds = [_json(last), prefix or "", prefix + LAST if prefix else ""]
+    contains = " OR ".join(["instr(' ' || term || ' ', ?)"] * len(patterns))
+    found = f"SELECT DISTINCT term FROM phrase_words WHERE ({source}) AND ({contains})"
+    total = db.execute(f"SELECT count(*) FROM ({found})", (*bounds, *patterns)).fetchone()[0]
+    sql = f"""SELECT term, documents FROM ({found}) CROSS JOIN phrases USING (term)
+              ORDER BY documents DESC, term LIMIT ? OFFSET ?"""
+    return db.execute(sql, (*bounds, *patterns, limit, offset)).fetchall(), total
+
+
+def spellings(db: Connection, initial: str, length: int) -> list[tuple[str, int]]:
+    """Words of keyphrases with this initial and about this length, and their numbers of phrases."""
+    sql = """SELECT spelling, count(*) FROM phrase_words
+             WHERE word >= ? AND word < ? AND length(spelling) BETWEEN ? AND ? GROUP BY spelling"""
+    return db.execute(sql, (initial, initial + LAST, length - 2, length + 2)).fetchall()

@@ -1,0 +1,108 @@
+"""The counts behind `status`, and the files behind `errors`."""
+
+from typing import NamedTuple
+
+from keadaemon._store import documents, state
+from keadaemon._store.connection import Connection
+from keadaemon._store.files import LABELS
+
+_ORPHAN = f"""labels IS NOT NULL AND NOT EXISTS (
+    SELECT 1 FROM files AS own
+    WHERE (own.stem = files.stem OR own.path = files.stem) AND own.format != '{LABELS}')"""
+
+
+class Backlog(NamedTuple):
+    """Outstanding work: files to read, documents for each kind of step, and two yes-or-noes."""
+
+    files: int
+    leaving: int
+    uncounted: int
+    stale: int
+    training: int
+    merging: int
+
+
+class Totals(NamedTuple):
+    documents: int
+    labelled: int
+    failed: int
+    orphan_labels: int
+    unsupported: int
+    skipped: int
+
+
+def _count(db: Connection, rows: str) -> int:
+    return int(db.execute(f"SELECT count(*) FROM {rows}").fetchone()[0])
+
+
+def backlog(db: Connection) -> Backlog:
+    return Backlog(
+        files=_count(db, "files WHERE ticket IS NOT NULL"),
+        leaving=_count(db, f"documents WHERE {documents.PENDING_DELETE}"),
+        uncounted=_count(db, f"documents WHERE {documents.UNCOUNTED}"),
+        stale=_count(db, f"documents WHERE {documents.STALE}"),
+        training=int(state.read(db).training_due),
+        merging=int(journal_size(db)[0] > 0),
+    )
+
+
+def counts_will_change(db: Connection) -> bool:
+    queued = db.execute("SELECT 1 FROM files WHERE ticket IS NOT NULL").fetchone()
+    conditions = (documents.PENDING_DELETE, documents.UNCOUNTED)
+    return queued is not None or any(documents.any_are(db, each) for each in conditions)
+
+
+def journal_size(db: Connection) -> tuple[int, int]:
+    """The number of unmerged runs of frequency changes, and of the changes in them."""
+    runs, changes = db.execute("SELECT count(*), total(size) FROM frequency_changes").fetchone()
+    return runs, int(changes)
+
+
+def document_count(db: Connection) -> int:
+    return _count(db, "documents WHERE model_id IS NOT NULL")
+
+
+def failed_count(db: Connection) -> int:
+    return _count(db, "files WHERE error IS NOT NULL") + _count(db, "obstacles")
+
+
+def totals(db: Connection) -> Totals:
+    unsupported = _count(db, "files WHERE format IS NULL")
+    return Totals(
+        documents=document_count(db),
+        labelled=_count(db, "documents WHERE labels IS NOT NULL AND model_id IS NOT NULL"),
+        failed=failed_count(db),
+        orphan_labels=_count(db, f"files WHERE {_ORPHAN}"),
+        unsupported=unsupported,
+        skipped=unsupported + _count(db, "skipped"),
+    )
+
+
+def other_languages(db: Connection, language: str) -> dict[str, int]:
+    sql = """SELECT language, count(*) FROM documents
+             WHERE model_id IS NOT NULL AND (language < ?1 OR language > ?1) GROUP BY language"""
+    return dict(db.execute(sql, (language,)))
+
+
+def in_other_languages(db: Connection, language: str, limit: int) -> list[tuple[bytes, str]]:
+    sql = """SELECT path, language FROM documents
+             WHERE model_id IS NOT NULL AND (language < ?1 OR language > ?1) LIMIT ?2"""
+    return db.execute(sql, (language, limit)).fetchall()
+
+
+def skipped(db: Connection) -> list[tuple[bytes, str | None]]:
+    """What was passed over. A regular file has no reason here, since its name gives it."""
+    return db.execute(
+        """SELECT path, NULL FROM files WHERE format IS NULL
+           UNION ALL SELECT path, reason FROM skipped ORDER BY 1"""
+    ).fetchall()
+
+
+def problems(db: Connection) -> list[tuple[bytes, str]]:
+    return db.execute(
+        f"""SELECT path, error FROM files WHERE error IS NOT NULL
+            UNION ALL SELECT path, reason FROM obstacles
+            UNION ALL SELECT path, 'a label file without a document of the same name'
+                      FROM files WHERE {_ORPHAN}
+            ORDER BY 1"""
+    ).fetchall()
