@@ -11,7 +11,7 @@ _T = TypeVar("_T")
 
 
 def _values(self: Any) -> tuple[object, ...]:
-    return tuple(getattr(self, name) for name in self.__match_args__)
+    return tuple(getattr(self, name) for name in self.__dataclass_fields__)
 
 
 def _eq(self: Any, other: object) -> Any:
@@ -23,7 +23,7 @@ def _hash(self: Any) -> int:
 
 
 def _repr(self: Any) -> str:
-    pairs = (f"{name}={getattr(self, name)!r}" for name in self.__match_args__)
+    pairs = (f"{name}={getattr(self, name)!r}" for name in self.__dataclass_fields__)
     return f"{type(self).__qualname__}({', '.join(pairs)})"
 
 

@@ -1,5 +1,6 @@
 """What the index answers with. The fields are those of the JSON output."""
 
+from dataclasses import field
 from typing import Generic, Literal, TypeVar
 
 from keadaemon._frozen import frozen
@@ -18,10 +19,28 @@ class Keyphrase:
 
 
 @frozen
-class Document:
+class Metadata:
+    """What describes a document, on its way from a reader to the store and to every output.
+
+    Each field is a column of `documents` and a field of `Document`. A new one is keyword-only and
+    has a default, so that the released order of arguments holds.
+    """
+
+    title: str
+    authors: tuple[str, ...] = field(default=(), kw_only=True)
+    year: int | None = field(default=None, kw_only=True)
+    doi: str | None = field(default=None, kw_only=True)
+    abstract: str | None = field(default=None, kw_only=True)
+
+
+@frozen
+class _Location:
     id: int
     path: str
-    title: str
+
+
+@frozen
+class Document(Metadata, _Location):
     keyphrases: tuple[Keyphrase, ...]
 
 

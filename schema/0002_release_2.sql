@@ -29,3 +29,9 @@ CREATE TABLE removed_documents (
 CREATE INDEX removed_documents_by_content ON removed_documents (size, digest);
 CREATE INDEX removed_documents_by_age ON removed_documents (removed_at);
 CREATE INDEX files_by_content ON files (size, digest) WHERE digest IS NOT NULL;
+
+-- With `title`, these are the fields of the Metadata record. NULL means unknown.
+ALTER TABLE documents ADD COLUMN authors TEXT; -- JSON: names in order
+ALTER TABLE documents ADD COLUMN year INTEGER;
+ALTER TABLE documents ADD COLUMN doi TEXT;
+ALTER TABLE documents ADD COLUMN abstract TEXT;

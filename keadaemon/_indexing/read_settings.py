@@ -7,13 +7,11 @@ from zlib import crc32
 
 from keadaemon._config import Config, Limits
 from keadaemon._indexing.scan.changes import Changes, apply, scanned_file
-from keadaemon._reading import CONVERTER, ReadOptions
+from keadaemon._reading import FORMATS, ReadOptions, kind_of
 from keadaemon._settings import Settings
 from keadaemon._store import files, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.files import File
-
-_DECODED_BY_THEMSELVES = ("pdf", "docx", "odt")
 
 
 def read_options(config: Config, settings: Settings) -> ReadOptions:
@@ -76,19 +74,9 @@ def adopt(db: Connection, config: Config, settings: Settings) -> None:
     apply(db, changes)
 
 
-def _kind(file: File) -> str:
-    """A built-in reader's name or a converter's extension, whether or not the file is gzipped."""
-    return (file.format or "").partition("+")[0].removeprefix(CONVERTER)
-
-
 def _is_affected(file: File, old: dict[str, Any], new: dict[str, Any]) -> bool:
-    kind = _kind(file)
+    kind = kind_of(file.format)
     if file.error or old["converters"].get(kind) != new["converters"].get(kind):
         return True
-    return (
-        old["fallback_encoding"] != new["fallback_encoding"] and kind not in _DECODED_BY_THEMSELVES
-    )
-
-
-def lacks_converter(file: File, options: ReadOptions) -> bool:
-    return dict(options.converters).get(_kind(file)) == ()
+    is_binary = kind in FORMATS and FORMATS[kind].is_binary
+    return old["fallback_encoding"] != new["fallback_encoding"] and not is_binary

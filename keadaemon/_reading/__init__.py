@@ -6,8 +6,15 @@ Every command pays for this import, so whatever is not needed to judge a name lo
 from typing import TYPE_CHECKING
 
 from keadaemon._deferred import deferred
-from keadaemon._reading.content import Content, ConverterError, ReadOptions
-from keadaemon._reading.file_types import CONVERTER, format_of, is_label_name, stem_of
+from keadaemon._reading.content import Content, ConverterError, NotADocumentError, ReadOptions
+from keadaemon._reading.file_types import (
+    FORMATS,
+    format_of,
+    is_label_name,
+    kind_of,
+    lacks_converter,
+    stem_of,
+)
 from keadaemon._reading.limits import MAX_LABEL_BYTES, check_size
 
 if TYPE_CHECKING:
@@ -25,16 +32,19 @@ else:
     )
 
 __all__ = [
-    "CONVERTER",
+    "FORMATS",
     "MAX_LABEL_BYTES",
     "Content",
     "ConverterError",
+    "NotADocumentError",
     "ReadOptions",
     "check_size",
     "clean_text",
     "format_labels",
     "format_of",
     "is_label_name",
+    "kind_of",
+    "lacks_converter",
     "read_document",
     "read_labels",
     "stem_of",

@@ -1,11 +1,19 @@
 """What goes into a reader and what comes out."""
 
+from collections.abc import Callable
+
 from keadaemon._errors import UnreadableError
 from keadaemon._frozen import frozen
+from keadaemon._records import Metadata
 
 
 class ConverterError(UnreadableError):
     """A converter is missing or failed. The file may be sound, so it is worth trying again."""
+
+
+class NotADocumentError(UnreadableError):
+    """The name allowed a document, and the content is something else. It is skipped, as a file
+    of an unsupported type is."""
 
 
 @frozen
@@ -18,12 +26,19 @@ class ReadOptions:
     language: str = "english"
     # For files that are not Unicode and declare nothing.
     encoding: str | None = None
+    # Gives the bytes of a file that the document includes, by its path from the document's folder.
+    # The answer is None unless that is a readable file in that folder or below it.
+    read_part: Callable[[str], bytes | None] | None = None
 
 
 @frozen
 class Content:
     text: str
-    title: str
+    metadata: Metadata
     declared: tuple[str, ...]
     # Where the keyword block stands in `text`, heading included.
     declared_span: tuple[int, int] | None
+
+    @property
+    def title(self) -> str:
+        return self.metadata.title

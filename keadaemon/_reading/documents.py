@@ -9,23 +9,10 @@ from importlib import import_module
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import Content, ReadOptions
 from keadaemon._reading.draft import Draft
-from keadaemon._reading.file_types import CONVERTER, GZIP, format_of, is_web_page, sniff
+from keadaemon._reading.file_types import CONVERTER, FORMATS, GZIP, format_of, sniff
 from keadaemon._reading.limits import check_size, check_source_size, check_text_size
-from keadaemon._reading.metadata.keywords import find_keyword_block, keywords_from_metadata
-from keadaemon._reading.metadata.titles import choose_title
+from keadaemon._reading.metadata.describe import describe
 from keadaemon._reading.text.cleaning import clean_text
-from keadaemon._reading.text.decoding import decode
-
-# Each module has `read(data, options) -> Draft`, and is imported when its format first turns up.
-_READERS = {
-    "markdown": "markdown",
-    "html": "html",
-    "latex": "latex.reader",
-    "pdf": "pdf.reader",
-    "docx": "office",
-    "odt": "office",
-}
-_LONGEST_METADATA = 4000
 
 _CHUNK = 1 << 20
 _KEPT_UNCHECKED = 16 << 20
@@ -44,16 +31,7 @@ def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
     check_text_size(text, options)
     if not text:
         raise UnreadableError("empty: the file holds no text")
-    title = choose_title(text, _cleaned(draft.titles))
-    if block := find_keyword_block(text):
-        return Content(text, title, *block)
-    # Some programs fill the keywords field with the title.
-    values = [value for value in _cleaned(draft.keywords) if value != title]
-    return Content(text, title, keywords_from_metadata(values), None)
-
-
-def _cleaned(values: tuple[str, ...]) -> list[str]:
-    return [clean_text(value) for value in values if 0 < len(value) <= _LONGEST_METADATA]
+    return describe(text, draft.claims)
 
 
 def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
@@ -67,12 +45,9 @@ def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
 
         return convert(kind.removeprefix(CONVERTER), data, options)
     kind = _real_format(kind, data)
-    if kind == "text":
-        text = decode(data, options)
-        if not is_web_page(text):
-            return Draft(text)
-        kind = "html"
-    draft: Draft = import_module(f"{__package__}.formats.{_READERS[kind]}").read(data, options)
+    draft: Draft = import_module(f"{__package__}.formats.{FORMATS[kind].reader}").read(
+        data, options
+    )
     return draft
 
 

@@ -1,13 +1,38 @@
 """What a format's reader hands on, before any cleaning."""
 
+from enum import Enum
 from typing import NamedTuple
+
+
+class ClaimSource(Enum):
+    """Where in a file a claim was found, which says how far it can be trusted."""
+
+    # Written to describe this very work: JATS, citation_* tags, LaTeX's \title, front matter.
+    MARKUP = "markup"
+    # What a reader sees at the head of the document, told by its layout or its styles.
+    PRINTED = "printed"
+    # Fields that programs fill in and templates hand down: a PDF's dictionary, office properties.
+    PROPERTIES = "properties"
+
+
+class Claim(NamedTuple):
+    """What one source says of the document. Any of it may be junk, and is judged later."""
+
+    source: ClaimSource
+    title: str = ""
+    # A name each where the source parts them, and otherwise the whole list as one.
+    authors: tuple[str, ...] = ()
+    # Of publication, in any form that has the year. Never the date on which the file was made.
+    date: str = ""
+    doi: str = ""
+    abstract: str = ""
+    keywords: tuple[str, ...] = ()
 
 
 class Draft(NamedTuple):
     text: str
-    # What metadata or markup says; either may be junk, and is judged later.
-    titles: tuple[str, ...] = ()
-    keywords: tuple[str, ...] = ()
+    # Among those from one kind of source, the most trusted first.
+    claims: tuple[Claim, ...] = ()
 
 
 def squeeze(text: str) -> str:

@@ -1,28 +1,36 @@
 """What kind of file this is, by its name and by its first bytes."""
 
-import re
+from typing import NamedTuple
 
 from keadaemon._reading.content import ReadOptions
 
 GZIP = "+gzip"
 CONVERTER = "converter:"
 
-_FORMATS = {
-    ".txt": "text",
-    ".text": "text",
-    ".md": "markdown",
-    ".markdown": "markdown",
-    ".html": "html",
-    ".htm": "html",
-    ".xhtml": "html",
-    ".pdf": "pdf",
-    ".docx": "docx",
-    ".odt": "odt",
-    ".tex": "latex",
-    ".latex": "latex",
-    ".ltx": "latex",
-}
 
+class Format(NamedTuple):
+    extensions: tuple[str, ...]
+    # A module of `formats`, with `read(data, options) -> Draft`. It is imported on first use.
+    reader: str
+    # If the file is parsed whole in memory, the size allowed for each byte of `limits.text_mb`.
+    source_per_text: int | None = None
+    # It names its own encoding, so `fallback_encoding` makes no difference to it.
+    is_binary: bool = False
+    # It is read too quickly to hold up a worker.
+    is_quick: bool = False
+
+
+# Indexes store these names.
+FORMATS = {
+    "text": Format((".txt", ".text"), "plain_text", source_per_text=1, is_quick=True),
+    "markdown": Format((".md", ".markdown"), "markdown", source_per_text=1, is_quick=True),
+    "html": Format((".html", ".htm", ".xhtml"), "html", source_per_text=2),
+    "latex": Format((".tex", ".latex", ".ltx"), "latex.reader", source_per_text=1),
+    "pdf": Format((".pdf",), "pdf.reader", is_binary=True),
+    "docx": Format((".docx",), "office", is_binary=True),
+    "odt": Format((".odt",), "office", is_binary=True),
+}
+_BY_EXTENSION = {extension: name for name, each in FORMATS.items() for extension in each.extensions}
 _SIGNATURES = {
     b"%PDF-": "PDF",
     b"\x1f\x8b\x08": "gzip",
@@ -59,7 +67,16 @@ def _uncompressed_format(name: str, options: ReadOptions) -> str | None:
         matches = [extension for extension, _ in options.converters if name.endswith(extension)]
         if matches:
             return CONVERTER + max(matches, key=len)
-    return _FORMATS.get(name[name.rfind(".") :])
+    return _BY_EXTENSION.get(name[name.rfind(".") :])
+
+
+def kind_of(file_format: str | None) -> str:
+    """A key of FORMATS or a converter's extension, whether or not the file is gzipped."""
+    return (file_format or "").removesuffix(GZIP).removeprefix(CONVERTER)
+
+
+def lacks_converter(file_format: str | None, options: ReadOptions) -> bool:
+    return dict(options.converters).get(kind_of(file_format)) == ()
 
 
 def is_label_name(name: str) -> bool:
@@ -78,8 +95,3 @@ def sniff(data: bytes) -> str | None:
     if data.startswith(_PREFIXES):
         return next(kind for prefix, kind in _SIGNATURES.items() if data.startswith(prefix))
     return "tar" if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257] else None
-
-
-def is_web_page(text: str) -> bool:
-    pattern = r"(?i)\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html[ >])"
-    return "<" in text[:20] and bool(re.match(pattern, text[:300].lstrip("\ufeff")))

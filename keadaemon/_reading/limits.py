@@ -2,12 +2,9 @@
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.file_types import format_of
+from keadaemon._reading.file_types import FORMATS, format_of
 
 MAX_LABEL_BYTES = 1_000_000
-
-# Formats that are parsed whole in memory, and the size of source allowed for each byte of text.
-_SOURCE_PER_TEXT = {"text": 1, "markdown": 1, "latex": 1, "html": 2}
 
 
 def check_size(name: str, size: int, options: ReadOptions) -> None:
@@ -18,7 +15,8 @@ def check_size(name: str, size: int, options: ReadOptions) -> None:
 def check_source_size(kind: str, size: int, options: ReadOptions) -> None:
     if size > options.max_file_bytes:
         raise _too_large(options.max_file_bytes, "a file")
-    if kind in _SOURCE_PER_TEXT and size > _SOURCE_PER_TEXT[kind] * options.max_text_bytes:
+    ratio = FORMATS[kind].source_per_text if kind in FORMATS else None
+    if ratio and size > ratio * options.max_text_bytes:
         raise text_too_large(options)
 
 

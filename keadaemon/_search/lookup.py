@@ -62,7 +62,7 @@ def similar(db: Connection, document_id: int, limit: int, offset: int = 0) -> Pa
     best = heapq.nsmallest(offset + limit, scores, key=lambda id_: (-scores[id_], id_))
     results = tuple(
         SimilarDocument(
-            *(other.id, other.path, other.title, other.keyphrases),
+            **vars(other),
             score=scores[other.id] / whole,
             shared=tuple(phrase for term, phrase in own.items() if other.id in ids_by_term[term]),
         )

@@ -41,12 +41,13 @@ def search(
     ranked = ranking.best(db, found, max(offset + limit, _RELATED))
     places = {id_: (match, score) for id_, match, score in ranked[offset : offset + limit]}
     snippets = SnippetBuilder(query, normaliser)
-    hits = tuple(
-        Hit(
-            d.id, d.path, d.title, d.keyphrases, *places[d.id], *snippets.snippet(db, d.id, d.title)
+    hits = []
+    for document in queries.documents(db, list(places)):
+        match, score = places[document.id]
+        snippet, spans = snippets.snippet(db, document.id, document.title)
+        hits.append(
+            Hit(**vars(document), match=match, score=score, snippet=snippet, highlights=spans)
         )
-        for d in queries.documents(db, list(places))
-    )
     asked = {*required, *query.terms}
     # Suggestions come from the documents most about the query, not those that only mention it.
     sample = [*found.keyphrase, *found.partial]
@@ -54,7 +55,7 @@ def search(
         leaders = (id_ for id_, _, _ in ranked[:_RELATED])
         sample = list(dict.fromkeys([*leaders, *everything[: 2 * _RELATED]]))
     related = facets(db, sample, everything, asked, _RELATED)
-    return SearchResults(hits, len(everything), related, ())
+    return SearchResults(tuple(hits), len(everything), related, ())
 
 
 def _suggestions(

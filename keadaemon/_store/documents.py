@@ -7,8 +7,8 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from keadaemon._frozen import frozen
-from keadaemon._records import Origin
-from keadaemon._store import state
+from keadaemon._records import Metadata, Origin
+from keadaemon._store import metadata, state
 from keadaemon._store.connection import Connection
 
 Labels = tuple[tuple[str, Origin], ...]
@@ -29,7 +29,7 @@ class Text:
     packed: bytes
     digest: bytes
     size: int
-    title: str
+    metadata: Metadata
     language: str | None
     declared: tuple[str, ...]
     block: tuple[int, int] | None
@@ -103,16 +103,24 @@ def new_id(db: Connection) -> int:
 
 def add(db: Connection, document_id: int, path: bytes, text: Text, labels: Labels) -> None:
     """Stores a document whose keys the same transaction counts."""
+    block_start, block_end = text.block or (None, None)
+    columns = metadata.to_columns(text.metadata) | {
+        "id": document_id,
+        "path": path,
+        "digest": text.digest,
+        "size": text.size,
+        "language": text.language,
+        "indexed_at": time.time(),
+        "declared": json.dumps(text.declared),
+        "block_start": block_start,
+        "block_end": block_end,
+        "labels": json.dumps(labels) if labels else None,
+        "stage": int(Stage.COUNTED),
+        "ranked_among": 0,
+    }
+    marks = ", ".join("?" * len(columns))
     db.execute(
-        """INSERT INTO documents (id, path, title, digest, size, language, indexed_at, declared,
-                                  block_start, block_end, labels, stage, ranked_among)
-           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 1, 0)""",
-        (
-            *(document_id, path, text.title, text.digest, text.size, text.language, time.time()),
-            json.dumps(text.declared),
-            *(text.block or (None, None)),
-            json.dumps(labels) if labels else None,
-        ),
+        f"INSERT INTO documents ({', '.join(columns)}) VALUES ({marks})", [*columns.values()]
     )
     db.execute("INSERT INTO texts VALUES (?, ?)", (document_id, text.packed))
 

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import chain, zip_longest
 
 from keadaemon._records import Document, Keyphrase, PhraseCount
+from keadaemon._store import metadata
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import SEPARATOR
 
@@ -26,12 +27,14 @@ def documents(db: Connection, ids: Sequence[int]) -> list[Document]:
               ORDER BY document_id, position"""
     for id_, phrase, score, origin in db.execute(sql, (_json(ids),)):
         lists[id_].append(Keyphrase(phrase, score, origin))
-    sql = """SELECT documents.id, documents.path, title
+    sql = f"""SELECT documents.id, documents.path, {", ".join(metadata.COLUMNS)}
              FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
              WHERE model_id IS NOT NULL"""
     return [
-        Document(id_, os.fsdecode(path), title, tuple(lists[id_]))
-        for id_, path, title in db.execute(sql, (_json(ids),))
+        Document(
+            id_, os.fsdecode(path), keyphrases=tuple(lists[id_]), **metadata.from_columns(rest)
+        )
+        for id_, path, *rest in db.execute(sql, (_json(ids),))
     ]
 
 

@@ -1,8 +1,10 @@
 """The OpenAPI description of the routes that are not pages."""
 
+from dataclasses import fields
 from typing import Any
 
 from keadaemon import __version__
+from keadaemon._records import Metadata
 from keadaemon._search.query import MAX_QUERY_CHARACTERS
 from keadaemon._web import guards
 
@@ -31,9 +33,18 @@ def _page(name: str, **more: Schema) -> Schema:
     return _object(results=_array(_named(name)), total=_INTEGER, **more)
 
 
+_FIELD_TYPES: dict[object, Schema] = {
+    str: _STRING,
+    str | None: _MAYBE_STRING,
+    int | None: {"type": ["integer", "null"]},
+    tuple[str, ...]: _array(_STRING),
+}
+
+
 def _document(**more: Schema) -> Schema:
     keyphrases = _array(_named("Keyphrase"))
-    return _object(id=_INTEGER, path=_STRING, title=_STRING, keyphrases=keyphrases, **more)
+    described = {field.name: _FIELD_TYPES[field.type] for field in fields(Metadata)}
+    return _object(id=_INTEGER, path=_STRING, **described, keyphrases=keyphrases, **more)
 
 
 _SCHEMAS = {

@@ -15,6 +15,7 @@ from keadaemon._indexing.scan import roots
 from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
+from keadaemon._reading import FORMATS
 from keadaemon._store import documents, files, state, stats, texts
 from keadaemon._store.documents import PENDING_DELETE, STALE, UNCOUNTED, DocumentRow
 from keadaemon._store.files import File
@@ -58,7 +59,8 @@ class RemoteReaders(Protocol):
 def _is_slow(file: File) -> bool:
     if file.format == files.LABELS:
         return file.size > _QUICK_LABEL_BYTES
-    return file.format not in ("text", "markdown") or file.size > _BATCH_CHARACTERS
+    is_quick = file.format in FORMATS and FORMATS[file.format].is_quick
+    return not is_quick or file.size > _BATCH_CHARACTERS
 
 
 class Dispatcher:

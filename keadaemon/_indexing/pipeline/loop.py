@@ -92,6 +92,9 @@ class Pipeline:
             # Files first: a new text overrides whatever was derived from the old one.
             for task in sorted(done, key=lambda task: isinstance(task, StoredTask)):
                 task.conclude(batch, outcomes)
+                if error := task.future.exception():
+                    # Its frames refer to the task, and that cycle would keep the whole batch.
+                    error.__traceback__ = None
             batch.finish()
         self.unsettled += batch.unsettled
         self._committed_at = time.monotonic()

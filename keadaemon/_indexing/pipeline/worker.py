@@ -19,11 +19,10 @@ from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing import labels
 from keadaemon._indexing.load import Failure, fetch, parse, read_label_file
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
-from keadaemon._indexing.read_settings import lacks_converter
 from keadaemon._language.detection import evident_language
 from keadaemon._language.streams import stream
 from keadaemon._processes.serving import memory_cap
-from keadaemon._reading import Content, ReadOptions
+from keadaemon._reading import Content, ReadOptions, lacks_converter
 from keadaemon._settings import Settings
 from keadaemon._store import texts
 from keadaemon._store.connection import snapshot, translate_errors
@@ -97,7 +96,7 @@ def read(job: ReadJob) -> Parsed | Failure | None:
     digest = hashlib.sha256(data).digest()
     if digest == job.file.digest:
         return None
-    if lacks_converter(job.file, job.options):
+    if lacks_converter(job.file.format, job.options):
         return Failure(
             "its converter is in the configuration; pass --config", retry=True, keep=True
         )
@@ -123,7 +122,7 @@ def _text(content: Content) -> Text:
         packed=texts.pack(content.text),
         digest=hashlib.sha256(content.text.encode()).digest(),
         size=len(content.text),
-        title=content.title,
+        metadata=content.metadata,
         language=evident_language(content.text),
         declared=content.declared,
         block=content.declared_span,

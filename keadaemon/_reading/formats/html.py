@@ -8,7 +8,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Draft, squeeze, word_set
+from keadaemon._reading.draft import Claim, ClaimSource, Draft, squeeze, word_set
 from keadaemon._reading.text.decoding import decode
 
 _BLOCKS = word_set(
@@ -57,7 +57,8 @@ def read_markup(source: str) -> Draft:
     fields = _meta_fields(page)
     text = _lay_out(_Walk(page).pieces())
     keywords = next((fields[name] for name in _KEYWORD_FIELDS if fields[name]), [])
-    return Draft(text, _titles(page, fields, text), tuple(keywords))
+    titled = (Claim(ClaimSource.MARKUP, title) for title in _titles(page, fields, text))
+    return Draft(text, (*titled, Claim(ClaimSource.MARKUP, keywords=tuple(keywords))))
 
 
 def _refuse_deep_nesting(source: str) -> None:

@@ -6,7 +6,7 @@ import pyromark
 from pyromark import Options
 
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Draft, squeeze
+from keadaemon._reading.draft import Claim, ClaimSource, Draft, squeeze
 from keadaemon._reading.formats.html import read_markup
 from keadaemon._reading.text.cleaning import clean_characters
 from keadaemon._reading.text.decoding import decode
@@ -47,13 +47,16 @@ def read(data: bytes, options: ReadOptions) -> Draft:
     shown = "" if squeeze(body.text[:1000]).startswith(title) else title
     text = "\n\n".join(filter(None, (shown, abstract, body.text)))
     keywords = _sequence(fields.get("keywords") or fields.get("tags") or "")
-    return Draft(text, (title,) if title else _leading(body), keywords)
+    return Draft(
+        text, (Claim(ClaimSource.MARKUP, title, keywords=keywords), *_leading(body) * (not title))
+    )
 
 
-def _leading(body: Draft) -> tuple[str, ...]:
+def _leading(body: Draft) -> tuple[Claim, ...]:
     """A heading is the title only if it opens the document; later ones name sections."""
     opening = squeeze(body.text[:1000])
-    return tuple(title for title in body.titles if title and opening.startswith(title))
+    titles = (claim.title for claim in body.claims if claim.title)
+    return tuple(Claim(ClaimSource.PRINTED, title) for title in titles if opening.startswith(title))
 
 
 def _without_unclosed_tags(markup: str) -> str:

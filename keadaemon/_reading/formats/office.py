@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Draft, squeeze, word_set
+from keadaemon._reading.draft import Claim, ClaimSource, Draft, squeeze, word_set
 from keadaemon._reading.file_types import sniff
 from keadaemon._reading.limits import check_source_size, text_too_large
 
@@ -82,9 +82,12 @@ def _read_archive(archive: zipfile.ZipFile, options: ReadOptions) -> Draft:
         _check_inflation(archive.getinfo(part), options)
         _parse(archive, part, body.start, body.end, body.characters)
     fields = _metadata(archive, metadata)
-    titles = (*fields.get("title", []), *body.titles)
     keywords = fields.get("keywords") or fields.get("keyword") or []
-    return Draft("\n\n".join(body.paragraphs + body.notes), titles, tuple(keywords))
+    stored = Claim(
+        ClaimSource.PROPERTIES, "".join(fields.get("title", [])[:1]), keywords=tuple(keywords)
+    )
+    printed = (Claim(ClaimSource.PRINTED, title) for title in body.titles)
+    return Draft("\n\n".join(body.paragraphs + body.notes), (stored, *printed))
 
 
 def _has_encrypted_parts(archive: zipfile.ZipFile) -> bool:

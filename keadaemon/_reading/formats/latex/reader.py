@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Draft, squeeze
+from keadaemon._reading.draft import Claim, ClaimSource, Draft, squeeze
 from keadaemon._reading.formats.latex import tables as tables
 from keadaemon._reading.formats.latex.macros import Macros, take_definition
 from keadaemon._reading.formats.latex.source import (
@@ -44,9 +44,8 @@ def read(data: bytes, options: ReadOptions) -> Draft:
         raise UnreadableError(f"damaged: the LaTeX source has an unclosed {missing}") from None
     text = _PARAGRAPH.join([*reader.titles[:1], body, *reader.notes])
     paragraphs = (paragraph.strip() for paragraph in re.split(r"\n\s*\n", _squeeze_lines(text)))
-    return Draft(
-        _PARAGRAPH.join(filter(None, paragraphs)), tuple(reader.titles[:1]), tuple(reader.keywords)
-    )
+    claim = Claim(ClaimSource.MARKUP, "".join(reader.titles[:1]), keywords=tuple(reader.keywords))
+    return Draft(_PARAGRAPH.join(filter(None, paragraphs)), (claim,))
 
 
 def _squeeze_lines(text: str) -> str:

@@ -9,7 +9,7 @@ import pypdfium2.raw as pdfium
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Draft
+from keadaemon._reading.draft import Claim, ClaimSource, Draft
 from keadaemon._reading.formats.pdf.columns import in_reading_order
 from keadaemon._reading.formats.pdf.lines import Line, dominant_size, page_lines
 from keadaemon._reading.formats.pdf.margins import without_running_heads
@@ -48,7 +48,8 @@ def read(data: bytes, options: ReadOptions) -> Draft:
         raise UnreadableError("damaged: the PDF is cut short or corrupt; fetch it again") from None
     text, printed_title = _compose(pages)
     _refuse_gibberish(text)
-    return Draft(_repair(text), (title, _repair(printed_title)), (keywords,))
+    stored = Claim(ClaimSource.PROPERTIES, title, keywords=(keywords,))
+    return Draft(_repair(text), (stored, Claim(ClaimSource.PRINTED, _repair(printed_title))))
 
 
 def _metadata(document: pypdfium2.PdfDocument, key: str) -> str:
