@@ -4,21 +4,36 @@ import ctypes
 import math
 import re
 from collections import Counter
+from itertools import groupby
 from typing import NamedTuple
 
 import pypdfium2
 import pypdfium2.raw as pdfium
 
+from keadaemon._reading.text.superscripts import begins_word, ends_word
+
 # PDFium marks a hyphen at a line end with one of these, and leaves the line end out.
 _LINE = re.compile(r"[^\r\n\x02\ufffe]++[\x02\ufffe]?")
 _WORD = re.compile(r"[^ ]++")
-_BOLD = re.compile(rb"Bold|Black|Demi|-Medi\b|CMBX|SFBX")
+# How far above the baseline a superscript stands at least, as a share of the size of the type.
+_RAISED = 0.18
+# By the font's name: PDFium's figure for weight is a guess from the width of stems.
+_BOLD = re.compile(r"Bold|Black|Demi|-Medi\b|CMBX|SFBX")
 
 
 class Word(NamedTuple):
     text: str
     left: float
     right: float
+    # A superscript that is no part of a word: the mark of a footnote, citation or affiliation.
+    is_mark: bool = False
+    # The font's name and the size of the type are known on the first pages only.
+    font: str = ""
+    size: float = 0.0
+
+    @property
+    def bold(self) -> bool:
+        return bool(_BOLD.search(self.font))
 
 
 class Line(NamedTuple):
@@ -35,6 +50,15 @@ class Line(NamedTuple):
         return " ".join(word.text for word in self.words)
 
     @property
+    def unmarked_text(self) -> str:
+        return " ".join(word.text for word in self.words if not word.is_mark)
+
+    @property
+    def font(self) -> str:
+        """That of the longest word. It is known on the first pages only."""
+        return max(self.words, key=lambda word: len(word.text)).font
+
+    @property
     def left(self) -> float:
         return self.words[0].left
 
@@ -43,11 +67,11 @@ class Line(NamedTuple):
         return self.words[-1].right
 
 
-def page_lines(page: pypdfium2.PdfPage) -> list[Line]:
+def page_lines(page: pypdfium2.PdfPage, with_type: bool = False) -> list[Line]:
     """The page's lines in the order that they were drawn."""
     text_page = page.get_textpage()
     try:
-        characters = _Characters(text_page)
+        characters = _Characters(text_page, with_type)
         spans = (
             list(_WORD.finditer(characters.text, *m.span()))
             for m in _LINE.finditer(characters.text)
@@ -66,7 +90,8 @@ def dominant_size(lines: list[Line]) -> float:
 
 
 class _Characters:
-    def __init__(self, text_page: pypdfium2.PdfTextPage) -> None:
+    def __init__(self, text_page: pypdfium2.PdfTextPage, with_type: bool) -> None:
+        self._with_type = with_type
         self._page = text_page.raw
         self._x, self._y = ctypes.c_double(), ctypes.c_double()
         self._matrix = pdfium.FS_MATRIX()
@@ -80,30 +105,70 @@ class _Characters:
 
     def lines(self, matches: list[re.Match[str]]) -> list[Line]:
         """One line as a rule; more where PDFium has run different baselines together."""
-        size, turn = self._type_at(max(matches, key=lambda match: len(match[0])).start())
+        longest = max(matches, key=lambda match: len(match[0]))
+        size, turn = self._type_at((longest.start() + longest.end()) // 2)
         rows: list[list[tuple[Word, float, int]]] = []
         for match in matches:
-            left, y = self._origin(match.start(), turn)
-            last = self._origin(match.end() - 1, turn)[0] if len(match[0]) > 1 else left
-            if not rows or abs(y - rows[-1][-1][1]) > size * 0.9:
-                rows.append([])
-            text = match[0].replace("\x02", "-").replace("\ufffe", "-")
-            rows[-1].append((Word(text, left, max(left, last) + size / 2), y, match.start()))
-        return [self._line(row, turn) for row in rows]
+            for entry in self._words(match, size, turn):
+                if not rows or abs(entry[1] - rows[-1][-1][1]) > size * 0.9:
+                    rows.append([])
+                rows[-1].append(entry)
+        return [self._line(self._typed(row) if self._with_type else row, turn) for row in rows]
+
+    def _words(self, match: re.Match[str], size: float, turn: int) -> list[tuple[Word, float, int]]:
+        """What stands between two spaces, with its baseline and index. Marks are set apart."""
+        start, text = match.start(), match[0].replace("\x02", "-").replace("\ufffe", "-")
+        left, y = self._origin(start, turn)
+        inner = len(text.rstrip(",.;:)")) or 1
+        last, last_y = self._origin(start + inner - 1, turn) if inner > 1 else (left, y)
+        if abs(last_y - y) < size * _RAISED or turn < 0:
+            right = max(left, last) + size * (0.5 + 0.28 * min(3, len(text) - inner))
+            return [(Word(text, left, right), y, start)]
+        places = [self._origin(index, turn) for index in range(*match.span())]
+        # Subscripts are smaller than the letter on the baseline, and so are superscripts.
+        base = max(range(len(text)), key=lambda i: (self._type_at(start + i)[0], places[i][1]))
+        y = places[base][1]
+        runs = groupby(range(len(text)), lambda i: y - places[i][1] >= size * _RAISED)
+        words: list[tuple[Word, float, int]] = []
+        for raised, run in runs:
+            indexes = list(run)
+            first, end = indexes[0], indexes[-1] + 1
+            piece, right = text[first:end], places[end - 1][0] + size * (0.35 if raised else 0.5)
+            before = words[-1][0].text if words else ""
+            is_mark = raised and not (
+                ends_word(before, piece) if before else begins_word(piece, text[end : end + 4])
+            )
+            if words and not is_mark and not words[-1][0].is_mark:
+                word = words[-1][0]._replace(text=before + piece, right=right)
+                words[-1] = (word, y, start + base)
+            else:
+                words.append((Word(piece, places[first][0], right, is_mark), y, start + first))
+        return words
+
+    def _typed(self, row: list[tuple[Word, float, int]]) -> list[tuple[Word, float, int]]:
+        """Add each word's type, and tell the marks that stand between spaces."""
+        sizes = [self._type_at(index)[0] for _, _, index in row]
+        largest, baseline = max(zip(sizes, (y for _, y, _ in row), strict=True))
+        typed = []
+        for (word, y, index), size in zip(row, sizes, strict=True):
+            is_mark = word.is_mark or (size < 0.9 * largest and baseline - y > _RAISED * largest)
+            typed.append((Word(*word[:3], is_mark, self._font(index), size), y, index))
+        return typed
 
     def _line(self, row: list[tuple[Word, float, int]], turn: int) -> Line:
+        words = [entry[0] for entry in row]
+        row = [entry for entry in row if not entry[0].is_mark] or row
         _, y, index = max(row, key=lambda entry: len(entry[0].text))
         # The median of three: a formula or a dropped capital is not the size of its line.
         others = (row[0][2], row[len(row) // 2][2]) if len(row) > 2 else ()
         sizes = sorted(self._type_at(i)[0] for i in (index, *others))
-        bold = all(self._is_bold(i) for i in (row[-1][2], row[0][2], index))
-        return Line([entry[0] for entry in row], y, sizes[len(sizes) // 2], turn, bold)
+        bold = all(_BOLD.search(self._font(i)) for i in (row[-1][2], row[0][2], index))
+        return Line(words, y, sizes[len(sizes) // 2], turn, bold)
 
-    def _is_bold(self, index: int) -> bool:
-        """By the font's name: PDFium's figure for weight is a guess from the width of stems."""
+    def _font(self, index: int) -> str:
         name = self._font_name
         length = pdfium.FPDFText_GetFontInfo(self._page, index, name, len(name), None)
-        return 0 < length <= len(name) and bool(_BOLD.search(name.value))
+        return name.value.decode("latin-1") if 0 < length <= len(name) else ""
 
     def _type_at(self, index: int) -> tuple[float, int]:
         matrix = self._matrix

@@ -1,4 +1,4 @@
-"""Paragraphs and the title, from where lines stand and how large they are."""
+"""Paragraphs, from where lines stand and how large they are."""
 
 import re
 from collections import Counter
@@ -7,10 +7,8 @@ from itertools import groupby, pairwise, zip_longest
 from keadaemon._reading.formats.pdf.lines import Line
 
 _NEIGHBOURS = 4
-_TITLE_LINES = 15
 _LIST_ITEM = re.compile(r"[•◦▪∙\uf0b7\uf0a7]|\[\d+\] [A-Z]")
 _SENTENCE_END = re.compile(r"[.?!:][\"'”’)\d]{0,2}$")
-_SECTION = re.compile(r"(?i)(?:\d|[IVX]+\.) |\d\.|(?:abstract|introduction|contents|chapter \d+)$")
 
 
 def lay_out(lines: list[Line], body_size: float) -> str:
@@ -46,21 +44,6 @@ def _lift_inserts(lines: list[Line], body_size: float) -> tuple[list[Line], dict
 
 def _runs_on(text: str, next_text: str) -> bool:
     return next_text[0].islower() and not _SENTENCE_END.search(text[-4:])
-
-
-def largest_opening_text(first_page: list[Line], body_size: float) -> str:
-    """The title, if the largest type near the start is larger than the body's."""
-    opening = [line for line in first_page[:_TITLE_LINES] if sum(map(str.isalpha, line.text)) > 2]
-    largest = max((line.size for line in opening), default=0)
-    title: list[Line] = []
-    for line in opening:
-        adjoins = not title or -1 < line.y - title[-1].y < 2.2 * largest
-        if line.size > 0.95 * largest and adjoins:
-            title.append(line)
-        elif title:
-            break
-    text = "\n".join(line.text for line in title)
-    return text if largest > 1.12 * body_size and not _SECTION.match(text) else ""
 
 
 def _usual_leading(lines: list[Line], body_size: float) -> float:

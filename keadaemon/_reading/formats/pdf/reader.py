@@ -9,16 +9,18 @@ import pypdfium2.raw as pdfium
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Claim, ClaimSource, Draft
+from keadaemon._reading.draft import Claim, Draft
+from keadaemon._reading.formats.pdf import front_page
 from keadaemon._reading.formats.pdf.columns import in_reading_order
 from keadaemon._reading.formats.pdf.lines import Line, dominant_size, page_lines
 from keadaemon._reading.formats.pdf.margins import without_running_heads
-from keadaemon._reading.formats.pdf.paragraphs import largest_opening_text, lay_out
+from keadaemon._reading.formats.pdf.paragraphs import lay_out
 from keadaemon._reading.limits import text_too_large
 
 _USE_OCR = "run OCR on it, or configure a converter for .pdf"
 # A scan may still carry a library's stamp or a page number as text.
 _STAMP_WORDS = 30
+_FRONT_PAGES = 3
 # TeX's bitmap fonts give no Unicode, so ligatures arrive as their codes in T1 or OT1.
 _TEX_LIGATURES = {
     **dict(zip("\x1b\x1c\x1d\x1e\x1f", ("ff", "fi", "fl", "ffi", "ffl"), strict=True)),
@@ -39,30 +41,26 @@ def read(data: bytes, options: ReadOptions) -> Draft:
     try:
         with pypdfium2.PdfDocument(data) as document:
             pages = _read_pages(document, options)
-            title, keywords = (_metadata(document, key) for key in ("Title", "Keywords"))
+            body_size = dominant_size([line for page in pages for line in page])
+            upright, sideways = _part_by_turn(pages)
+            text = _compose(upright, sideways, body_size)
+            _refuse_gibberish(text)
+            front = [in_reading_order(page) for page in upright[:_FRONT_PAGES]]
+            claims = front_page.claims(document, data, front, body_size)
     except pypdfium2.PdfiumError as error:
         if error.err_code in (pdfium.FPDF_ERR_PASSWORD, pdfium.FPDF_ERR_SECURITY):
             raise UnreadableError(
                 "encrypted: the PDF needs a password; save a copy without one"
             ) from None
         raise UnreadableError("damaged: the PDF is cut short or corrupt; fetch it again") from None
-    text, printed_title = _compose(pages)
-    _refuse_gibberish(text)
-    stored = Claim(ClaimSource.PROPERTIES, title, keywords=(keywords,))
-    return Draft(_repair(text), (stored, Claim(ClaimSource.PRINTED, _repair(printed_title))))
-
-
-def _metadata(document: pypdfium2.PdfDocument, key: str) -> str:
-    try:
-        return str(document.get_metadata_value(key))
-    except UnicodeDecodeError:
-        return ""
+    return Draft(_repair(text), tuple(map(_repair_claim, claims)))
 
 
 def _read_pages(document: pypdfium2.PdfDocument, options: ReadOptions) -> list[list[Line]]:
-    pages, length, scanned = [], 0, 0
+    pages: list[list[Line]] = []
+    length = scanned = 0
     for page in document:
-        lines = page_lines(page)
+        lines = page_lines(page, with_type=sum(map(bool, pages[:50])) < _FRONT_PAGES)
         words = [len(word.text) + 1 for line in lines for word in line.words]
         scanned += len(words) < _STAMP_WORDS and _is_covered_by_image(page)
         page.close()
@@ -90,9 +88,8 @@ def _has_own_words(pages: list[list[Line]]) -> bool:
     return len(wordings - {""}) > max(2, len(pages) / 2)
 
 
-def _compose(pages: list[list[Line]]) -> tuple[str, str]:
-    """The text and the printed title."""
-    body_size = dominant_size([line for page in pages for line in page])
+def _part_by_turn(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str]]:
+    """Each page's lines that run the way most of its words do, and the text of all others."""
     upright, sideways = [], []
     for page in filter(None, pages):
         turns: Counter[int] = Counter()
@@ -101,12 +98,15 @@ def _compose(pages: list[list[Line]]) -> tuple[str, str]:
         turn = turns.most_common(1)[0][0]
         upright.append([line for line in page if line.turn == turn])
         sideways += [line.text for line in page if line.turn != turn]
+    return upright, sideways
+
+
+def _compose(upright: list[list[Line]], sideways: list[str], body_size: float) -> str:
     kept = [page for page in without_running_heads(upright, body_size) if page] or upright
     ordered = [in_reading_order(page) for page in kept]
     body = lay_out([line for page in ordered for line in page], body_size)
     # Stamps, watermarks and the labels of axes come last, once each, where they split no sentence.
-    text = "\n\n".join([body, *dict.fromkeys(sideways)])
-    return text, largest_opening_text(ordered[0], body_size)
+    return "\n\n".join([body, *dict.fromkeys(sideways)])
 
 
 def _refuse_gibberish(text: str) -> None:
@@ -117,6 +117,15 @@ def _refuse_gibberish(text: str) -> None:
     )
     if meaningless > len(sample) / 5 or sum(map(str.isalnum, sample)) < len(sample) / 4:
         raise UnreadableError(f"no text layer that can be read: fonts lack Unicode; {_USE_OCR}")
+
+
+def _repair_claim(claim: Claim) -> Claim:
+    return claim._replace(
+        title=_repair(claim.title),
+        authors=tuple(map(_repair, claim.authors)),
+        abstract=_repair(claim.abstract),
+        keywords=tuple(map(_repair, claim.keywords)),
+    )
 
 
 def _repair(text: str) -> str:

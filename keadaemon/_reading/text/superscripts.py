@@ -1,0 +1,49 @@
+"""Which superscripts belong to a word, as in m² and ¹⁸F, and which only mark it."""
+
+import re
+
+from keadaemon._reading.draft import word_set
+
+_UNITS = word_set(
+    "km dm cm mm µm μm um nm ft yd mi ha kg mg µg μg ng ml mL dl dL µl μl µL μL mol mmol ms sec "
+    "min hr yr Hz Pa kpc Mpc pc eV keV MeV GeV TeV sin cos tan log chi sp"
+)
+_ELEMENTS = word_set(
+    "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se "
+    "Br Kr Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb "
+    "Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Cf"
+)
+# These open sentences, and so follow a footnote's number more often than a mass number.
+_ALSO_WORDS = word_set("As At In Be Am")
+_ORDINAL_ENDINGS = word_set("st nd rd th e er re ère ème eme es o a º ª")
+_POWER = re.compile(r"[-−–]?\d")
+_CHARGE = re.compile(r"\d?[-−–+]")
+_MASS = re.compile(r"\d{1,3}m?")
+_LAST_LETTERS = re.compile(r"[^\W\d_]*$")
+_FIRST_LETTERS = re.compile(r"[^\W\d_]*")
+_LONGEST_STEM = 12
+
+
+def ends_word(before: str, raised: str) -> bool:
+    """Whether people would type the superscript as part of what it follows."""
+    before = before[-_LONGEST_STEM:]
+    if _CHARGE.fullmatch(raised):
+        return True
+    if before[-1:].isdigit():
+        return raised in _ORDINAL_ENDINGS
+    letters = _LAST_LETTERS.search(before)
+    stem = letters[0] if letters else ""
+    if stem and not stem.strip("IVX") and raised in ("e", "er", "ème"):
+        return True
+    return len(stem) == 1 or (stem in _UNITS and bool(_POWER.fullmatch(raised)))
+
+
+def begins_word(raised: str, after: str) -> bool:
+    """Whether the superscript is the mass number of the element that follows."""
+    letters = _FIRST_LETTERS.match(after[:_LONGEST_STEM])
+    symbol = letters[0] if letters else ""
+    if not _MASS.fullmatch(raised) or symbol in _ALSO_WORDS:
+        return False
+    if len(symbol) > 1 and symbol.isupper():  # a compound: ¹⁸FDG, ¹³CO
+        return symbol[0] in _ELEMENTS and len(raised) > 1
+    return symbol in _ELEMENTS and (len(raised) > 1 or symbol in ("H", "He", "Li"))
