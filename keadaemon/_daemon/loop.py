@@ -17,7 +17,7 @@ from keadaemon._errors import ConfigError, DatabaseError, KeadaemonError
 from keadaemon._indexing.pipeline.dispatcher import LIVE
 from keadaemon._indexing.pipeline.loop import Pipeline
 from keadaemon._indexing.pipeline.tasks import StalledError
-from keadaemon._indexing.scan import disks, timeouts
+from keadaemon._indexing.scan import timeouts
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import folders, stats
@@ -110,11 +110,8 @@ class Loop:
 
     def _start_scanning(self) -> ScanScheduler:
         session = self._session
-        named = (disks.resolve(folder, session.disk_seconds) for folder in session.config.folders)
-        roots = list(map(os.fsencode, named)) or folders.root_paths(session.db)
-        scheduler = ScanScheduler(session, roots, self._wakeup.wake)
-        log.info("watching %s", ", ".join(map(os.fsdecode, roots)))
-        return scheduler
+        names = list(map(os.fsencode, session.config.folders)) or folders.root_paths(session.db)
+        return ScanScheduler(session, names, self._wakeup.wake)
 
     def _current_pipeline(self) -> Pipeline:
         session = self._session

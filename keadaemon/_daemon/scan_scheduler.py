@@ -1,15 +1,18 @@
 """Decides when to scan what: on hints, on a timer, and when a folder's disk has changed."""
 
+import contextlib
 import logging
 import os
 import time
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 from keadaemon._daemon.debounce import Debouncer
 from keadaemon._daemon.watcher import Watcher
 from keadaemon._indexing.scan import disks, roots
 from keadaemon._indexing.scan.disks import Mount, Probe
 from keadaemon._indexing.scan.sync import sync
+from keadaemon._indexing.scan.timeouts import DiskTimeoutError, Progress
 from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.session import IndexSession
 from keadaemon._store import files, folders
@@ -21,6 +24,10 @@ _ROUND_SECONDS = 1
 _TAKE_SECONDS = 0.05
 # A scan that found nothing is followed by a rest this many times its cost, whatever is configured.
 _REST_FACTOR = 150
+
+
+def _real_path(name: bytes, _: Progress) -> bytes:
+    return os.path.realpath(name)
 
 
 class _Timer:
@@ -40,13 +47,14 @@ class _Timer:
 
 class ScanScheduler:
     def __init__(
-        self, session: IndexSession, paths: Sequence[bytes], wake: Callable[[], None]
+        self, session: IndexSession, names: Sequence[bytes], wake: Callable[[], None]
     ) -> None:
-        roots.add_folders(session, paths)
         self._session, self._timing = session, session.config.watch
         self.debouncer = Debouncer(self._timing)
         self._watcher = Watcher(session.exclusions, self.debouncer, wake)
-        self._unscanned = set(paths)
+        self._unscanned: set[bytes] = set()
+        # Where each configured name leads. A link can be put in its place, or be changed.
+        self._places = {name: name for name in names}
         self._forgotten: set[bytes] = set()
         self._rescan = _Timer(self._timing.rescan_seconds)
         self._poll = _Timer(self._timing.poll_seconds)
@@ -56,7 +64,8 @@ class ScanScheduler:
         self._offline: dict[bytes, str | None] = {}
         # Why some folder is polled, if one is.
         self.polling: str | None = None
-        session.watched = list(paths)
+        session.watched = ()
+        self._resolve_names()
         if self._timing.mode == "events":
             session.on_folder = self._watch
 
@@ -99,6 +108,7 @@ class ScanScheduler:
 
     def _round(self) -> None:
         session = self._session
+        self._resolve_names()
         self._follow_forgetting()
         known = [folder for folder in folders.list_all(session.db) if self._is_watched(folder.path)]
         self._notice_disk_changes(known)
@@ -144,18 +154,23 @@ class ScanScheduler:
         self._unscanned.update(filter(self._is_watched, changed))
         probes = {folder.path: roots.probe(self._session, folder, mounts) for folder in known}
         for path, probe in probes.items():
-            if probe.moved_to and path in self._session.watched:
-                self._follow_link(path, probe.moved_to)
             if probe != self._probes.get(path):
                 self._unscanned.add(path)
         self._mounts, self._probes = mounts, probes
 
-    def _follow_link(self, root: bytes, target: bytes) -> None:
-        log.info("%s now leads to %s, which is watched instead", *map(os.fsdecode, (root, target)))
-        roots.add_folders(self._session, [target])
-        self._watcher.stop_watching([root])
-        self._session.watched = [target if each == root else each for each in self._session.watched]
-        self._unscanned.add(target)
+    def _resolve_names(self) -> None:
+        session = self._session
+        for name, place in self._places.items():
+            with contextlib.suppress(DiskTimeoutError):
+                self._places[name] = session.on_disk(place, partial(_real_path, name))
+        watched = list(dict.fromkeys(self._places.values()))
+        if watched != session.watched:
+            log.info("watching %s", ", ".join(map(os.fsdecode, watched)))
+            new = [root for root in watched if root not in session.watched]
+            roots.add_folders(session, new)
+            self._watcher.stop_watching(set(session.watched).difference(watched))
+            self._unscanned.update(watched)
+            session.watched = watched
 
     def _to_poll(self, known: Sequence[Folder]) -> list[bytes]:
         if self._timing.mode == "polling":
@@ -166,7 +181,7 @@ class ScanScheduler:
         return [*self._remote(known), *doubtful, *scan_errors, *self._watcher.take_unwatched()]
 
     def _remote(self, known: Sequence[Folder]) -> list[bytes]:
-        return [folder.path for folder in known if disks.is_remote(folder.path, self._mounts)]
+        return [folder.path for folder in known if self._probes[folder.path].is_remote]
 
     def _note_polling(self, known: Sequence[Folder]) -> None:
         reason = self._watcher.polling

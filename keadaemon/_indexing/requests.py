@@ -80,12 +80,20 @@ def _index(session: IndexSession, paths: list[bytes]) -> None:
 
 
 def _forget_missing(session: IndexSession, top: bytes) -> None:
-    if not any(is_under(folder.path, top) for folder in folders.list_all(session.db)):
+    known = folders.list_all(session.db)
+    inside = [folder for folder in known if is_under(folder.path, top)]
+    if not inside and (around := folders.innermost(known, top)):
+        raise KeadaemonError(
+            f"--missing takes a folder that `status` lists, here {os.fsdecode(around.path)}"
+        )
+    if not inside:
         raise roots.not_in_the_index(top)
-    sync(session, [top], confirmed=True)
-    roots.forget_missing_folders(session, top)
+    # A disk inside a folder whose documents are held has a confirmation of its own.
+    confirmed = [top] if inside[0].path == top and inside[0].offline else [f.path for f in inside]
+    sync(session, [top], confirmed=confirmed)
+    roots.forget_missing_folders(session, confirmed)
     for folder in folders.list_all(session.db):
-        if is_under(folder.path, top) and folder.offline and not folder.absent:
+        if folder.path in confirmed and folder.offline and not folder.absent:
             raise KeadaemonError(
                 f"cannot tell which files of {os.fsdecode(folder.path)} are missing: "
                 f"{folder.offline}; without --missing, `forget` drops them all"

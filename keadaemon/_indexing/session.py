@@ -13,11 +13,14 @@ from keadaemon._errors import DatabaseError
 from keadaemon._indexing import read_settings, rebuild
 from keadaemon._indexing.scan import timeouts
 from keadaemon._indexing.scan.walk import Exclusions
-from keadaemon._store import locks, state
+from keadaemon._store import folders, locks, state
 from keadaemon._store.connection import DiskError, translate_errors
 from keadaemon._store.writer import Writer
 
 _T = TypeVar("_T")
+
+# Once one folder on a disk has not answered, the others there are not waited for as long.
+_SAME_DISK_SECONDS = 0.2
 
 
 class IndexSession:
@@ -38,7 +41,13 @@ class IndexSession:
 
     def on_disk(self, folder: bytes, work: Callable[[timeouts.Progress], _T]) -> _T:
         """Does work that touches an indexed folder, or raises DiskTimeoutError."""
-        return timeouts.call(folder, work, self.disk_seconds, self.heartbeat)
+        seconds = self.disk_seconds
+        if timeouts.any_stuck():
+            known = folders.list_all(self.db)
+            hung = {each.device for each in known if timeouts.is_stuck(each.path)} - {None}
+            if any(each.path == folder and each.device in hung for each in known):
+                seconds = _SAME_DISK_SECONDS
+        return timeouts.call(folder, work, seconds, self.heartbeat)
 
     def configure(self, config: Config) -> None:
         settings = config.settings(state.read_settings(self.db))

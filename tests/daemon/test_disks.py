@@ -158,6 +158,49 @@ def test_workers_that_wait_for_a_hung_mount_are_replaced(site):
         site.assert_like_fresh()
 
 
+@needs_fuse
+def test_a_linked_fuse_mount_is_polled_and_can_be_replaced_while_it_hangs(site):
+    site.configure("follow_symlinks = true\n" + QUICK + "poll_seconds = 0.2\n")
+    site.fill([1], "../source")
+    point = site.home / "fuse"
+    (site.folder / "link").symlink_to(point)
+    with closing(FuseMount(site.home / "source", point)) as fuse:
+        site.start()
+        site.settle(documents=1)
+        site.fill([2], "../source")
+        site.settle(documents=2)
+        fuse.stop()
+        until(lambda: offline(site), "the mount to go offline")
+        mounts.run("umount", "--lazy", "--no-canonicalize", point)
+        mounts.run("mount", "--bind", site.home / "source", point)
+        site.fill([3], "../source")
+        site.settle(documents=3, failed=0)
+
+
+def test_a_mounted_file_is_an_ordinary_document(site):
+    site.fill([1], "..")
+    point = site.write("a.txt", "")
+    mounts.run("mount", "--bind", site.home / "p1.txt", point)
+    try:
+        site.build()
+        site.build()
+    finally:
+        mounts.run("umount", point)
+    assert (site.finds(marker(1)), offline(site)) == (["a.txt"], {})
+
+
+def test_a_copy_does_not_take_the_id_of_a_file_on_a_disk_behind_a_link(site):
+    site.configure("follow_symlinks = true")
+    (site.home / "outside").mkdir()
+    (site.folder / "link").symlink_to(site.home / "outside")
+    with mounts.tmpfs(site.home / "outside/disk"):
+        site.fill([1], "link/disk")
+        site.build()
+        site.fill([1])
+        site.build()
+    assert site.ids() == {"link/disk/p1.txt": 1, "p1.txt": 2}
+
+
 def test_healthz_and_status_notice_a_writer_that_has_stopped(site):
     site.write("a.txt", paper(1))
     daemon = site.start(site.folder, "--port", "0")

@@ -255,6 +255,13 @@ def test_a_watched_folder_that_becomes_a_link_is_followed_to_its_new_place(site)
     site.settle(documents=3)
     assert site.ids().items() > ids.items()
 
+    old.unlink()
+    site.folder = site.folder.rename(old)
+    until(lambda: [f["path"] for f in site.status()["folders"]] == [str(old)], "the move back")
+    site.fill([4])
+    site.settle(documents=4)
+    assert site.ids().items() > ids.items()
+
 
 def test_label_files_are_read_by_workers_and_their_phrases_are_limited(site):
     site.fill([1, 2])

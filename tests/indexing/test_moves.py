@@ -177,3 +177,70 @@ def test_documents_behind_links_are_held_while_their_disk_is_away(site, linked):
         link.unlink()
     site.build()
     assert (list(site.ids()), roots(site)) == (["p4.txt"], [(str(site.folder), False)])
+
+
+def linked_site(site):
+    site.configure("follow_symlinks = true")
+    site.fill([1, 2], "../disk")
+    site.fill(range(3, 9))
+    (site.folder / "link").symlink_to(site.home / "disk")
+    site.build()
+    return site.ids()
+
+
+@pytest.mark.parametrize("meanwhile", ["its folder is away too", "the link is renamed"])
+def test_a_linked_disk_stays_held_whatever_else_happens(site, meanwhile):
+    ids = linked_site(site)
+    (site.home / "disk").rename(site.home / "away")
+    if meanwhile == "its folder is away too":
+        site.folder.rename(site.home / "root")
+        site.folder.mkdir()
+        site.run("index", site.folder, status=2)
+        (site.home / "root").rename(site.folder)
+    else:
+        site.run("index", site.folder, status=2)
+        (site.folder / "link").rename(site.folder / "other")
+    site.run("index", site.folder, status=2)
+    assert site.ids() == ids
+
+
+def test_whether_a_link_is_followed_is_decided_at_every_scan(site):
+    ids = linked_site(site)
+    (site.home / "disk").rename(site.folder / "disk")
+    (site.folder / "link").unlink()
+    (site.folder / "link").symlink_to("disk")
+    site.build()
+    assert site.ids() == {path.replace("link", "disk"): id_ for path, id_ in ids.items()}
+
+    (site.folder / "disk").rename(site.home / "disk")
+    (site.folder / "link").unlink()
+    (site.folder / "link").symlink_to(site.home / "disk")
+    site.build()
+    assert site.ids() == ids
+    site.configure("follow_symlinks = false")
+    site.fill([9], "../disk")
+    site.build()
+    assert sorted(site.ids()) == [f"p{seed}.txt" for seed in range(3, 9)]
+
+
+def test_confirming_one_folder_spares_a_held_disk_inside_it(site):
+    linked_site(site)
+    (site.home / "disk").rename(site.home / "away")
+    site.folder.rename(site.home / "root")
+    site.fill([3])
+    (site.folder / "link").symlink_to(site.home / "disk")
+    site.run("index", site.folder, status=2)
+    assert str(site.folder) in site.run("forget", "--missing", site.folder / "in", status=2).err
+    site.run("forget", "--missing", site.folder)
+    assert sorted(site.ids()) == ["link/p1.txt", "link/p2.txt", "p3.txt"]
+
+
+def test_documents_that_were_doubled_behind_a_link_are_made_one_again(site):
+    site.fill([1, 2], "old")
+    shutil.copytree(site.folder / "old", site.folder / "new", copy_function=os.link)
+    site.run("index", site.folder / "old")
+    site.run("index", site.folder / "new")
+    shutil.rmtree(site.folder / "old")
+    (site.folder / "old").symlink_to("new")
+    site.run("index", site.folder / "old")
+    assert site.ids() == {"new/p1.txt": 1, "new/p2.txt": 2}

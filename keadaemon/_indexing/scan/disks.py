@@ -12,6 +12,7 @@ from keadaemon._indexing.scan.walk import INT63, is_under
 
 # Another machine, or the program that serves the mount, can change these without an event.
 _REMOTE = re.compile(rb"nfs4?|cifs|smb3|ceph|9p|afs|lustre|virtiofs|vboxsf|fuse(\..*)?")
+REPLACED_BY_LINK = "a symbolic link has taken its place"
 _AT_EMPTY_PATH, _STATX_BTIME, _STATX_BYTES, _BTIME_OFFSET = 0x1000, 0x800, 256, 80
 _statx = getattr(ctypes.CDLL(None), "statx", None)
 
@@ -53,29 +54,29 @@ class Probe(NamedTuple):
     problem: str | None = None
     # The problem shows that its files are not there, and does not merely hide them.
     absent: bool = False
-    # Where the path leads, if a symbolic link has taken the place of the folder or of a parent.
-    moved_to: bytes | None = None
+    is_file: bool = False
+    is_remote: bool = False
 
 
 def probe(path: bytes, mounts: Mapping[bytes, Mount], *, through_links: bool) -> Probe:
     """May hang, so call it through `timeouts.call`."""
     try:
-        if not through_links and (real := os.path.realpath(path, strict=True)) != path:
-            problem = "a symbolic link has taken its place"
-            return Probe(problem=problem, absent=True, moved_to=real)
+        real = os.path.realpath(path, strict=True)
+        if real != path and not through_links:
+            return Probe(problem=REPLACED_BY_LINK, absent=True)
         # The dot asks for the right to look inside, as well as the right to list.
         descriptor = os.open(os.path.join(path, b"."), os.O_RDONLY | os.O_DIRECTORY)
         try:
             info = os.fstat(descriptor)
-            identity = _identity(descriptor, info, _mount_of(path, mounts))
+            identity = _identity(descriptor, info, _mount_of(real, mounts))
         finally:
             os.close(descriptor)
         is_mount_point = path in mounts or os.stat(os.path.dirname(path)).st_dev != info.st_dev
     except (FileNotFoundError, NotADirectoryError):
-        return Probe(problem="it is missing", absent=True)
+        return Probe(problem="it is missing", absent=True, is_file=os.path.isfile(path))
     except OSError as error:
         return Probe(problem=f"it cannot be read: {error.strerror}")
-    return Probe(identity, info.st_dev & INT63, is_mount_point)
+    return Probe(identity, info.st_dev & INT63, is_mount_point, is_remote=is_remote(real, mounts))
 
 
 def _identity(descriptor: int, info: os.stat_result, mount: Mount | None) -> str:

@@ -104,8 +104,9 @@ class MoveFinder:
         folder = folders.innermost(self._folders, file.path)
         if folder is None or (folder.offline and not folder.absent):
             return False
+        linked = any(f.kind == "link" and is_under(file.path, f.path) for f in self._folders)
         try:
-            return self._session.on_disk(folder.path, lambda _: not _is_there(file.path, folder))
+            return self._session.on_disk(folder.path, lambda _: not _is_there(file.path, linked))
         except DiskTimeoutError:
             return False
 
@@ -191,7 +192,7 @@ class MoveFinder:
         return groups
 
 
-def _is_there(path: bytes, folder: Folder) -> bool:
+def _is_there(path: bytes, through_links: bool) -> bool:
     """Reached through a link that has taken a folder's place, a file is really somewhere else."""
     parent = os.path.dirname(path)
     try:
@@ -200,7 +201,7 @@ def _is_there(path: bytes, folder: Folder) -> bool:
         return False
     except OSError:
         return True
-    return folder.kind == "link" or os.path.realpath(parent) == parent
+    return through_links or os.path.realpath(parent) == parent
 
 
 def _digests_of(batch: Sequence[ScannedFile], progress: Progress) -> dict[bytes, bytes | None]:

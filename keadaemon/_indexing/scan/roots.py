@@ -96,6 +96,8 @@ def review_folders(session: IndexSession, current: Sequence[bytes] = ()) -> None
 
 def _examined(session: IndexSession, folder: Folder, mounts: Mapping[bytes, Mount]) -> Folder:
     found = probe(session, folder, mounts)
+    if found.problem == disks.REPLACED_BY_LINK:
+        _drop_doubles(session, folder.path, os.fsencode(disks.resolve(os.fsdecode(folder.path))))
     if not found.problem and found.identity != folder.identity:
         paths = list(files.documents_under(session.db, folder.path))
         sample = paths[:: len(paths) // _SAMPLE + 1]
@@ -106,6 +108,20 @@ def _examined(session: IndexSession, folder: Folder, mounts: Mapping[bytes, Moun
         if sample and 2 * present <= len(sample):
             found = Probe(problem="most of its documents are missing", absent=True)
     return offline(folder, found)
+
+
+def _drop_doubles(session: IndexSession, old: bytes, new: bytes) -> None:
+    """Release 1 indexed a moved folder again if a link took its place. The later rows go, and the
+    next scan of the new place then finds the earlier ones to have moved there."""
+    doubles = [
+        double
+        for file in files.list_under(session.db, old)
+        if (double := files.at(session.db, new + file.path[len(old) :]))
+        and (double.inode, double.id > file.id) == (file.inode, True)
+    ]
+    if doubles:
+        with session.writer.transaction() as db:
+            files.remove(db, doubles)
 
 
 def check_reachable(session: IndexSession, paths: Iterable[bytes]) -> list[bytes]:
@@ -145,10 +161,10 @@ def forget(session: IndexSession, top: bytes) -> None:
         removed_documents.forget_under(db, top)
 
 
-def forget_missing_folders(session: IndexSession, top: bytes) -> None:
-    """Drops what is held for the folders under `top` that a scan has just found to be gone."""
+def forget_missing_folders(session: IndexSession, paths: Sequence[bytes]) -> None:
+    """Drops what is held for those of these folders that a scan has just found to be gone."""
     for folder in folders.list_all(session.db):
-        if is_under(folder.path, top) and folder.absent:
+        if folder.path in paths and folder.absent:
             _drop(session, folder.path, keep_folder=folder.path in session.watched, remember=True)
 
 

@@ -1,9 +1,11 @@
 """File system calls that give up on a disk that does not answer.
 
 A call into a hung mount cannot be interrupted. So it is made in a thread, which is left behind if
-it stops making progress, and that place is not touched again until the thread has come back.
+it stops making progress, and that place is not touched again until it has answered.
 """
 
+import contextlib
+import os
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +18,7 @@ NOT_ANSWERING = "its disk does not answer"
 COMMAND_SECONDS, DAEMON_SECONDS = 15, 4
 _TICK_SECONDS = 0.1
 
-_stuck: dict[bytes, threading.Thread] = {}
+_MOST_THREADS_A_PLACE = 20
 
 
 class DiskTimeoutError(Exception):
@@ -29,12 +31,44 @@ class Progress:
 
     steps: int = 0
     abandoned: bool = False
-    # Where the work is waiting, if that may be on another disk than the one it was started for.
-    elsewhere: bytes | None = None
+    # While the work may be waiting for another disk: the place to blame, and the path it asked for.
+    elsewhere: tuple[bytes, bytes] | None = None
+
+
+@dataclass
+class _Stuck:
+    path: bytes
+    threads: list[threading.Thread]
+    mounts: int
+
+
+_stuck: dict[bytes, _Stuck] = {}
+
+
+def _mounts_fingerprint() -> int:
+    with contextlib.suppress(OSError), open("/proc/self/mountinfo", "rb") as listing:
+        return hash(listing.read())
+    return 0
+
+
+def _try_again(path: bytes) -> None:
+    with contextlib.suppress(OSError):
+        os.statvfs(path)
+
+
+def any_stuck() -> bool:
+    return bool(_stuck)
 
 
 def is_stuck(place: bytes) -> bool:
-    if place in _stuck and not _stuck[place].is_alive():
+    if (stuck := _stuck.get(place)) is None:
+        return False
+    # A hung mount that was detached or replaced never answers, and what is there now may.
+    if stuck.mounts != _mounts_fingerprint() and len(stuck.threads) < _MOST_THREADS_A_PLACE:
+        stuck.mounts = _mounts_fingerprint()
+        stuck.threads.append(threading.Thread(target=_try_again, args=(stuck.path,), daemon=True))
+        stuck.threads[-1].start()
+    if not all(thread.is_alive() for thread in stuck.threads):
         del _stuck[place]
     return place in _stuck
 
@@ -68,8 +102,8 @@ def call(
             heartbeat()
             steps, idle_ticks = progress.steps, idle_ticks + 1 if progress.steps == steps else 0
             if idle_ticks * _TICK_SECONDS >= seconds:
-                place = progress.elsewhere or place
-                _stuck[place] = thread
+                place, path = progress.elsewhere or (place, place)
+                _stuck[place] = _Stuck(path, [thread], _mounts_fingerprint())
                 raise DiskTimeoutError(place)
             thread.join(_TICK_SECONDS)
     finally:

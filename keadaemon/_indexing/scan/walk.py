@@ -161,7 +161,7 @@ class Scan:
         if not self.resolves_links:
             self.scan_errors[link] = "a link in its folder leads to a disk that does not answer"
             return None
-        self.progress.elsewhere = links_of(self.root)
+        self.progress.elsewhere = links_of(self.root), link
         try:
             target = os.path.realpath(link)
             if reason := self._why_not_followed(link, target):
