@@ -34,7 +34,7 @@ from keadaemon._extraction.plus.network import Network, Sample, Schedule, train,
 from keadaemon._extraction.plus.ranker import Ranker, sample_of
 from keadaemon._extraction.scorer import Stems, TrainingDocument
 from keadaemon._extraction.training_data import label_stems
-from keadaemon._extraction.versions import BUILTIN_FILE
+from keadaemon._extraction.versions import builtin_path
 
 # Each corpus's field, and how many times each of its papers is shown.
 CORPORA = {"acm": ("computing", 4), "pubmed": ("medicine", 8), "semeval": ("computing", 4)}
@@ -138,7 +138,7 @@ def fit(samples: Sequence[Sample]) -> Network:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Rebuild the built-in kea-plus model.")
     parser.add_argument("corpora", type=Path)
-    parser.add_argument("--output", type=Path, default=BUILTIN_FILE)
+    parser.add_argument("--output", type=Path, default=builtin_path(SETTINGS.rules))
     arguments = parser.parse_args()
     corpora = [load(arguments.corpora, name) for name in CORPORA]
     background = background_of(corpora)

@@ -41,9 +41,9 @@ class Bench:
         return collection(self.corpora, self.scratch, self.papers)
 
 
-def row(work: str, ours: float, baseline: str, theirs: float, unit: str, target: str) -> None:
+def row(work: str, ours: float, baseline: str, theirs: float, unit: str) -> None:
     ratio = f"{ours / theirs:.2f}×" if ours > theirs / 2 else f"{theirs / ours:.0f}× faster"
-    cells = (work, f"{ours:.3g} {unit}", baseline, f"{theirs:.3g} {unit}", ratio, target)
+    cells = (work, f"{ours:.3g} {unit}", baseline, f"{theirs:.3g} {unit}", ratio)
     print("|", " | ".join(cells), "|", flush=True)
 
 
@@ -59,7 +59,7 @@ def extract(bench: Bench) -> list[str]:
     before = [seconds(command) for _ in range(bench.runs)]
     yake = seconds([*_BASELINES, "yake", folder])
     ours = median(before + [seconds(command) for _ in range(bench.runs)])
-    row("`extract` over cstr/test", ours, "YAKE", yake, "s", "40× / 100×")
+    row("`extract` over cstr/test", ours, "YAKE", yake, "s")
     return []
 
 
@@ -74,7 +74,7 @@ def index(bench: Bench) -> list[str]:
         for _ in range(bench.runs)
     ]
     ours, theirs = map(median, zip(*pairs, strict=True))
-    row("`index` of the 1,300 acm texts", ours, "plain FTS5", theirs, "s", "8× / 3×")
+    row("`index` of the 1,300 acm texts", ours, "plain FTS5", theirs, "s")
     return []
 
 
@@ -85,7 +85,7 @@ def scale(bench: Bench) -> list[str]:
     small += [index_afresh(bench.scratch / "small.db", few).seconds for _ in range(bench.runs)]
     cost, small_cost = 1000 * large.seconds / bench.papers, 1000 * median(small) / _SMALL
     work = f"Cost a document at {bench.papers:,} papers"
-    row(work, cost, f"at {_SMALL:,}", small_cost, "ms", "1.5× / 1.1×")
+    row(work, cost, f"at {_SMALL:,}", small_cost, "ms")
     text = sum(path.stat().st_size for path in folder.rglob("*.txt")) / 1e6
     size = bench.database.stat().st_size / 1e6
     phrases = package.open_index(bench.database).status()["phrases"]
@@ -109,9 +109,9 @@ def commands(bench: Bench) -> list[str]:
     times = [1000 * s for s in medians(_QUICK_RUNS, query, restart, _START_UP, find)]
     asked, restarted, started, found = times
     bare = '`python -c "import sqlite3"`'
-    row(f"`query` at {bench.papers:,} papers", asked, bare, started, "ms", "6× / 3×")
+    row(f"`query` at {bench.papers:,} papers", asked, bare, started, "ms")
     work = "Restart with nothing changed"
-    row(work, restarted, "that, plus `find`", started + found, "ms", "5× / 2×")
+    row(work, restarted, "that, plus `find`", started + found, "ms")
     return []
 
 
@@ -134,8 +134,8 @@ def main() -> None:
     compileall.compile_dir(Path(package.__file__).parent, quiet=1)
     options.scratch.mkdir(parents=True, exist_ok=True)
     bench = Bench(options.corpora, options.scratch.resolve(), options.papers, options.runs)
-    print("| Work | keadaemon | Baseline | Its time | Ratio | Required / goal |")
-    print("|---|--:|---|--:|--:|--:|")
+    print("| Work | keadaemon | Baseline | Its time | Ratio |")
+    print("|---|--:|---|--:|--:|")
     notes = [note for name in options.only for note in _PARTS[name](bench)]
     print("", *(f"- {note}" for note in notes), sep="\n")
 

@@ -18,7 +18,7 @@ from keadaemon._records import (
 from keadaemon._search import browsing, lookup, searching, status
 from keadaemon._settings import LANGUAGES, METHODS, Settings
 from keadaemon._store import texts
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 
 _Path = str | os.PathLike[str]
 

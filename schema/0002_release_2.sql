@@ -35,3 +35,25 @@ ALTER TABLE documents ADD COLUMN authors TEXT; -- JSON: names in order
 ALTER TABLE documents ADD COLUMN year INTEGER;
 ALTER TABLE documents ADD COLUMN doi TEXT;
 ALTER TABLE documents ADD COLUMN abstract TEXT;
+
+-- While the full-text index is being rebuilt, the earlier one is kept as the table
+-- former_text_index_ID, and answers for the documents that have yet to be indexed again.
+CREATE TABLE former_indexes (
+    id        INTEGER PRIMARY KEY AUTOINCREMENT,
+    language  TEXT NOT NULL -- of its terms
+);
+ALTER TABLE documents ADD COLUMN former_index INTEGER;
+CREATE INDEX documents_by_former_index ON documents (former_index) WHERE former_index IS NOT NULL;
+
+-- The file is to be parsed again even if its bytes are as they were.
+ALTER TABLE files ADD COLUMN reparse INTEGER NOT NULL DEFAULT 0;
+
+-- The files that a document's source asks for, as LaTeX does with \input, whether or not they exist.
+CREATE TABLE included_files (
+    file_id  INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
+    path     BLOB    NOT NULL,
+    PRIMARY KEY (file_id, path)
+) WITHOUT ROWID;
+CREATE INDEX included_files_by_path ON included_files (path);
+-- It is included by another file, and so is no document of its own.
+ALTER TABLE files ADD COLUMN is_part INTEGER NOT NULL DEFAULT 0;

@@ -20,8 +20,8 @@ import psutil
 
 import keadaemon
 from keadaemon._store import documents
-from keadaemon._store.connection import read_snapshot
 from keadaemon._store.frequencies import StoredFrequencies
+from keadaemon._store.reader import read_snapshot
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"

@@ -64,10 +64,10 @@ def test_the_readmes_transcript_is_what_happens(site):
     steps = re.findall(r"^\$ keadaemon (.*)\n((?:(?!\$ ).*\n)*)", transcript, re.MULTILINE)
     assert len(steps) == transcript.count("$ ") > 0
     for command, shown in steps:
-        # "…" stands for anything. Digits may differ with the processor's arithmetic.
-        pattern = re.sub(r"\d", r"\\d", re.escape(shown.strip())).replace("…", ".*")
+        # "…" stands for anything within a line.
+        pattern = re.escape(shown.strip()).replace("…", ".*")
         out = site.run(*shlex.split(command)).out
-        assert re.fullmatch(pattern, out.strip(), re.DOTALL), out
+        assert re.fullmatch(pattern, out.strip()), out
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

@@ -7,7 +7,7 @@ import click
 from keadaemon._cli import output
 from keadaemon._cli.options import command, configuration, json_option
 from keadaemon._search import status as reports
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 
 
 @command()
@@ -38,13 +38,25 @@ def _facts(report: dict[str, Any]) -> list[tuple[str, str]]:
     return [
         *(("Folder", f["path"] + " (offline)" * f["offline"]) for f in report["folders"]),
         ("Documents", f"{report['documents']:,} ({report['labelled']:,} labelled)"),
-        ("Pending", f"{report['pending']:,}"),
+        ("Pending", f"{report['pending']:,}{_progress(report)}"),
         ("Failed", f"{report['failed']:,}"),
         ("Skipped", f"{report['skipped']:,} ({report['unsupported']:,} unsupported)"),
         ("Phrases", f"{report['phrases']:,}"),
         ("Model", f"{model['id']}: {model['method']}, {report['language']}, {origin}"),
         ("Daemon", running if daemon["running"] else "not running"),
     ]
+
+
+def _progress(report: dict[str, Any]) -> str:
+    work, documents = report["work"], report["documents"]
+    parts = {
+        f"{output.counted(work['files'], 'file')} to read or remove": work["files"],
+        f"{work['recounting']:,} of {documents:,} documents to recount": work["recounting"],
+        f"{work['ranking']:,} to re-extract": work["ranking"],
+        "training": work["training"],
+        "the upgrade to this release": work["upgrade"],
+    }
+    return f" ({named})" if (named := ", ".join(filter(parts.get, parts))) else ""
 
 
 def _warnings(report: dict[str, Any]) -> list[str]:
@@ -57,6 +69,10 @@ def _warnings(report: dict[str, Any]) -> list[str]:
         **{f"{f['path']} is offline": f["reason"] for f in report["folders"]},
     }
     warnings = [f"{what}: {why}" for what, why in causes.items() if why]
+    if report["pending"] and not daemon["running"]:
+        warnings.append(
+            "Unless a command is at work on it, `keadaemon index` does what is pending."
+        )
     if orphans := report["orphan_labels"]:
         files = output.counted(orphans, "label file")
         warnings.append(f"{files} without a document; see `keadaemon errors`.")

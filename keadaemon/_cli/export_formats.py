@@ -14,7 +14,7 @@ from keadaemon._reading import ReadOptions, format_labels, stem_of
 from keadaemon._records import Document
 from keadaemon._search.lookup import every_document
 from keadaemon._store import folders
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 from keadaemon._terminal import printable
 
 

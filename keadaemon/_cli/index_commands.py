@@ -19,7 +19,7 @@ from keadaemon._indexing.scan import disks
 from keadaemon._logs import set_up_logging
 from keadaemon._search import status as reports
 from keadaemon._store import folders, stats
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 
 _TYPES_NAMED = 6
 
@@ -83,8 +83,8 @@ def run(folder: Sequence[str], port: int | None, host: str | None, no_web: bool)
 def index(folder: Sequence[str], scheduler: str | None) -> None:
     """Index folders once, retraining included, and exit.
 
-    Without FOLDER it takes the configured folders. A bad file is reported, and does not fail the
-    run.
+    Without FOLDER it takes the configured folders, or else those already in the index. A bad
+    file is reported, and does not fail the run.
 
     \b
     Examples:
@@ -93,6 +93,9 @@ def index(folder: Sequence[str], scheduler: str | None) -> None:
     """
     config = configuration()
     paths = tuple(map(disks.resolve, folder or config.folders))
+    if not paths and os.path.exists(config.database):
+        with read_snapshot(config.database) as db:
+            paths = tuple(map(os.fsdecode, folders.root_paths(db)))
     if not paths:
         raise click.UsageError("Name a FOLDER, or set `folders` in the configuration.")
     for path in paths:

@@ -15,8 +15,8 @@ from keadaemon._settings import LANGUAGES, METHODS
 from keadaemon._standalone.files import Item, UnindexedFiles
 from keadaemon._standalone.model_source import choose_source
 from keadaemon._store import documents
-from keadaemon._store.connection import read_snapshot
 from keadaemon._store.files import ScannedFile
+from keadaemon._store.reader import read_snapshot
 
 if TYPE_CHECKING:
     from keadaemon._extraction import Evaluation

@@ -75,7 +75,7 @@ class TextCommand(click.Command):
 def complete_phrase(context: click.Context, _: click.Parameter, typed: str) -> list[str]:
     from keadaemon._errors import KeadaemonError
     from keadaemon._search.browsing import phrases
-    from keadaemon._store.connection import read_snapshot
+    from keadaemon._store.reader import read_snapshot
     from keadaemon._terminal import printable
 
     try:

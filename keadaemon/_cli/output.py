@@ -6,10 +6,12 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from keadaemon._citation import byline, doi_url
 from keadaemon._records import Document, Hit, Keyphrase, PhraseCount
 from keadaemon._terminal import printable
 
 BOLD, DIM, MARK, WARN = "1", "2", "1;33", "31"
+_WRAP_COLUMNS = 78
 _ORIGIN_MARKS = {"label": " (label)", "declared": " (declared)", "extracted": ""}
 
 
@@ -41,9 +43,24 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def heading(document: Document, remark: str = "") -> None:
+def heading(document: Document, remark: str = "", *, in_full: bool = False) -> None:
     print(styled(document.title, BOLD) + styled(f"  [{remark}]" if remark else "", DIM))
+    if people := byline(document, in_full=in_full):
+        say(f"  {people}")
     say(f"  {document.path}  (id {document.id})", DIM)
+
+
+def description(document: Document) -> None:
+    import textwrap
+
+    heading(document, in_full=True)
+    if document.doi:
+        say(f"  {doi_url(document.doi)}", DIM)
+    for paragraph in document.abstract.split("\n\n") if document.abstract else ():
+        for line in ["", *textwrap.wrap(paragraph, _WRAP_COLUMNS)]:
+            say(f"  {line}".rstrip())
+    if document.abstract:
+        say()
 
 
 def hit(found: Hit) -> None:

@@ -15,7 +15,8 @@ from keadaemon._cli.options import (
 )
 from keadaemon._records import Document, SearchResults
 from keadaemon._search import browsing, searching
-from keadaemon._store.connection import Connection, read_snapshot
+from keadaemon._store.connection import Connection
+from keadaemon._store.reader import read_snapshot
 
 _document_argument = click.argument("doc", type=click.Path(readable=False))
 
@@ -120,7 +121,7 @@ def phrase(text: Sequence[str], as_json: bool) -> int:
 @click.option("--explain", is_flag=True, help="Say why each phrase was chosen.")
 @json_option
 def show(doc: str, explain: bool, as_json: bool) -> None:
-    """Show a document's keyphrases. DOC is a path or an id.
+    """Show a document's description and keyphrases. DOC is a path or an id.
 
     \b
     Example:
@@ -136,7 +137,7 @@ def show(doc: str, explain: bool, as_json: bool) -> None:
         listed = [vars(k) | ({"evidence": facts} if explain else {}) for k, facts in pairs]
         output.emit(vars(document) | {"keyphrases": listed})
         return
-    output.heading(document)
+    output.description(document)
     for keyphrase, facts in pairs:
         output.keyphrase(keyphrase)
         for name, value in facts.items():

@@ -16,7 +16,7 @@ from keadaemon._errors import ConfigError, KeadaemonError
 from keadaemon._indexing.ipc import Listener
 from keadaemon._indexing.session import open_session
 from keadaemon._store import folders, locks
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 from keadaemon._store.writer import index_exists
 
 log = logging.getLogger(__name__)

@@ -9,17 +9,13 @@ import Stemmer
 
 from keadaemon._extraction.arrays import Keys, distinct
 from keadaemon._extraction.candidates import Candidates, key_of, occurrences
-from keadaemon._extraction.kea.cleaning import KeaCleaning
-from keadaemon._extraction.kea.lovins import iterated_lovins
-from keadaemon._extraction.plus.cleaning import PlusCleaning
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
 from keadaemon._extraction.tokeniser import Tokeniser
 from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokens
 
-LONGEST_PHRASE = {"kea": 3, "kea-plus": 4}
 ALL_CAPS_SHARE = 0.9
-# kea-plus keeps many numbers for each mention, so it ranks by a long book's worth of text at most.
+# For a method that does not rank by the whole text.
 MOST_RANKED_TOKENS = 1_000_000
 
 
@@ -45,13 +41,11 @@ class Analysis:
 
 
 def _cleaning(settings: AnalyserSettings) -> Cleaning:
-    classes = stopword_classes(settings)
     # The tokeniser has its own cache, so the stemmer's would only cost time.
     snowball = Stemmer.Stemmer(settings.language, 0).stemWord
-    if settings.method == "kea-plus":
-        return PlusCleaning(classes, snowball)
-    stem = iterated_lovins if settings.language == "english" else snowball
-    return KeaCleaning(frozenset(classes), stem)
+    make = settings.rules.module("cleaning").for_language
+    cleaning: Cleaning = make(settings.language, stopword_classes(settings), snowball)
+    return cleaning
 
 
 def _is_all_caps(tokens: Tokens) -> bool:
@@ -66,9 +60,9 @@ class Analyser:
     def __init__(self, settings: AnalyserSettings, longest: int | None = None) -> None:
         self.settings = settings
         self._tokeniser = Tokeniser(_cleaning(settings))
-        self._longest = longest or LONGEST_PHRASE[settings.method]
+        self._longest = longest or settings.rules.longest_phrase
         # German capitalises every noun, so there a capital says nothing about names.
-        self._drop_names = settings.method == "kea" and settings.language != "german"
+        self._drop_names = settings.rules.drops_proper_names and settings.language != "german"
 
     def analyse(self, text: str) -> Analysis:
         tokens = self._tokeniser.tokenise(text)
@@ -77,7 +71,9 @@ class Analyser:
             tokens = self._tokeniser.tokenise(text.lower())
         words = int(np.count_nonzero(tokens.flags & WORD))
         english = self.settings.language == "english"
-        ranked = tokens if self.settings.method == "kea" else tokens.opening(MOST_RANKED_TOKENS)
+        ranked = (
+            tokens if self.settings.rules.ranks_whole_text else tokens.opening(MOST_RANKED_TOKENS)
+        )
         return Analysis(tokens, ranked, words, self._longest, self._drop_names, english)
 
     def stems(self, phrase: str) -> list[int]:

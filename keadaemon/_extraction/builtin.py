@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
-from keadaemon._extraction.kea.bayes import TABLE_2
+from keadaemon._extraction.methods import Method
 from keadaemon._extraction.model import Model
 from keadaemon._extraction.model_file import load_model
 from keadaemon._extraction.settings import AnalyserSettings
@@ -11,12 +11,12 @@ from keadaemon._extraction.versions import builtin_bytes
 
 
 @cache
-def _packaged_model() -> Model:
-    return load_model(builtin_bytes())
+def _packaged_model(method: Method) -> Model:
+    return load_model(builtin_bytes(method))
 
 
 @cache
 def builtin_model(settings: AnalyserSettings) -> Model:
-    if settings.method == "kea":
-        return Model(settings, TABLE_2)
-    return replace(_packaged_model(), settings=settings)
+    if settings.rules.builtin_file:
+        return replace(_packaged_model(settings.rules), settings=settings)
+    return Model(settings, settings.rules.module("model_parts").BUILTIN)

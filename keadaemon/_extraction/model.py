@@ -10,6 +10,7 @@ from keadaemon._extraction.arrays import Floats, Keys
 from keadaemon._extraction.frequencies import FrequencyTable
 from keadaemon._extraction.scorer import Scorer
 from keadaemon._extraction.settings import AnalyserSettings
+from keadaemon._extraction.versions import ANALYSER_VERSION
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,8 @@ class Model:
     # Empty unless the model is to be used without an index.
     frequencies: FrequencyTable = field(default_factory=FrequencyTable)
     provenance: Provenance = field(default_factory=Provenance)
+    # The version of the analyser whose keys it learnt.
+    analyser: int = ANALYSER_VERSION
 
 
 def with_settings(model: Model, settings: AnalyserSettings) -> Model:

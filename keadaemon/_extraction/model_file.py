@@ -15,33 +15,31 @@ from numpy.typing import NDArray
 
 from keadaemon._errors import ConfigError, ModelError
 from keadaemon._extraction.frequencies import FrequencyTable
-from keadaemon._extraction.kea import bayes
 from keadaemon._extraction.model import Model, Provenance
-from keadaemon._extraction.model_layout import LAYOUTS, check_arrays
-from keadaemon._extraction.plus import features, ranker
+from keadaemon._extraction.model_layout import COMMON, Layout, check_arrays
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.versions import ANALYSER_VERSION
 
 FORMAT = "keadaemon-model"
 VERSION = 1
 HEADER = "header.json"
-FEATURES = {"kea": bayes.FEATURES, "kea-plus": features.FEATURES}
-SCORERS = {"kea": bayes.NaiveBayes, "kea-plus": ranker.Ranker}
-
-# Where a field's name differs from its array's, which the file format fixes.
-_ARRAY_NAMES = {
-    "scorer.background.known_contexts": "scorer.background.word_habits",
-    "scorer.background.ending_contexts": "scorer.background.ending_habits",
-}
-_FIELD_NAMES = {array: field for field, array in _ARRAY_NAMES.items()}
 
 Arrays = dict[str, NDArray[Any]]
 
 
+def _parts(settings: AnalyserSettings) -> Any:
+    return settings.rules.module("model_parts")
+
+
+def _layout(settings: AnalyserSettings) -> Layout:
+    return {**COMMON, **_parts(settings).LAYOUT}
+
+
 def _arrays(model: Model) -> Arrays:
+    field_names = _parts(model.settings).FIELD_NAMES
     return {
-        name: np.asarray(attrgetter(_FIELD_NAMES.get(name, name))(model), dtype, order="C")
-        for name, (dtype, _) in LAYOUTS[model.settings.method].items()
+        name: np.asarray(attrgetter(field_names.get(name, name))(model), dtype, order="C")
+        for name, (dtype, _) in _layout(model.settings).items()
     }
 
 
@@ -61,9 +59,9 @@ def dump_model(model: Model, base: Model | None = None) -> bytes:
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "analyser": ANALYSER_VERSION,
+        "analyser": model.analyser,
         "settings": asdict(model.settings),
-        "features": FEATURES[model.settings.method],
+        "features": model.scorer.features,
         "trained_on": model.trained_on,
         "documents": model.frequencies.documents,
         "inherited": inherited,
@@ -115,8 +113,12 @@ def _header(archive: zipfile.ZipFile) -> tuple[dict[str, Any], AnalyserSettings]
         raise ValueError("its document counts are not whole numbers")
     if not all(isinstance(word, str) for word in settings.stopwords):
         raise ValueError("its stopwords are not text")
-    if tuple(header["features"]) != FEATURES[settings.method]:
-        raise ModelError("the model uses other features than this release has: train it again")
+    if type(header["analyser"]) is not int or header["analyser"] < 1:
+        raise ValueError("its analyser's version is not a whole number")
+    if header["analyser"] > ANALYSER_VERSION:
+        raise ModelError("the model is for a later release's analyser: upgrade keadaemon")
+    if not _parts(settings).can_rank_by(tuple(header["features"])):
+        raise ModelError("the model uses other features than this release has: upgrade keadaemon")
     return header, settings
 
 
@@ -130,30 +132,34 @@ def _inherit(checksums: dict[str, int], base: Model | None) -> Arrays:
     return {name: shared[name] for name in checksums}
 
 
-def _build(kind: Any, prefix: str, arrays: Arrays) -> Any:
-    """A dataclass whose fields are arrays or more such dataclasses, from dotted names."""
+def _build(kind: Any, prefix: str, values: dict[str, Any]) -> Any:
+    """A dataclass whose fields are values or more such dataclasses, from dotted names."""
     if not is_dataclass(kind):
-        return arrays[_ARRAY_NAMES.get(prefix, prefix)]
+        return values[prefix]
     assert isinstance(kind, type)
-    return kind(*(_build(f.type, f"{prefix}.{f.name}", arrays) for f in fields(kind)))
+    return kind(*(_build(f.type, f"{prefix}.{f.name}", values) for f in fields(kind)))
 
 
 def _read(data: bytes, base: Model | None) -> Model:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         header, settings = _header(archive)
-        layout = LAYOUTS[settings.method]
+        layout = _layout(settings)
         arrays = _inherit(header["inherited"], base)
         for name in sorted(layout.keys() - arrays.keys()):
             arrays[name] = _array(archive, name, layout[name][0])
-    check_arrays(arrays, layout)
+    check_arrays(arrays, layout, len(header["features"]))
+    parts = _parts(settings)
+    values: dict[str, Any] = {parts.FIELD_NAMES.get(name, name): arrays[name] for name in arrays}
+    values["scorer.features"] = tuple(header["features"])
     return Model(
         settings,
-        _build(SCORERS[settings.method], "scorer", arrays),
+        _build(parts.SCORER, "scorer", values),
         header["trained_on"],
         FrequencyTable(
             header["documents"], arrays["frequencies.keys"], arrays["frequencies.counts"]
         ),
-        _build(Provenance, "provenance", arrays),
+        _build(Provenance, "provenance", values),
+        header["analyser"],
     )
 
 

@@ -42,6 +42,11 @@ class TrainingDocument(Generic[S]):
 
 
 class Scorer(Protocol[S]):
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The names of the features that it ranks by, in the order of its weights."""
+        ...
+
     def featurise(
         self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
     ) -> S:

@@ -1,8 +1,9 @@
 """What decides a text's candidate phrases."""
 
 from keadaemon._errors import ConfigError
+from keadaemon._extraction.methods import METHODS, Method
 from keadaemon._frozen import frozen
-from keadaemon._settings import LANGUAGES, METHODS, Settings
+from keadaemon._settings import LANGUAGES, Settings
 
 
 @frozen
@@ -15,6 +16,10 @@ class AnalyserSettings:
     @classmethod
     def of(cls, settings: Settings) -> "AnalyserSettings":
         return cls(settings.method, settings.language, settings.stopwords)
+
+    @property
+    def rules(self) -> Method:
+        return METHODS[self.method]
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

@@ -20,7 +20,7 @@ def stop_list() -> frozenset[str]:
 def stopword_classes(settings: AnalyserSettings) -> dict[str, str]:
     """Each stopword and its class. The paper's method makes no use of classes."""
     extra = {word for entry in settings.stopwords for word in entry.lower().split()}
-    if settings.method == "kea-plus":
+    if not settings.rules.uses_stop_list:
         borrowed = {word: word_classes("english")[word] for word in _EVERYWHERE.split()}
         return borrowed | word_classes(settings.language) | dict.fromkeys(extra, "other")
     words = stop_list() if settings.language == "english" else function_words(settings.language)

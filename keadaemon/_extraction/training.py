@@ -21,6 +21,7 @@ from keadaemon._extraction.training_data import (
     label_stems,
     prepare,
 )
+from keadaemon._extraction.versions import ANALYSER_VERSION
 
 FOLDS = 5
 # With more documents than this, one fold is a large enough test.
@@ -39,7 +40,8 @@ class TrainingResult:
     score: float | None
     baseline_score: float | None
     reason: str
-    # The current model learnt from a label that has since gone or changed, so it must not stay.
+    # The current model must not stay: it learnt from a label that has since gone or changed, or
+    # under an earlier analyser.
     current_outdated: bool
 
 
@@ -102,8 +104,9 @@ def _judge(
     name = "current" if baseline.trained_on else "built-in"
     reason = f"It matched {score:.2f} labels a document on {documents}, against the {name} model's "
     reason += f"{baseline_score:.2f}"
-    if model.settings.method == "kea" and not adopted:
-        adopted, reason = True, f"{reason}, but the kea method always takes the newest model"
+    if model.settings.rules.always_adopts and not adopted:
+        adopted = True
+        reason += f", but the {model.settings.method} method always takes the newest model"
     elif not adopted:
         reason += ", so it was not adopted"
     return TrainingResult(model, adopted, score, baseline_score, f"{reason}.", outdated)
@@ -139,6 +142,8 @@ def learn(
     provenance = Provenance(prints[order], scores[order])
     model = Model(base.settings, scorer, len(examples), provenance=provenance)
     outdated = not among(provenance.fingerprints, current.provenance.fingerprints).all()
+    # Its label counts and its folds' scores are by other keys, and so cannot be compared.
+    outdated |= current.trained_on > 0 and current.analyser != ANALYSER_VERSION
     baseline = base if outdated else current
     return _judge(
         model, scores, _baseline_scores(baseline, training_set, prints, scores), baseline, outdated

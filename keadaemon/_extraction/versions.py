@@ -8,6 +8,7 @@ from functools import cache
 
 import Stemmer
 
+from keadaemon._extraction.methods import METHODS, Method
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
 from keadaemon._language.terms import normaliser
@@ -15,7 +16,6 @@ from keadaemon._settings import Settings
 
 # Raise this with any change that could give some text other keys.
 ANALYSER_VERSION = 1
-BUILTIN_FILE = os.path.join(os.path.dirname(__file__), "plus", "builtin.npz")
 
 
 @cache
@@ -34,12 +34,17 @@ def index_signature(settings: Settings) -> str:
     return f"{analyser}; terms {normaliser(settings.language).signature}"
 
 
-def builtin_bytes() -> bytes:
-    with open(BUILTIN_FILE, "rb") as file:
+def builtin_path(method: Method) -> str:
+    return os.path.join(os.path.dirname(__file__), method.package, method.builtin_file or "")
+
+
+def builtin_bytes(method: Method) -> bytes:
+    with open(builtin_path(method), "rb") as file:
         return file.read()
 
 
-def builtin_version(method: str) -> str:
+def builtin_version(name: str) -> str:
     """Changes whenever the packaged model does, and costs less than loading it."""
-    # Indexes store these words, so they cannot change.
-    return "table-2" if method == "kea" else f"starter-{zlib.crc32(builtin_bytes()):08x}"
+    method = METHODS[name]
+    checksum = f"-{zlib.crc32(builtin_bytes(method)):08x}" if method.builtin_file else ""
+    return method.builtin_name + checksum

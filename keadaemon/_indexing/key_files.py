@@ -10,7 +10,7 @@ from keadaemon._indexing.read_settings import read_options
 from keadaemon._reading import MAX_LABEL_BYTES, ReadOptions, format_labels, read_labels
 from keadaemon._search import lookup
 from keadaemon._store import files, state
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 
 
 def write_label_file(config: Config, document: str, phrases: Sequence[str]) -> str:

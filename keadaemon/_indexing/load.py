@@ -9,20 +9,28 @@ import stat
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import BinaryIO
 
 from keadaemon import _reading
 from keadaemon._errors import UnreadableError
 from keadaemon._indexing.scan.timeouts import Progress
-from keadaemon._indexing.scan.walk import stat_of
+from keadaemon._indexing.scan.walk import is_under, name_matcher, stat_of
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.serving import memory_cap
-from keadaemon._reading import MAX_LABEL_BYTES, Content, ConverterError, ReadOptions, check_size
+from keadaemon._reading import (
+    MAX_LABEL_BYTES,
+    Content,
+    ConverterError,
+    NotADocumentError,
+    ReadOptions,
+    check_size,
+)
 from keadaemon._store.files import Stat
 
 # File times advance in ticks. A write within the tick of the one before would leave no trace.
 _TICK_SECONDS = 0.02
+_MOST_PARTS = 2000
 
 
 @dataclass(frozen=True)
@@ -32,22 +40,62 @@ class Failure:
     retry: bool = False
     # The file could not even be read, so there is no evidence against what the index holds.
     keep: bool = False
+    # It turned out to be no document at all, which is not an error.
+    skip: bool = False
+    # The other files that its reader asked for, if it got that far.
+    included: frozenset[bytes] | None = None
 
 
 def name_of(path: bytes) -> str:
     return os.fsdecode(os.path.basename(path))
 
 
-def parse(path: bytes, data: bytes, options: ReadOptions, memory_mb: int) -> Content | Failure:
+class _PartReader:
+    """Reads the files that a document includes, from its own folder and below only."""
+
+    def __init__(self, main: bytes, options: ReadOptions) -> None:
+        self._main, self._folder, self._options = main, os.path.dirname(main), options
+        self.asked: set[bytes] = set()
+
+    def __call__(self, name: str) -> bytes | None:
+        if "\0" in name or len(self.asked) >= _MOST_PARTS:
+            return None
+        path = os.path.normpath(os.path.join(self._folder, os.fsencode(name)))
+        if path == self._main or not self._is_allowed(path, self._folder):
+            return None
+        self.asked.add(path)
+        try:
+            if not self._is_allowed(os.path.realpath(path), os.path.realpath(self._folder)):
+                return None
+            limit = self._options.max_text_bytes + 1
+            return _read_as_scanned(path, stat_of(os.stat(path)), limit)
+        except (ChangedError, OSError):
+            return None
+
+    def _is_allowed(self, path: bytes, folder: bytes) -> bool:
+        names = os.fsdecode(path[len(folder) :]).split("/")
+        is_ignored = name_matcher(self._options.ignore)
+        return is_under(path, folder) and not any(is_ignored(name) for name in names if name)
+
+
+def parse(
+    path: bytes, data: bytes, options: ReadOptions, memory_mb: int
+) -> tuple[Content, frozenset[bytes]] | Failure:
+    """The content, and the paths of the other files that were asked for."""
+    parts = _PartReader(path, options)
     try:
         with memory_cap(memory_mb * 1_000_000):
-            return _reading.read_document(name_of(path), data, options)
+            options = replace(options, read_part=parts if os.path.isabs(path) else None)
+            return _reading.read_document(name_of(path), data, options), frozenset(parts.asked)
     except UnreadableError as error:
-        return Failure(str(error), retry=isinstance(error, ConverterError))
+        skip = isinstance(error, NotADocumentError)
+        failure = Failure(str(error), retry=isinstance(error, ConverterError), skip=skip)
     except MemoryError:
-        return Failure(f"reading it needs more than {memory_mb} MB (limits.memory_mb)", retry=True)
+        reason = f"reading it needs more than {memory_mb} MB (limits.memory_mb)"
+        failure = Failure(reason, retry=True)
     except Exception as error:  # no fault in one format's parser may stop the other files
-        return Failure(f"its reader failed ({type(error).__name__}: {error})", retry=True)
+        failure = Failure(f"its reader failed ({type(error).__name__}: {error})", retry=True)
+    return replace(failure, included=frozenset(parts.asked))
 
 
 def failure_of(error: OSError | UnreadableError | WorkerDiedError | WorkerTimeoutError) -> Failure:
@@ -58,7 +106,7 @@ def failure_of(error: OSError | UnreadableError | WorkerDiedError | WorkerTimeou
             return Failure(f"reading it {error} (limits.seconds)", retry=True)
         case WorkerDiedError():
             return Failure(f"while reading it, {error}", retry=True)
-    return Failure(str(error))
+    return Failure(str(error), skip=isinstance(error, NotADocumentError))
 
 
 class ChangedError(Exception):

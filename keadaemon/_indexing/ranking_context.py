@@ -6,8 +6,9 @@ from keadaemon._errors import ModelError
 from keadaemon._extraction import AnalyserSettings, Model, load_model, with_settings
 from keadaemon._settings import Settings
 from keadaemon._store import models
-from keadaemon._store.connection import Connection, open_reader
+from keadaemon._store.connection import Connection
 from keadaemon._store.frequencies import StoredFrequencies
+from keadaemon._store.reader import open_reader
 
 
 @dataclass(frozen=True)

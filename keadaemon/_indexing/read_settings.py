@@ -7,7 +7,7 @@ from zlib import crc32
 
 from keadaemon._config import Config, Limits
 from keadaemon._indexing.scan.changes import Changes, apply, scanned_file
-from keadaemon._reading import FORMATS, ReadOptions, kind_of
+from keadaemon._reading import FORMATS, READERS_VERSION, ReadOptions, kind_of
 from keadaemon._settings import Settings
 from keadaemon._store import files, state
 from keadaemon._store.connection import Connection
@@ -21,6 +21,7 @@ def read_options(config: Config, settings: Settings) -> ReadOptions:
         converters=config.converters,
         language=settings.language,
         encoding=config.fallback_encoding,
+        ignore=config.ignore,
     )
 
 
@@ -54,6 +55,7 @@ def adopt(db: Connection, config: Config, settings: Settings) -> None:
         "fallback_encoding": config.fallback_encoding,
         "limits": asdict(config.limits),
         "language": settings.language,
+        "readers": READERS_VERSION,
         "converters": {
             extension: crc32(repr(command).encode()) if command else old["converters"][extension]
             for extension, command in config.converters
@@ -76,6 +78,8 @@ def adopt(db: Connection, config: Config, settings: Settings) -> None:
 
 def _is_affected(file: File, old: dict[str, Any], new: dict[str, Any]) -> bool:
     kind = kind_of(file.format)
+    if old.get("readers") != new["readers"]:
+        return True
     if file.error or old["converters"].get(kind) != new["converters"].get(kind):
         return True
     is_binary = kind in FORMATS and FORMATS[kind].is_binary

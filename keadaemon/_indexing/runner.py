@@ -13,7 +13,8 @@ from keadaemon._indexing.requests import Request
 from keadaemon._indexing.scan.sync import sync
 from keadaemon._indexing.session import IndexSession, open_session
 from keadaemon._store import files, locks, stats
-from keadaemon._store.connection import Connection, open_reader
+from keadaemon._store.connection import Connection
+from keadaemon._store.reader import open_reader
 from keadaemon._store.writer import index_exists
 
 if TYPE_CHECKING:

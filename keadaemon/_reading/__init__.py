@@ -6,7 +6,13 @@ Every command pays for this import, so whatever is not needed to judge a name lo
 from typing import TYPE_CHECKING
 
 from keadaemon._deferred import deferred
-from keadaemon._reading.content import Content, ConverterError, NotADocumentError, ReadOptions
+from keadaemon._reading.content import (
+    READERS_VERSION,
+    Content,
+    ConverterError,
+    NotADocumentError,
+    ReadOptions,
+)
 from keadaemon._reading.file_types import (
     FORMATS,
     format_of,
@@ -34,6 +40,7 @@ else:
 __all__ = [
     "FORMATS",
     "MAX_LABEL_BYTES",
+    "READERS_VERSION",
     "Content",
     "ConverterError",
     "NotADocumentError",

@@ -6,6 +6,9 @@ from keadaemon._errors import UnreadableError
 from keadaemon._frozen import frozen
 from keadaemon._records import Metadata
 
+# Raise this when the readers get more from the same bytes, and indexes read their files again.
+READERS_VERSION = 2
+
 
 class ConverterError(UnreadableError):
     """A converter is missing or failed. The file may be sound, so it is worth trying again."""
@@ -26,6 +29,8 @@ class ReadOptions:
     language: str = "english"
     # For files that are not Unicode and declare nothing.
     encoding: str | None = None
+    # Patterns for the names that a document may not include.
+    ignore: tuple[str, ...] = ()
     # Gives the bytes of a file that the document includes, by its path from the document's folder.
     # The answer is None unless that is a readable file in that folder or below it.
     read_part: Callable[[str], bytes | None] | None = None

@@ -18,6 +18,8 @@ class Format(NamedTuple):
     is_binary: bool = False
     # It is read too quickly to hold up a worker.
     is_quick: bool = False
+    # It can include other files, so it must be read where they are.
+    has_parts: bool = False
 
 
 # Indexes store these names.
@@ -25,7 +27,7 @@ FORMATS = {
     "text": Format((".txt", ".text"), "plain_text", source_per_text=1, is_quick=True),
     "markdown": Format((".md", ".markdown"), "markdown", source_per_text=1, is_quick=True),
     "html": Format((".html", ".htm", ".xhtml"), "html", source_per_text=2),
-    "latex": Format((".tex", ".latex", ".ltx"), "latex.reader", source_per_text=1),
+    "latex": Format((".tex", ".latex", ".ltx"), "latex.reader", source_per_text=1, has_parts=True),
     "pdf": Format((".pdf",), "pdf.reader", is_binary=True),
     "docx": Format((".docx",), "office", is_binary=True),
     "odt": Format((".odt",), "office", is_binary=True),

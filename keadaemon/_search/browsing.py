@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from keadaemon._records import Document, Page, PhraseCount, PhraseReport
 from keadaemon._search.query import parse_atom, require_short
-from keadaemon._store import queries, state
+from keadaemon._store import documents, fts, queries, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.state import normaliser_of
 
@@ -104,6 +104,9 @@ def phrase(db: Connection, text: str, journal: "Journal | None" = None) -> Phras
 
 
 def _document_frequency(db: Connection, text: str, journal: "Journal | None") -> int:
+    if documents.any_are(db, documents.UNCOUNTED):  # the full text stands in during a recount
+        term = normaliser_of(db).term(text)
+        return len(fts.matches(db, "text_index", fts.quoted(term))) if term else 0
     import numpy as np
 
     from keadaemon._extraction import AnalyserSettings, analyser_for

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from keadaemon._errors import NotFoundError
 from keadaemon._records import Document, Page, SimilarDocument
-from keadaemon._store import files, queries, stats
-from keadaemon._store.connection import Connection, read_snapshot
+from keadaemon._store import files, included_files, queries, stats
+from keadaemon._store.connection import Connection
+from keadaemon._store.reader import read_snapshot
 
 _EXPORT_BATCH = 500
 
@@ -25,7 +26,7 @@ def document(db: Connection, reference: int | str) -> Document:
         document_id = None
     if document_id is not None and (found := queries.documents(db, [document_id])):
         return found[0]
-    raise NotFoundError(f"{reference} is not a document in the index{_because(file)}")
+    raise NotFoundError(f"{reference} is not a document in the index{_because(db, file)}")
 
 
 def _file_at(db: Connection, path: str) -> files.File | None:
@@ -37,11 +38,13 @@ def _file_at(db: Connection, path: str) -> files.File | None:
     return next(filter(None, found), None)
 
 
-def _because(file: files.File | None) -> str:
+def _because(db: Connection, file: files.File | None) -> str:
     if file is None:
         return "; `keadaemon query` finds documents, and `keadaemon index` adds them"
     if file.error:
         return f": {file.error}"
+    if main := included_files.main_file(db, file):
+        return f": it is a part of {os.fsdecode(main)}"
     if file.format is None:
         return ": its type is not supported"
     return ": it is a label file" if file.format == files.LABELS else " yet: it awaits its turn"

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from itertools import islice
 
+from keadaemon._language import terms
 from keadaemon._records import Hit, SearchResults
 from keadaemon._search import ranking
 from keadaemon._search.browsing import facets
-from keadaemon._search.query import MAX_QUERY_CHARACTERS, parse, require_short
+from keadaemon._search.query import MAX_QUERY_CHARACTERS, Query, parse, require_short
 from keadaemon._search.snippets import SnippetBuilder
-from keadaemon._store import queries
+from keadaemon._store import former_indexes, queries
 from keadaemon._store.connection import Connection
 from keadaemon._store.state import normaliser_of
 
@@ -33,7 +34,7 @@ def search(
     for phrase in having:
         require_short(phrase)
     required = [normaliser.term(phrase) for phrase in having]
-    found = ranking.find(db, query, required, keyphrases_only)
+    found = ranking.find(db, _in_former_languages(db, text, query), required, keyphrases_only)
     everything = found.everything
     if not everything:
         return SearchResults((), 0, (), _suggestions(db, text, required, keyphrases_only))
@@ -56,6 +57,15 @@ def search(
         sample = list(dict.fromkeys([*leaders, *everything[: 2 * _RELATED]]))
     related = facets(db, sample, everything, asked, _RELATED)
     return SearchResults(tuple(hits), len(everything), related, ())
+
+
+def _in_former_languages(db: Connection, text: str, query: Query) -> Query:
+    """The query, or the same as it would be stemmed for an index that is being replaced."""
+    for language in set(former_indexes.languages(db).values()):
+        other = parse(text, terms.normaliser(language))
+        clauses, excluded = query.clauses + other.clauses, query.excluded + other.excluded
+        query = Query(tuple(dict.fromkeys(clauses)), tuple(dict.fromkeys(excluded)))
+    return query
 
 
 def _suggestions(

@@ -1,12 +1,17 @@
 """What an index holds, what it has yet to do, and what went wrong."""
 
+import json
 import os
 import time
 from typing import Any
 
+from keadaemon._extraction import index_signature
+from keadaemon._reading import READERS_VERSION, is_label_name, stem_of
+from keadaemon._settings import Settings
 from keadaemon._store import folders, locks, models, state, stats
-from keadaemon._store.connection import Connection, read_snapshot
+from keadaemon._store.connection import Connection
 from keadaemon._store.models import ModelRecord
+from keadaemon._store.reader import read_snapshot
 
 _FLAGGED_PATHS = 10
 _STALLED_SECONDS = 15
@@ -20,9 +25,10 @@ def status(database: str) -> dict[str, Any]:
         backlog, model = stats.backlog(db), models.record(db, now.model_id)
         noticed = (note or {}).get("noticed", 0)
         flagged = stats.in_other_languages(db, settings.language, _FLAGGED_PATHS)
+        upgrade = _awaits_upgrade(now, settings)
         return {
             **stats.totals(db)._asdict(),
-            "pending": sum(backlog) + noticed,
+            "pending": sum(backlog) + noticed + upgrade,
             "phrases": now.phrases,
             "model": {
                 "id": model and model.id,
@@ -41,6 +47,7 @@ def status(database: str) -> dict[str, Any]:
                 "recounting": backlog.uncounted,
                 "ranking": backlog.stale,
                 "training": bool(backlog.training),
+                "upgrade": upgrade,
             },
             "language": settings.language,
             "other_languages": {
@@ -58,6 +65,12 @@ def status(database: str) -> dict[str, Any]:
                 if folder.kind == "root" or folder.offline
             ],
         }
+
+
+def _awaits_upgrade(now: state.State, settings: Settings) -> bool:
+    """Whether the next writer will find the index to be behind this release, and start work."""
+    recorded = now.analyser, json.loads(now.policy).get("readers")
+    return bool(now.analyser) and recorded != (index_signature(settings), READERS_VERSION)
 
 
 def stalled(note: dict[str, Any] | None) -> str | None:
@@ -80,8 +93,6 @@ def _skipped(path: str, reason: str | None) -> dict[str, str]:
     if reason:
         kind = "symbolic link" if reason.startswith("a symbolic link") else "special file"
         return {"path": path, "reason": reason, "type": kind}
-    from keadaemon._reading import is_label_name, stem_of
-
     name = os.path.basename(path)
     extension = name[len(stem_of(name)) :].lower()
     if is_label_name(name):

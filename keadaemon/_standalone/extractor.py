@@ -26,7 +26,8 @@ from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._standalone.model_source import ModelSource
 from keadaemon._store import documents, state, texts
-from keadaemon._store.connection import Connection, open_reader, snapshot, translate_errors
+from keadaemon._store.connection import Connection, snapshot, translate_errors
+from keadaemon._store.reader import open_reader
 
 
 def read_model_file(path: str) -> Model:

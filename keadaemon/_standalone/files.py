@@ -52,6 +52,8 @@ class Item:
 
     seen: ScannedFile
     data: bytes | None = None
+    # The user asked for this very file, and not for a folder that holds it.
+    is_named: bool = False
 
     @property
     def path(self) -> str:
@@ -89,7 +91,7 @@ class UnindexedFiles:
         elif seen.format is None:
             self._report(path, "its type is not supported; configure a converter, or pipe it to -")
         elif seen.format != LABELS:  # a glob such as papers/* sweeps these in
-            return [Item(seen)]
+            return [Item(seen, is_named=True)]
         return []
 
     def _each(
@@ -106,10 +108,10 @@ class UnindexedFiles:
                     result = future.result()
                 except (WorkerDiedError, WorkerTimeoutError) as error:
                     result = failure_of(error)
-                if isinstance(result, Failure):
-                    self._report(item.path, result.reason)
-                else:
+                if not isinstance(result, Failure):
                     yield item, result
+                elif item.is_named or not result.skip:
+                    self._report(item.path, result.reason)
 
         with WorkerPool(config.worker_count, config.limits.seconds) as pool:
             for item in items:
@@ -165,8 +167,8 @@ def _read_then(
         return Failure(_CHANGED)
     if isinstance(data, Failure):
         return data
-    content = parse(item.seen.path if item.data is None else b"-.txt", data, options, memory_mb)
-    return content if isinstance(content, Failure) else then(content)
+    loaded = parse(item.seen.path if item.data is None else b"-.txt", data, options, memory_mb)
+    return loaded if isinstance(loaded, Failure) else then(loaded[0])
 
 
 @cache

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from keadaemon._config import Config
 from keadaemon._settings import Settings
 from keadaemon._store import state
-from keadaemon._store.connection import ForbiddenError, NoIndexError, read_snapshot
+from keadaemon._store.connection import ForbiddenError, NoIndexError
+from keadaemon._store.reader import read_snapshot
 
 
 @dataclass(frozen=True)

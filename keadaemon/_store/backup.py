@@ -6,12 +6,12 @@ import sqlite3
 
 from keadaemon._errors import KeadaemonError
 from keadaemon._store import writer
-from keadaemon._store.connection import connect, open_reader, translate_errors
+from keadaemon._store.connection import connect, open_any_format, translate_errors
 
 
 def back_up(database: str, target: str) -> None:
     """Writes one self-contained file. An earlier backup there is replaced only by a whole one."""
-    with contextlib.closing(open_reader(database, allow_older=True)) as source:
+    with contextlib.closing(open_any_format(database)) as source:
         _require_replaceable(database, target)
         partial = f"{target}.{os.getpid()}.partial"
         try:

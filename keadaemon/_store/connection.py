@@ -1,4 +1,4 @@
-"""Opening an index to read it, transactions, and SQLite's failures in plain words."""
+"""Connections, transactions, and SQLite's failures in plain words."""
 
 import os
 import sqlite3
@@ -68,13 +68,13 @@ def connect(path: str, mode: str) -> Connection:
     )
 
 
-def open_reader(path: str, *, allow_older: bool = False) -> Connection:
-    """A connection that can neither create nor change the index."""
+def open_any_format(path: str) -> Connection:
+    """A connection that can neither create nor change the index, which may be an older one."""
     _require_file(path)
     with translate_errors(path):
         db = connect(path, "ro")
         try:
-            _identify(db, path, allow_older)
+            _identify(db, path)
         except BaseException:
             db.close()
             raise
@@ -105,7 +105,7 @@ def _unreadable(path: str, cause: str) -> ForbiddenError:
     )
 
 
-def _identify(db: Connection, path: str, allow_older: bool) -> None:
+def _identify(db: Connection, path: str) -> None:
     application = db.execute("PRAGMA application_id").fetchone()[0]
     tables = db.execute("SELECT count(*) FROM sqlite_schema").fetchone()[0]
     if application == 0 and tables == 0:
@@ -120,10 +120,6 @@ def _identify(db: Connection, path: str, allow_older: bool) -> None:
         raise DatabaseError(
             f"{path} was written by a newer keadaemon (format {found}; this one reads up to "
             f"{known}); upgrade keadaemon, or restore a backup made by this release"
-        )
-    if found < known and not allow_older:
-        raise DatabaseError(
-            f"{path} has an older format; start the daemon, or run `keadaemon index`, to upgrade it"
         )
 
 
@@ -167,14 +163,3 @@ def snapshot(db: Connection) -> Iterator[None]:
         yield
     finally:
         db.rollback()
-
-
-@contextmanager
-def read_snapshot(path: str, *, allow_older: bool = False) -> Iterator[Connection]:
-    """Opens the index for one consistent look at it."""
-    with (
-        closing(open_reader(path, allow_older=allow_older)) as db,
-        translate_errors(path),
-        snapshot(db),
-    ):
-        yield db

@@ -1,14 +1,13 @@
 """Writing documents, and finding those that have work outstanding."""
 
 import json
-import time
 from collections.abc import Collection, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
 from keadaemon._frozen import frozen
 from keadaemon._records import Metadata, Origin
-from keadaemon._store import metadata, state
+from keadaemon._store import former_indexes, metadata, state
 from keadaemon._store.connection import Connection
 
 Labels = tuple[tuple[str, Origin], ...]
@@ -101,7 +100,9 @@ def new_id(db: Connection) -> int:
     return state.increase(db, "last_document_id")
 
 
-def add(db: Connection, document_id: int, path: bytes, text: Text, labels: Labels) -> None:
+def add(
+    db: Connection, document_id: int, path: bytes, text: Text, labels: Labels, arrived_at: float
+) -> None:
     """Stores a document whose keys the same transaction counts."""
     block_start, block_end = text.block or (None, None)
     columns = metadata.to_columns(text.metadata) | {
@@ -110,7 +111,7 @@ def add(db: Connection, document_id: int, path: bytes, text: Text, labels: Label
         "digest": text.digest,
         "size": text.size,
         "language": text.language,
-        "indexed_at": time.time(),
+        "indexed_at": arrived_at,
         "declared": json.dumps(text.declared),
         "block_start": block_start,
         "block_end": block_end,
@@ -123,6 +124,11 @@ def add(db: Connection, document_id: int, path: bytes, text: Text, labels: Label
         f"INSERT INTO documents ({', '.join(columns)}) VALUES ({marks})", [*columns.values()]
     )
     db.execute("INSERT INTO texts VALUES (?, ?)", (document_id, text.packed))
+
+
+def arrival(db: Connection, document_id: int) -> float:
+    sql = "SELECT indexed_at FROM documents WHERE id = ?"
+    return float(db.execute(sql, (document_id,)).fetchone()[0])
 
 
 def remove(db: Connection, document_id: int) -> None:
@@ -143,7 +149,8 @@ def set_labels(db: Connection, document_id: int, labels: Labels) -> None:
 
 
 def mark_ranked(db: Connection, document_id: int, model_id: int, collection_size: int) -> None:
-    sql = "UPDATE documents SET stage = 2, model_id = ?, ranked_among = ? WHERE id = ?"
+    sql = """UPDATE documents SET stage = 2, former_index = NULL, model_id = ?, ranked_among = ?
+             WHERE id = ?"""
     db.execute(sql, (model_id, collection_size, document_id))
 
 
@@ -168,12 +175,13 @@ def index_texts(
     sql = "INSERT INTO text_index (text_index, rowid, terms) VALUES ('delete', ?, ?)"
     db.executemany(sql, sorted(removed))
     db.executemany("INSERT INTO text_index (rowid, terms) VALUES (?, ?)", sorted(added))
+    former_indexes.drop_unused(db)
 
 
 def discard_derived(db: Connection) -> None:
-    """Empties the frequency table and the full-text index, to be rebuilt from stored text."""
+    """Starts a new frequency table and full-text index, to be rebuilt from stored text."""
     db.execute("DELETE FROM frequencies")
     db.execute("DELETE FROM frequency_changes")
-    db.execute("INSERT INTO text_index (text_index) VALUES ('delete-all')")
+    former_indexes.set_aside(db)
     db.execute("UPDATE documents SET stage = 0, ranked_among = 0")
     state.write(db, counted=0, phrases=0, merge_through=0, merge_cursor=0)

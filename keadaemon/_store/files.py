@@ -33,6 +33,8 @@ class File(NamedTuple):
     document_id: int | None
     error: str | None
     attempts: int
+    reparse: bool
+    is_part: bool
 
     @property
     def stat(self) -> Stat:
@@ -49,7 +51,7 @@ class ScannedFile(NamedTuple):
 
 
 _SELECT = """SELECT id, path, stem, format, size, mtime, ctime, inode, ticket, digest, document_id,
-                    error, attempts FROM files"""
+                    error, attempts, reparse, is_part FROM files"""
 
 
 def stats_under(db: Connection, top: bytes) -> dict[bytes, Stat]:
@@ -165,7 +167,7 @@ def enqueue(
 ) -> None:
     """Queues files to be read. Unless told to `reparse`, unchanged bytes end the matter."""
     db.executemany(
-        "UPDATE files SET ticket = ?, digest = iif(?, NULL, digest), attempts = 0 WHERE id = ?",
+        "UPDATE files SET ticket = ?, reparse = reparse OR ?, attempts = 0 WHERE id = ?",
         ((queue_position, reparse, file.id) for file in files),
     )
 
@@ -213,7 +215,7 @@ def park(db: Connection, files: Iterable[File]) -> None:
 def mark_read(db: Connection, file: File, digest: bytes | None, document_id: int | None) -> None:
     db.execute(
         "UPDATE files SET ticket = NULL, error = NULL, attempts = 0, retry_at = NULL, digest = ?, "
-        "document_id = ? WHERE id = ?",
+        "document_id = ?, reparse = 0 WHERE id = ?",
         (digest, document_id, file.id),
     )
 
@@ -224,6 +226,11 @@ def mark_failed(db: Connection, file: File, reason: str, retry_at: float | None)
         "digest = NULL WHERE id = ?",
         (reason, retry_at, file.id),
     )
+
+
+def mark_unsupported(db: Connection, file: File) -> None:
+    mark_read(db, file, None, file.document_id)
+    db.execute("UPDATE files SET format = NULL WHERE id = ?", (file.id,))
 
 
 def set_labels(db: Connection, file: File, phrases: Sequence[str] | None) -> None:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Collection, Iterable
 from typing import Literal
 
+from keadaemon._store import former_indexes
 from keadaemon._store.connection import Connection
 
 IndexName = Literal["keyphrase_index", "text_index"]
@@ -26,10 +27,20 @@ def all_of(expressions: Iterable[str]) -> str:
     return "(" + " AND ".join(expressions) + ")"
 
 
+def _tables(db: Connection, index: IndexName) -> list[tuple[str, str]]:
+    """The tables that answer for an index, each with a condition on its rows."""
+    former = former_indexes.languages(db) if index == "text_index" else ()
+    among = "+rowid IN (SELECT id FROM documents WHERE former_index = {:d})"
+    return [(index, "1"), *((former_indexes.table(id_), among.format(id_)) for id_ in former)]
+
+
 def matches(db: Connection, index: IndexName, expression: str) -> list[int]:
     """In ascending order. For a common word, a set of them would take longer than the search."""
-    sql = f"SELECT json_group_array(rowid) FROM {index} WHERE {index} MATCH ?"
-    return sorted(json.loads(db.execute(sql, (expression,)).fetchone()[0]))
+    ids = []
+    for table, condition in _tables(db, index):
+        sql = f"SELECT json_group_array(rowid) FROM {table} WHERE {table} MATCH ? AND {condition}"
+        ids += json.loads(db.execute(sql, (expression,)).fetchone()[0])
+    return sorted(ids)
 
 
 def count(db: Connection, expression: str, up_to: int) -> int:
@@ -54,8 +65,12 @@ def bm25(
     """Scores, higher for better, of those documents `among` these that match."""
     if not among:
         return {}
-    # The plus keeps FTS5 from running the whole query again for each id.
-    sql = f"""SELECT rowid, -bm25({index}) FROM {index}
-              WHERE {index} MATCH ? AND rowid BETWEEN ? AND ?
-              AND +rowid IN (SELECT value FROM json_each(?))"""
-    return dict(db.execute(sql, (expression, min(among), max(among), json.dumps(list(among)))))
+    scores: dict[int, float] = {}
+    values = (expression, min(among), max(among), json.dumps(list(among)))
+    for table, condition in _tables(db, index):
+        # The plus keeps FTS5 from running the whole query again for each id.
+        sql = f"""SELECT rowid, -bm25({table}) FROM {table}
+                  WHERE {table} MATCH ? AND rowid BETWEEN ? AND ?
+                  AND +rowid IN (SELECT value FROM json_each(?)) AND {condition}"""
+        scores.update(db.execute(sql, values))
+    return scores

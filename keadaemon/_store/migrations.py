@@ -15,9 +15,9 @@ def _schema_folder() -> str:
     return packaged if os.path.isdir(packaged) else os.path.join(here, "..", "..", "schema")
 
 
-def scripts(folder: str | None = None) -> list[str]:
+def scripts() -> list[str]:
     """The migration files in order. A database's version is the number it has had applied."""
-    folder = folder or _schema_folder()
+    folder = _schema_folder()
     return [os.path.join(folder, n) for n in sorted(os.listdir(folder)) if n.endswith(".sql")]
 
 
@@ -25,25 +25,43 @@ def version(db: sqlite3.Connection) -> int:
     return int(db.execute("PRAGMA user_version").fetchone()[0])
 
 
-def migrate(db: sqlite3.Connection, folder: str | None = None) -> None:
-    wanted = scripts(folder)
+def migrate(db: sqlite3.Connection) -> None:
+    wanted = scripts()
     current = version(db)
     if current >= len(wanted):
         return
-    db.execute("BEGIN IMMEDIATE")
-    for script in wanted[current:]:
-        try:
-            for statement in _statements(script):
-                db.execute(statement)
-        except sqlite3.Error as error:
-            db.rollback()
-            raise DatabaseError(
-                f"cannot upgrade the index with {os.path.basename(script)}: {error}; "
-                "it is unchanged, and the release that wrote it can still use it"
-            ) from error
-    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    db.execute(f"PRAGMA user_version = {len(wanted)}")
-    db.commit()
+    # SQLite's procedure for changing a table: with foreign keys on, dropping the old table would
+    # delete the rows that refer to it. The setting cannot change inside a transaction.
+    (enforced,) = db.execute("PRAGMA foreign_keys").fetchone()
+    db.execute("PRAGMA foreign_keys = OFF")
+    try:
+        db.execute("BEGIN IMMEDIATE")
+        for script in wanted[current:]:
+            _apply(db, script)
+        db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        db.execute(f"PRAGMA user_version = {len(wanted)}")
+        db.commit()
+    finally:
+        db.rollback()
+        db.execute(f"PRAGMA foreign_keys = {enforced}")
+
+
+def _apply(db: sqlite3.Connection, script: str) -> None:
+    try:
+        broken = _broken_references(db)
+        for statement in _statements(script):
+            db.execute(statement)
+        if _broken_references(db) > broken:
+            raise sqlite3.IntegrityError("it leaves rows that refer to rows that are not there")
+    except sqlite3.Error as error:
+        raise DatabaseError(
+            f"cannot upgrade the index with {os.path.basename(script)}: {error}; "
+            "it is unchanged, and the release that wrote it can still use it"
+        ) from error
+
+
+def _broken_references(db: sqlite3.Connection) -> int:
+    return sum(1 for _ in db.execute("PRAGMA foreign_key_check"))
 
 
 def _statements(script: str) -> Iterator[str]:

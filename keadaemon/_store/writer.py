@@ -13,7 +13,7 @@ from keadaemon._store.connection import (
     NoIndexError,
     connect,
     damaged,
-    open_reader,
+    open_any_format,
     require_sqlite,
     translate_errors,
 )
@@ -37,7 +37,7 @@ def index_exists(path: str) -> bool:
     """Whether an index is there. Refuses anything else before a file is made beside it."""
     require_sqlite()
     try:
-        open_reader(path, allow_older=True).close()
+        open_any_format(path).close()
     except NoIndexError:
         return False
     return True
@@ -134,7 +134,7 @@ class Writer:
             # The last connection to close deletes -wal and -shm, without which a user who cannot
             # write the folder cannot read the index. A read-only one leaves them.
             with contextlib.suppress(DatabaseError):
-                stack.callback(open_reader(self.path).close)
+                stack.callback(open_any_format(self.path).close)
             self.db.close()
             if sound and not self.displaced():
                 self._lock.write({"closed": self._fingerprint()})

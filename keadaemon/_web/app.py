@@ -8,6 +8,7 @@ from markupsafe import Markup
 from werkzeug.exceptions import HTTPException
 
 from keadaemon import __version__
+from keadaemon._citation import byline, doi_url
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError, NotFoundError
 from keadaemon._search.query import MAX_QUERY_CHARACTERS, QueryTooLongError
@@ -26,7 +27,9 @@ def create_app(config: Config) -> Flask:
     app.url_map.strict_slashes = app.url_map.merge_slashes = False
     app.url_map.converters["int"] = guards.WholeNumberConverter
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "finalize": _visible}
-    app.jinja_env.filters.update(basename=os.path.basename, thousands="{:,}".format)
+    app.jinja_env.filters.update(
+        basename=os.path.basename, thousands="{:,}".format, byline=byline, doi_url=doi_url
+    )
     app.jinja_env.globals.update(
         site_title=config.web.title, version=__version__, max_query=MAX_QUERY_CHARACTERS
     )

@@ -10,7 +10,8 @@ from flask import current_app
 
 from keadaemon._config import Config
 from keadaemon._records import Keyphrase
-from keadaemon._store.connection import Connection, open_reader, snapshot, translate_errors
+from keadaemon._store.connection import Connection, snapshot, translate_errors
+from keadaemon._store.reader import open_reader
 
 if TYPE_CHECKING:
     from keadaemon._standalone.extractor import Extractor

@@ -4,7 +4,7 @@ from flask import Blueprint, Response, abort
 
 from keadaemon._search.status import stalled, status
 from keadaemon._store import locks
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 from keadaemon._web.api import as_json
 from keadaemon._web.context import site
 

@@ -81,7 +81,13 @@ _SCHEMAS = {
             pid={"type": ["integer", "null"]},
             **dict.fromkeys(("url", "paused", "polling", "stalled"), _MAYBE_STRING),
         ),
-        work=_object(files=_INTEGER, recounting=_INTEGER, ranking=_INTEGER, training=_BOOLEAN),
+        work=_object(
+            files=_INTEGER,
+            recounting=_INTEGER,
+            ranking=_INTEGER,
+            training=_BOOLEAN,
+            upgrade=_BOOLEAN,
+        ),
         language=_STRING,
         other_languages=_object(
             documents={"type": "object", "additionalProperties": _INTEGER},

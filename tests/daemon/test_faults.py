@@ -4,13 +4,14 @@ import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
 import psutil
 import pytest
 
 import keadaemon
 from keadaemon._store import locks, writer
-from keadaemon._store.connection import open_reader
+from keadaemon._store.reader import open_reader
 from tests.daemon import faults
 from tests.support import COMMAND, QUICK, fetch, marker, paper, until
 
@@ -101,7 +102,10 @@ def test_index_resumes_after_ctrl_c(site):
     started, gate = stuck_converter(site)
     site.fill(range(2, 30))
     command = [*COMMAND, "index", site.folder]
-    with subprocess.Popen(command, env=site.env, stderr=subprocess.PIPE, text=True) as index:
+    # A test run that was started in the background would pass on its deafness to SIGINT.
+    hear = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {"env": site.env, "stderr": subprocess.PIPE, "text": True, "preexec_fn": hear}
+    with subprocess.Popen(command, **options) as index:
         until(lambda: started.exists() and site.status()["work"]["files"] == 1, "the other files")
         index.send_signal(signal.SIGINT)
         assert (index.wait(), "carries on" in index.stderr.read()) == (130, True)
@@ -158,19 +162,22 @@ def test_the_wal_stays_bounded_under_readers_that_always_overlap(site, monkeypat
 
     def overlap():
         first, second = open_reader(path), open_reader(path)
+        reads = 0
         while not done.wait(0.005):
             first.execute("BEGIN")
             first.execute("SELECT * FROM state").fetchall()
             second.rollback()
-            first, second = second, first
+            first, second, reads = second, first, reads + 1
+        return reads
 
     with ThreadPoolExecutor() as threads:
-        threads.submit(overlap)
+        reader = threads.submit(overlap)
         sizes = []
         for number in range(200):
             with own.transaction() as db:
                 db.execute("INSERT INTO frequencies VALUES (?, zeroblob(100000))", (number,))
             sizes.append(site.database.with_name("index.db-wal").stat().st_size)
         done.set()
+        assert reader.result() > 1
     own.close()
     assert max(sizes) < 5_000_000

@@ -31,7 +31,7 @@ def test_each_language_is_recognised(language):
 
 
 def test_an_abstract_in_english_does_not_make_a_paper_english():
-    assert evident_language(PASSAGES["english"] * 3 + f" {PASSAGES['spanish']}" * 200) != "english"
+    assert evident_language(PASSAGES["english"] * 3 + f" {PASSAGES['spanish']}" * 200) == "spanish"
 
 
 @pytest.mark.parametrize(

@@ -8,16 +8,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from keadaemon import _settings
 from keadaemon._errors import ModelError
 from keadaemon._extraction import (
+    FrequencyTable,
     builtin_model,
     builtin_version,
     dump_model,
+    learn,
     load_model,
     train_standalone,
     versions,
     with_settings,
 )
+from keadaemon._extraction.methods import METHODS
 from tests.extraction.samples import KEA, PAPER, PLUS, collection, extract
 
 EXAMPLES = collection(12)
@@ -70,8 +74,8 @@ def test_differences_from_the_built_in_model_are_small_and_need_that_model():
 
 
 def test_the_built_in_model_is_under_four_megabytes_of_plain_numbers():
-    assert len(versions.builtin_bytes()) < 4_000_000
-    with np.load(versions.BUILTIN_FILE, allow_pickle=False) as arrays:
+    assert len(versions.builtin_bytes(PLUS.rules)) < 4_000_000
+    with np.load(versions.builtin_path(PLUS.rules), allow_pickle=False) as arrays:
         assert {arrays[name].dtype.kind for name in arrays if name != "header.json"} == set("uif")
 
 
@@ -79,7 +83,7 @@ def test_the_version_follows_the_packaged_model(tmp_path, monkeypatch):
     before = builtin_version("kea-plus")
     changed = tmp_path / "builtin.npz"
     changed.write_bytes(dump_model(replace(builtin_model(PLUS), trained_on=1)))
-    monkeypatch.setattr(versions, "BUILTIN_FILE", changed)
+    monkeypatch.setattr(versions, "builtin_path", lambda _: changed)
     assert builtin_version("kea-plus") not in (before, builtin_version("kea"))
 
 
@@ -90,6 +94,8 @@ def test_the_version_follows_the_packaged_model(tmp_path, monkeypatch):
         (b"\x80\x04pickle", "not a keadaemon model"),
         (SMALL[:-30], "damaged"),
         (with_header(version=2), "upgrade keadaemon"),
+        (with_header(analyser=versions.ANALYSER_VERSION + 1), "analyser: upgrade keadaemon"),
+        (with_header(analyser="1"), "not a whole number"),
         (with_header(format="other"), "another program"),
         (with_header(features=["tfidf"]), "other features"),
         (with_header(trained_on="many"), "whole numbers"),
@@ -125,3 +131,48 @@ def test_only_stopwords_may_change_under_a_model():
     assert with_settings(builtin_model(PLUS), extra).settings == extra
     with pytest.raises(ModelError, match="kea-plus in english"):
         with_settings(builtin_model(PLUS), KEA)
+
+
+def test_every_method_that_can_be_configured_has_a_record():
+    assert tuple(METHODS) == _settings.METHODS
+
+
+def with_features(model, names):
+    """The model as an earlier release would have made it, had it known only these features."""
+    old = model.scorer.network
+    kept = [model.scorer.features.index(name) for name in names]
+    network = replace(
+        old, centre=old.centre[kept], scale=old.scale[kept], first=old.first[[*kept, -1]]
+    )
+    return replace(model, scorer=replace(model.scorer, network=network, features=tuple(names)))
+
+
+def test_a_model_ranks_by_the_features_that_its_own_header_lists():
+    whole = builtin_model(PLUS)
+    fewer = load_model(dump_model(with_features(whole, whole.scorer.features[:0:-1])))
+    first = whole.scorer.network.first.copy()
+    first[0] = 0
+    network = replace(whole.scorer.network, first=first)
+    silenced = replace(whole, scorer=replace(whole.scorer, network=network))
+
+    def scores(model):
+        return {each.phrase: each.score for each in extract(PAPER, PLUS, model=model, explain=True)}
+
+    assert scores(fewer) == pytest.approx(scores(silenced), rel=1e-3)
+    assert scores(fewer) != pytest.approx(scores(whole), rel=1e-3)
+    trained = learn(fewer, fewer, EXAMPLES, FrequencyTable()).model
+    assert load_model(dump_model(trained, fewer), fewer).scorer.features == fewer.scorer.features
+
+
+def test_a_model_with_a_feature_of_a_later_release_asks_for_an_upgrade():
+    model = builtin_model(PLUS)
+    later = replace(model.scorer, features=(*model.scorer.features[1:], "not_invented_yet"))
+    with pytest.raises(ModelError, match=r"other features.*upgrade"):
+        load_model(dump_model(replace(model, scorer=later)))
+
+
+def test_a_model_that_learnt_under_an_earlier_analyser_is_outdated():
+    base = builtin_model(PLUS)
+    current = learn(base, base, EXAMPLES, FrequencyTable()).model
+    assert not learn(base, current, EXAMPLES, FrequencyTable()).current_outdated
+    assert learn(base, replace(current, analyser=0), EXAMPLES, FrequencyTable()).current_outdated

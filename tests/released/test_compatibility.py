@@ -1,6 +1,12 @@
-"""What a release wrote or offered must work in every later one. Never edit its folder."""
+"""What a release wrote or offered must work in every later one. Never edit its folder.
+
+Ids, paths, labels, the model history and every field stay exact. What is derived from a text may
+improve, within these bounds: most extracted phrases and titles stay, a search still finds what it
+found, and the order of results is free. A field may be added anywhere.
+"""
 
 import json
+import os
 import sqlite3
 import tarfile
 from contextlib import closing
@@ -9,14 +15,15 @@ from pathlib import Path
 import pytest
 
 from keadaemon._store import locks, migrations
-from keadaemon._store.connection import read_snapshot
-from keadaemon._store.writer import Writer
+from keadaemon._store.reader import read_snapshot
+from tests.daemon.conftest import READER, READERS, SERVICE, as_user, needs_root, server  # noqa: F401
 from tests.released import answers
 from tests.support import marker
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 every_method = pytest.mark.parametrize("method", answers.METHODS)
+PHRASES_KEPT, TITLES_KEPT = 0.6, 0.9
 
 
 def unpack(release, name, target):
@@ -35,7 +42,7 @@ def assert_same(now, then, where="answers"):
     if isinstance(then, dict):
         for name, value in then.items():
             assert_same(now[name], value, f"{where}.{name}")
-    elif isinstance(then, list):
+    elif isinstance(then, list | tuple):
         assert len(now) == len(then), where
         for number, pair in enumerate(zip(now, then, strict=True)):
             assert_same(*pair, f"{where}[{number}]")
@@ -43,20 +50,93 @@ def assert_same(now, then, where="answers"):
         assert now == (pytest.approx(then, rel=1e-3) if isinstance(then, float) else then), where
 
 
-def migrated(site, release, method):
-    """Puts a released index in `site`, and gives it this schema and no other work."""
+def share_kept(now, then):
+    return len(set(now) & set(then)) / len(set(then))
+
+
+def assert_mostly_the_same_phrases(now, then):
+    """Lists of keyphrases, one for each document."""
+    assert {tuple(k) for each in then for k in each} <= {tuple(k) for each in now for k in each}
+    numbered = [
+        [(number, k["phrase"].lower()) for number, each in enumerate(lists) for k in each]
+        for lists in (now, then)
+    ]
+    assert share_kept(*numbered) >= PHRASES_KEPT
+
+
+def fixed(documents):
+    return [
+        (d["id"], d["path"], [k for k in d["keyphrases"] if k["origin"] != "extracted"])
+        for d in documents
+    ]
+
+
+def assert_within_bounds(now, then):
+    assert_same(fixed(now["documents"]), fixed(then["documents"]))
+    for name in ("text lengths", "errors"):
+        assert_same(now[name], then[name], name)
+    pair = now["documents"], then["documents"]
+    assert_mostly_the_same_phrases(*([d["keyphrases"] for d in each] for each in pair))
+    assert share_kept(*([(d["id"], d["title"]) for d in each] for each in pair)) >= TITLES_KEPT
+    assert_mostly_the_same_phrases(*([each["extracted"][0]["keyphrases"]] for each in (now, then)))
+    for query, hits in then["matches"].items():
+        assert {id_ for id_, _ in hits} <= {id_ for id_, _ in now["matches"][query]}, query
+    assert now["frequencies"] == then["frequencies"]
+    history = [{k: v for k, v in model.items() if k != "active"} for model in then["models"]]
+    assert_same(now["models"][: len(history)], history, "models")
+
+
+def released_index(site, release, method):
     site.configure(f'method = "{method}"')
-    database = str(unpack(release, f"{method}.db", site.database))
-    lock = locks.writer_lock(database)
-    assert lock.acquire()
-    Writer(database, lock).close()
+    unpack(release, f"{method}.db", site.database)
+    return recorded(release, method)["index"]
 
 
 @every_release
 @every_method
-def test_a_released_index_opens_whole_and_answers_the_same(site, release, method):
-    migrated(site, release, method)
-    assert_same(answers.of_index(site), recorded(release, method)["index"])
+def test_a_reading_command_migrates_a_released_index_and_changes_nothing_in_it(
+    site, release, method
+):
+    then = released_index(site, release, method)
+    assert "cut-elimination.txt" in site.run("query", "cut elimination").out
+    now = answers.of_index(site)
+    assert_within_bounds(now, then)
+    assert now["status"]["pending"] == now["status"]["work"]["upgrade"]
+    now["status"]["pending"] = 0
+    for name in ("status", "documents", "commonest", "models"):
+        assert_same(now[name], then[name], name)
+
+
+@every_release
+@every_method
+def test_a_released_index_is_upgraded_within_the_bounds_while_its_folder_is_away(
+    site, release, method
+):
+    then = released_index(site, release, method)
+    assert "offline" in site.run("index", status=2).err
+    assert_within_bounds(answers.of_index(site), then)
+    assert site.status()["pending"] == 0
+    site.run("check")
+
+
+def test_an_older_index_that_an_earlier_daemon_holds_is_left_alone(site):
+    released_index(site, RELEASES[0], "kea")
+    before = site.database.read_bytes()
+    with closing(locks.writer_lock(str(site.database))) as lock:
+        assert lock.acquire()
+        assert "systemctl restart" in site.run("query", "logic", status=2).err
+    site.run("backup", "copy.db")
+    assert site.database.read_bytes() == before
+
+
+@needs_root
+def test_a_reader_who_may_not_migrate_is_told_the_command(server):  # noqa: F811
+    released_index(server, RELEASES[0], "kea")
+    os.chown(server.database, SERVICE, READERS)
+    reader = as_user(READER, READER, READERS)
+    assert "run `keadaemon status`" in server.run("query", "logic", prefix=reader, status=2).err
+    server.run("status", prefix=as_user(SERVICE, READERS))
+    server.run("query", "logic", prefix=reader)
 
 
 @every_release
@@ -64,7 +144,7 @@ def test_a_released_index_opens_whole_and_answers_the_same(site, release, method
 def test_a_released_index_goes_on_gaining_losing_and_learning(site, release, method):
     def labelled(documents):
         return {
-            (d["id"], d["path"], d["title"], k["phrase"])
+            (d["id"], d["path"], k["phrase"])
             for d in documents
             for k in d["keyphrases"]
             if k["origin"] != "extracted"
@@ -87,9 +167,9 @@ def test_a_released_index_goes_on_gaining_losing_and_learning(site, release, met
 
 @every_release
 @every_method
-def test_a_released_model_file_gives_the_same_phrases(tmp_path, release, method):
+def test_a_released_model_file_gives_mostly_the_same_phrases(tmp_path, release, method):
     model = unpack(release, f"{method}.model", tmp_path / "model")
-    assert_same(answers.of_model(model), recorded(release, method)["model"])
+    assert_mostly_the_same_phrases([answers.of_model(model)], [recorded(release, method)["model"]])
 
 
 @every_release

@@ -6,7 +6,7 @@ import keadaemon
 from keadaemon import PhraseCount
 from keadaemon._search import browsing
 from keadaemon._search.topics import topics
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 
 
 def test_phrases_that_contain_a_word_come_commonest_first(shelf):

@@ -8,7 +8,7 @@ from keadaemon import KeadaemonError
 from keadaemon._language.terms import normaliser
 from keadaemon._search import ranking
 from keadaemon._store import fts
-from keadaemon._store.connection import read_snapshot
+from keadaemon._store.reader import read_snapshot
 
 
 def marked(hit):

@@ -5,7 +5,8 @@ from contextlib import closing
 import pytest
 
 from keadaemon._store import documents, files, fts, queries, stats
-from keadaemon._store.connection import connect, read_snapshot
+from keadaemon._store.connection import connect
+from keadaemon._store.reader import read_snapshot
 from tests.support import marker
 
 # Outside the Basic Multilingual Plane, so JSON holds it as a pair of escapes.
@@ -60,7 +61,8 @@ def test_the_queue(db):
     files.mark_failed(db, file, "unreadable", 5)
     files.enqueue_retries(db, 6)
     assert files.queued_under(db, file.path, 0)
-    files.dequeue(db, file)
+    assert files.waiting_under(db, file.path) == [files.at(db, file.path)]
+    files.park(db, [file])
     assert not files.queued_under(db, file.path, 0)
     db.execute("UPDATE documents SET ranked_among = 15 WHERE id = 1")
     documents.mark_stale_since(db, 0)

@@ -59,6 +59,7 @@ class NaiveBayes:
     tfidf: Feature
     distance: Feature
     instances: Integers  # Y and N
+    features: tuple[str, ...] = FEATURES
 
     def probability(self, tfidf: Floats, distance: Floats) -> Floats:
         """Equations 1 and 2."""

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from keadaemon._extraction.kea.lovins import iterated_lovins
 from keadaemon._extraction.tokens import (
     BOUNDARY,
     CONTENT,
@@ -45,3 +46,9 @@ class KeaCleaning:
     def _whole(self, form: str) -> Token:
         readable = len(form) <= LONGEST_WORD and any(map(str.isalpha, form))
         return self.word(form) if readable else BOUNDARY
+
+
+def for_language(
+    language: str, stopwords: dict[str, str], snowball: Callable[[str], str]
+) -> KeaCleaning:
+    return KeaCleaning(frozenset(stopwords), iterated_lovins if language == "english" else snowball)

@@ -131,3 +131,9 @@ class PlusCleaning:
             return form, form, SYMBOL | (WORD | INSIDE if len(form) == 1 else 0)
         form, stem, flags = self.word(form)
         return form, stem, flags | (SYMBOL if any(map(str.isdigit, form)) else 0)
+
+
+def for_language(
+    language: str, stopwords: dict[str, str], snowball: Callable[[str], str]
+) -> PlusCleaning:
+    return PlusCleaning(stopwords, snowball)

@@ -1,6 +1,11 @@
-"""The network's inputs, by name. A model file lists them, and is refused if they differ."""
+"""Every feature that this release can compute, by name.
+
+A model ranks by those that its own file lists. So a feature may be added, but never removed, and
+never given another meaning.
+"""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -62,6 +67,12 @@ def names_in(groups: dict[str, str]) -> tuple[str, ...]:
 
 GROUPS = FROM_TEXT | FROM_ENGLISH | FROM_COLLECTION
 FEATURES = names_in(GROUPS)
+
+
+@lru_cache(maxsize=16)
+def columns_of(names: tuple[str, ...]) -> slice | list[int]:
+    """Where these features stand among FEATURES."""
+    return slice(None) if names == FEATURES else [FEATURES.index(name) for name in names]
 
 
 def stack(values: Values, names: Iterable[str], into: Floats) -> None:

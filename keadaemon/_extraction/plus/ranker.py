@@ -11,7 +11,7 @@ from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.plus.background import Background
 from keadaemon._extraction.plus.collection_features import feature_matrix
-from keadaemon._extraction.plus.features import GROUPS
+from keadaemon._extraction.plus.features import FEATURES, GROUPS, columns_of
 from keadaemon._extraction.plus.featurise import PlusFeatures, featurise
 from keadaemon._extraction.plus.keyphraseness import LabelCounts
 from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train
@@ -29,12 +29,16 @@ NOTABLE = 0.2
 
 
 def sample_of(
-    labelled: TrainingDocument[PlusFeatures], labels: LabelCounts, *, among_them: bool
+    labelled: TrainingDocument[PlusFeatures],
+    labels: LabelCounts,
+    *,
+    among_them: bool,
+    features: tuple[str, ...] = FEATURES,
 ) -> Sample:
     """A document's own labels are taken out of the counts, or they would give the answer away."""
     own = LabelCounts.count([labelled.labels]) if among_them else None
-    features = feature_matrix(labelled.featurised, labelled.dfs, labels, own)
-    return features.astype(np.float16, order="C"), among(
+    matrix = feature_matrix(labelled.featurised, labelled.dfs, labels, own)[:, columns_of(features)]
+    return matrix.astype(np.float16, order="C"), among(
         labelled.label_keys, labelled.featurised.keys
     )
 
@@ -52,6 +56,10 @@ class Ranker:
     network: Network
     background: Background
     labels: LabelCounts = field(default_factory=LabelCounts)
+    features: tuple[str, ...] = FEATURES
+
+    def _inputs(self, featurised: PlusFeatures, dfs: DocumentFrequencies) -> Floats:
+        return feature_matrix(featurised, dfs, self.labels)[:, columns_of(self.features)]
 
     def featurise(
         self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
@@ -68,7 +76,7 @@ class Ranker:
     ) -> list[tuple[int, float]]:
         if not len(featurised.keys):
             return []
-        log_odds = self.network.log_odds(feature_matrix(featurised, dfs, self.labels))
+        log_odds = self.network.log_odds(self._inputs(featurised, dfs))
         rows = np.flatnonzero(~among(barred, featurised.keys))
         return select(rows, sigmoid(log_odds.astype(np.float64)), featurised.stems, limit)
 
@@ -81,9 +89,8 @@ class Ranker:
         chosen, average = features[list(rows)], features.mean(axis=0)
         log_odds = self.network.log_odds(chosen)
         effects: dict[str, Floats] = {}
-        start = 0
         for group, names in GROUPS.items():
-            columns = slice(start, start := start + len(names.split()))
+            columns = np.isin(self.features, names.split())
             without = chosen.copy()
             without[:, columns] = average[columns]
             effects[group] = log_odds - self.network.log_odds(without)
@@ -96,7 +103,7 @@ class Ranker:
             return []
         frequency = dfs.frequency[featurised.parts[0]]
         tfidf = featurised.counts / featurised.words * np.log2(dfs.documents / frequency)
-        effects = self._effects(feature_matrix(featurised, dfs, self.labels), rows)
+        effects = self._effects(self._inputs(featurised, dfs), rows)
         return [
             paper_evidence(
                 featurised.counts[r], frequency[r], dfs.documents, tfidf[r], featurised.distance[r]
@@ -112,11 +119,13 @@ class Ranker:
     ) -> "Ranker":
         counts = LabelCounts.count(labels)
         samples = [
-            sample_of(labelled, counts, among_them=True)
+            sample_of(labelled, counts, among_them=True, features=self.features)
             for labelled in training_set
             if len(labelled.featurised.keys)
         ]
         found = sum(int(is_label.sum()) for _, is_label in samples)
         rate = FULL_RATE * min(found / LABELS_FOR_FULL_RATE, 1) ** 0.8
         schedule = Schedule(int(STEPS_A_DOCUMENT * len(samples)), rate, PULL, anchored=True)
-        return Ranker(train(self.network, samples, schedule), self.background, counts)
+        return Ranker(
+            train(self.network, samples, schedule), self.background, counts, self.features
+        )

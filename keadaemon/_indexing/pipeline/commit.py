@@ -13,7 +13,7 @@ from keadaemon._indexing.pipeline.worker import IndexedTerms, Parsed, Ranking
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
-from keadaemon._store import documents, files, frequencies, keyphrases, state
+from keadaemon._store import documents, files, frequencies, included_files, keyphrases, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.documents import DocumentRow, Labels, Stage
 from keadaemon._store.files import File
@@ -35,6 +35,8 @@ class CommitBatch:
         self._lists: dict[int, list[Keyphrase]] = {}
         self._label_base_paths: set[bytes] = set()
         self._touched: set[int] = set()
+        self._maybe_parts: set[bytes] = set()
+        self._to_parse_again: list[File] = []
         self.unsettled: list[bytes] = []
 
     def _still_queued(self, file: File) -> bool:
@@ -55,18 +57,43 @@ class CommitBatch:
             files.park(self._db, [file])
             self.unsettled.append(file.path)
 
-    def failed(self, file: File, failure: Failure) -> None:
+    def failed(self, file: File, failure: Failure) -> bool:
+        """True if the failure is recorded as the file's error."""
         if not self._still_queued(file):
-            return
+            return False
+        if failure.included is not None and self._is_part(file, failure.included):
+            return False
+        if failure.skip:
+            files.mark_unsupported(self._db, file)
+            documents.mark_pending_delete(self._db, file.document_id)
+            return False
         wait = min(_FIRST_RETRY_SECONDS * 3 ** min(file.attempts, 20), _LONGEST_RETRY_SECONDS)
         reason = failure.reason.encode(errors="backslashreplace").decode()
         files.mark_failed(self._db, file, reason, time.time() + wait if failure.retry else None)
-        if failure.keep:
-            return
+        # The document of a file that is only being read again outlasts a passing fault.
+        if failure.keep or (failure.retry and file.reparse):
+            return True
         documents.mark_pending_delete(self._db, file.document_id)
         if file.format == files.LABELS:
             files.set_labels(self._db, file, ())
             self._label_base_paths.add(file.base_path)
+        return True
+
+    def _is_part(self, file: File, included: frozenset[bytes]) -> bool:
+        """Records what a file that has been read includes. True if it is itself only a part."""
+        before = included_files.of(self._db, file)
+        self._maybe_parts |= before | included
+        if included != before:
+            included_files.replace(self._db, file, included)
+        # A scan since it was queued did not know to queue it again for a change in these.
+        if included - before and state.read(self._db).last_ticket != file.queue_position:
+            self._to_parse_again.append(file)
+        if included_files.main_file(self._db, file) is None:
+            self._maybe_parts |= {file.path} if file.is_part else set()
+            return False
+        files.mark_read(self._db, file, None, file.document_id)
+        included_files.mark_part(self._db, file)
+        return True
 
     def labels_read(self, file: File, phrases: tuple[str, ...] | None) -> None:
         if self._still_queued(file):
@@ -75,15 +102,18 @@ class CommitBatch:
             self._label_base_paths.add(file.base_path)
 
     def parsed(self, file: File, parsed: Parsed, *, fresh: bool) -> None:
-        if not self._still_queued(file):
+        if not self._still_queued(file) or self._is_part(file, parsed.included):
             return
+        arrived_at = time.time()
         if parsed.previous:
             if not self._current(parsed.previous.row):
                 return
+            if parsed.digest == file.digest:
+                arrived_at = documents.arrival(self._db, parsed.previous.row.id)
             self._retract(parsed.previous)
         document_id = file.document_id or documents.new_id(self._db)
         own = labels.combine(files.labels_for(self._db, file), parsed.text.declared, self._settings)
-        documents.add(self._db, document_id, file.path, parsed.text, own)
+        documents.add(self._db, document_id, file.path, parsed.text, own, arrived_at)
         files.mark_read(self._db, file, parsed.digest, document_id)
         self._added_keys.append(parsed.keys)
         self._touched.add(document_id)
@@ -126,6 +156,10 @@ class CommitBatch:
         self._touched.add(document_id)
 
     def finish(self) -> None:
+        included_files.reconsider(self._db, self._maybe_parts)
+        if self._to_parse_again:
+            position = files.new_queue_position(self._db)
+            files.enqueue(self._db, self._to_parse_again, position, reparse=True)
         frequencies.record(self._db, self._added_keys, self._removed_keys)
         keyphrases.replace(self._db, self._lists, normaliser(self._settings.language))
         labels.refresh_base_paths(self._db, self._label_base_paths, self._settings)

@@ -15,7 +15,7 @@ from keadaemon._indexing.scan import roots
 from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._reading import FORMATS
+from keadaemon._reading import FORMATS, kind_of
 from keadaemon._store import documents, files, state, stats, texts
 from keadaemon._store.documents import PENDING_DELETE, STALE, UNCOUNTED, DocumentRow
 from keadaemon._store.files import File
@@ -188,7 +188,8 @@ class Dispatcher:
             previous=self._stored(row) if row else None,
             context=context if rank_now else None,
         )
-        if self._readers and not rank_now:
+        known = FORMATS.get(kind_of(file.format))
+        if self._readers and not rank_now and not (known and known.has_parts):
             return ReadTask(self._readers.submit(job), file, None)
         future = self._schedule(file, partial(worker.read, job))
         final = self._batching.live and not documents.any_are(self._db, UNCOUNTED)

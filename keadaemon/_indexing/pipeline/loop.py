@@ -12,7 +12,7 @@ from keadaemon._indexing.pipeline.trainer import Trainer
 from keadaemon._indexing.session import IndexSession
 from keadaemon._language.terms import normaliser
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._store import documents, files, keyphrases, state, stats, texts
+from keadaemon._store import documents, files, former_indexes, keyphrases, state, stats, texts
 from keadaemon._store.frequencies import StoredFrequencies
 from keadaemon._store.texts import DamagedTextError
 
@@ -128,3 +128,4 @@ def repair_texts(session: IndexSession) -> None:
             if file := files.of_document(db, row.id):
                 files.enqueue(db, [file], files.new_queue_position(db), reparse=True)
         rebuild.start(db)
+        former_indexes.drop_unused(db)

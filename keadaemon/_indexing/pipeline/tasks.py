@@ -95,9 +95,8 @@ class LabelTask:
 
 
 def _fail(batch: CommitBatch, file: File, failure: Failure) -> None:
-    if failure.reason != file.error:
+    if batch.failed(file, failure) and failure.reason != file.error:
         log.warning("%s: %s", os.fsdecode(file.path), failure.reason)
-    batch.failed(file, failure)
 
 
 @dataclass(frozen=True)

@@ -82,6 +82,7 @@ class Parsed:
     signature: str
     previous: IndexedTerms | None
     ranking: Ranking | None
+    included: frozenset[bytes]
 
 
 def _analyser(settings: Settings) -> Analyser:
@@ -94,21 +95,28 @@ def read(job: ReadJob) -> Parsed | Failure | None:
     if isinstance(data, Failure):
         return data
     digest = hashlib.sha256(data).digest()
-    if digest == job.file.digest:
+    if digest == job.file.digest and not job.file.reparse:
         return None
     if lacks_converter(job.file.format, job.options):
         return Failure(
             "its converter is in the configuration; pass --config", retry=True, keep=True
         )
-    content = parse(job.file.path, data, job.options, job.memory_mb)
+    loaded = parse(job.file.path, data, job.options, job.memory_mb)
     del data
-    if isinstance(content, Failure):
-        return content
+    if isinstance(loaded, Failure):
+        return loaded
+    content, included = loaded
     previous = recompute_terms([job.previous], job.settings)[0] if job.previous else None
     analysis = _analyser(job.settings).analyse(content.text)
     ranking = _rank_newcomer(job, job.context, content, analysis, previous) if job.context else None
     return Parsed(
-        digest, _text(content), analysis.keys, index_signature(job.settings), previous, ranking
+        digest,
+        _text(content),
+        analysis.keys,
+        index_signature(job.settings),
+        previous,
+        ranking,
+        included,
     )
 
 

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field
 
 from keadaemon._reading import ReadOptions, format_of, is_label_name, stem_of
-from keadaemon._store import files, removed_documents
+from keadaemon._store import files, included_files, removed_documents
 from keadaemon._store.connection import Connection
 from keadaemon._store.files import LABELS, File, ScannedFile, Stat
 
@@ -24,6 +24,10 @@ class Changes:
 
     def __bool__(self) -> bool:
         return bool(self.added or self.updated or self.removed)
+
+    def paths(self) -> set[bytes]:
+        renamed = (each.path for pair in self.updated for each in pair)
+        return {*renamed, *(seen.path for seen in self.added), *(f.path for f in self.removed)}
 
     def label_base_paths(self) -> set[bytes]:
         """The stems whose pairing of labels and documents these changes may alter."""
@@ -45,9 +49,20 @@ def scanned_file(path: bytes, stat: Stat, options: ReadOptions) -> ScannedFile:
 
 def apply(db: Connection, changes: Changes) -> None:
     queue_position = files.new_queue_position(db)
+    has_projects = included_files.any_exist(db)
+    moved = [file for file, seen in changes.updated if file.path != seen.path]
+    included = {f.id: included_files.of(db, f) for f in (*changes.removed, *moved) if has_projects}
     removed_documents.update(db, changes.removed, changes.former_ids.values())
     files.remove(db, changes.removed)
     files.update(db, changes.updated)
     files.enqueue(db, changes.to_read, queue_position)
     files.enqueue(db, changes.to_parse, queue_position, reparse=True)
     files.add(db, changes.added, queue_position, changes.former_ids)
+    if has_projects:
+        # A file that has moved includes other paths now.
+        for file in (moved := [file for file in moved if included[file.id]]):
+            included_files.replace(db, file, ())
+        paths = changes.paths()
+        again = [*moved, *included_files.includers(db, paths)]
+        files.enqueue(db, again, queue_position, reparse=True)
+        included_files.reconsider(db, paths.union(*included.values()))

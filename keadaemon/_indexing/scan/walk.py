@@ -6,6 +6,7 @@ import re
 import stat
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import islice
 
 from keadaemon._config import Config
@@ -27,12 +28,16 @@ def is_under(path: bytes, top: bytes) -> bool:
     return path == top or path.startswith(top.rstrip(b"/") + b"/")
 
 
+@cache
+def name_matcher(patterns: tuple[str, ...]) -> Callable[[str], object]:
+    return re.compile("|".join(map(fnmatch.translate, patterns)) or "(?!)", re.IGNORECASE).match
+
+
 class Exclusions:
     """Names that are not documents, and the index's own files."""
 
     def __init__(self, config: Config) -> None:
-        pattern = "|".join(map(fnmatch.translate, config.ignore)) or "(?!)"
-        self.matches_name = re.compile(pattern, re.IGNORECASE).match
+        self.matches_name = name_matcher(config.ignore)
         database = os.fsencode(os.path.realpath(config.database))
         suffixes = (b"", b"-wal", b"-shm", b"-journal", b".lock", b".daemon", b".sock")
         self.own_files = frozenset(database + suffix for suffix in suffixes)

@@ -1,0 +1,53 @@
+"""What a model file holds for kea-plus."""
+
+from keadaemon._extraction.model_layout import Layout
+from keadaemon._extraction.plus.background import COLUMNS, CONTEXTS, MARKS_A_DOCUMENT
+from keadaemon._extraction.plus.cleaning import ENDINGS
+from keadaemon._extraction.plus.features import FEATURES
+from keadaemon._extraction.plus.ranker import Ranker
+
+SCORER = Ranker
+# The field that holds an array, where that has another name than the file format gives the array.
+FIELD_NAMES = {
+    "scorer.background.word_habits": "scorer.background.known_contexts",
+    "scorer.background.ending_habits": "scorer.background.ending_contexts",
+}
+
+
+def _label_counts(name: str) -> Layout:
+    return {
+        f"{name}.documents": ("<i8", ()),
+        f"{name}.keys": ("<u4", (name,)),
+        f"{name}.counts": ("<u2", (name, 4)),
+    }
+
+
+def _postings(name: str) -> Layout:
+    return {
+        f"{name}.keys": ("<u4", (name,)),
+        f"{name}.documents": ("<u2", (name,)),
+        f"{name}.weights": ("u1", (name,)),
+    }
+
+
+LAYOUT: Layout = {
+    "scorer.network.centre": ("<f4", ("features",)),
+    "scorer.network.scale": ("<f4", ("features",)),
+    "scorer.network.first": ("<f4", ("features+", "first")),
+    "scorer.network.second": ("<f4", ("first+", "second")),
+    "scorer.network.output": ("<f4", ("second+", 1)),
+    "scorer.background.keys": ("<u4", ("background",)),
+    "scorer.background.counts": ("<u2", ("background", len(COLUMNS))),
+    "scorer.background.words": ("<u4", ("words",)),
+    "scorer.background.word_habits": ("u1", ("words", len(CONTEXTS))),
+    "scorer.background.ending_habits": ("u1", (ENDINGS, len(CONTEXTS))),
+    "scorer.background.marks": ("<u4", ("marked", MARKS_A_DOCUMENT)),
+    **_postings("scorer.background.topics"),
+    **_postings("scorer.background.assigned"),
+    **_label_counts("scorer.background.labels"),
+    **_label_counts("scorer.labels"),
+}
+
+
+def can_rank_by(features: tuple[str, ...]) -> bool:
+    return bool(features) and set(features) <= set(FEATURES)
