@@ -66,7 +66,7 @@ def featurise(documents: Sequence[Document]) -> list[Report]:
 def _training_document(
     report: Report, table: FrequencyTable, *, counted: bool
 ) -> TrainingDocument[KeaFeatures]:
-    (dfs,) = look_up_all([report.featurised.keys], table, counted=counted)
+    (dfs,) = look_up_all([report.featurised.keys], ["english"], table, counted=counted)
     return TrainingDocument(report.featurised, dfs, frozenset(), report.labels)
 
 

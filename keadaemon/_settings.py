@@ -3,7 +3,7 @@
 from keadaemon._frozen import frozen
 
 METHODS = ("kea-plus", "kea")
-LANGUAGES = ("english", "spanish", "french", "german", "portuguese", "italian", "dutch")
+LANGUAGES = ("english", "spanish", "french", "german", "portuguese", "italian", "dutch", "chinese")
 
 
 @frozen

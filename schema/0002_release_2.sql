@@ -57,3 +57,6 @@ CREATE TABLE included_files (
 CREATE INDEX included_files_by_path ON included_files (path);
 -- It is included by another file, and so is no document of its own.
 ALTER TABLE files ADD COLUMN is_part INTEGER NOT NULL DEFAULT 0;
+
+-- JSON: the [start, end] of each stretch of the text that gives no phrases, such as a licence.
+ALTER TABLE documents ADD COLUMN boilerplate TEXT;

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-import Stemmer
 
 from keadaemon._extraction.arrays import Keys, distinct
 from keadaemon._extraction.candidates import Candidates, key_of, occurrences
@@ -13,9 +12,9 @@ from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
 from keadaemon._extraction.tokeniser import Tokeniser
 from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokens
+from keadaemon._language.stemmers import stemmer
 
-ALL_CAPS_SHARE = 0.9
-# For a method that does not rank by the whole text.
+ALL_CAPS_SHARE = 0.9  # For a method that does not rank by the whole text.
 MOST_RANKED_TOKENS = 1_000_000
 
 
@@ -26,7 +25,7 @@ class Analysis:
     words: int
     longest: int
     drop_names: bool
-    english: bool
+    language: str
 
     @cached_property
     def keys(self) -> Keys:
@@ -41,8 +40,7 @@ class Analysis:
 
 
 def _cleaning(settings: AnalyserSettings) -> Cleaning:
-    # The tokeniser has its own cache, so the stemmer's would only cost time.
-    snowball = Stemmer.Stemmer(settings.language, 0).stemWord
+    snowball = stemmer(settings.language)
     make = settings.rules.module("cleaning").for_language
     cleaning: Cleaning = make(settings.language, stopword_classes(settings), snowball)
     return cleaning
@@ -70,11 +68,12 @@ class Analyser:
             del tokens
             tokens = self._tokeniser.tokenise(text.lower())
         words = int(np.count_nonzero(tokens.flags & WORD))
-        english = self.settings.language == "english"
         ranked = (
             tokens if self.settings.rules.ranks_whole_text else tokens.opening(MOST_RANKED_TOKENS)
         )
-        return Analysis(tokens, ranked, words, self._longest, self._drop_names, english)
+        return Analysis(
+            tokens, ranked, words, self._longest, self._drop_names, self.settings.language
+        )
 
     def stems(self, phrase: str) -> list[int]:
         """The hashed stems of a phrase's words, whatever stands between them."""
@@ -92,6 +91,7 @@ class Analyser:
         return np.array(sorted(keys), np.uint64)
 
 
-@lru_cache(maxsize=4)
+# Each has a few megabytes of caches, and more as it meets new words.
+@lru_cache(maxsize=8)
 def analyser_for(settings: AnalyserSettings) -> Analyser:
     return Analyser(settings)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from keadaemon._errors import ModelError
-from keadaemon._extraction.analysis import analyser_for
 from keadaemon._extraction.arrays import Integers, Keys, among
 from keadaemon._extraction.candidates import key_of
 from keadaemon._extraction.frequencies import Frequencies, look_up_all
@@ -53,16 +52,17 @@ def _occurs(label: Stems, words: Keys) -> bool:
 
 
 def _tally(
-    model: Model, example: Example, frequencies: Frequencies, counted: bool, barred: Keys
+    model: Model, example: Example, frequencies: Frequencies, counted: bool, blocked: Sequence[str]
 ) -> list[int]:
     """One document's three ceilings, then its matches at each cut-off."""
-    analyser = analyser_for(model.settings)
+    analyser = example.analyser(model.settings)
+    barred = analyser.phrase_keys(blocked)
     analysis = analyser.analyse(example.load())
     candidates = analysis.candidates()
     labels = {tuple(analyser.stems(label)) for label in example.labels} - {()}
     keys = np.array(sorted(map(key_of, labels)), np.uint64)
     featurised = model.scorer.featurise(analysis, candidates)
-    (dfs,) = look_up_all([featurised.wanted], frequencies, counted=counted)
+    (dfs,) = look_up_all([featurised.wanted], [analysis.language], frequencies, counted=counted)
     rows = [row for row, _ in model.scorer.choose(featurised, dfs, max(CUTOFFS), barred)]
     matches = among(keys, featurised.keys[rows])
     words = analysis.tokens.stems[analysis.tokens.stems != 0]
@@ -97,8 +97,7 @@ def evaluate(
     """Phrases match when the method's own stems do. Precision, recall and F are micro-averaged."""
     if not examples:
         raise ModelError("there are no labelled documents to evaluate on: add some .key files")
-    barred = analyser_for(model.settings).phrase_keys(blocked)
-    tallies = np.array([_tally(model, e, frequencies, counted, barred) for e in examples])
+    tallies = np.array([_tally(model, e, frequencies, counted, blocked) for e in examples])
     ceilings = Ceilings(*tallies[:, :3].mean(axis=0).tolist())
     cutoffs = (_cutoff(k, tallies[:, 3 + n], ceilings.assigned) for n, k in enumerate(CUTOFFS))
     return Evaluation(len(examples), tuple(cutoffs), ceilings)

@@ -1,6 +1,6 @@
 """Document frequency: in how many documents of the global corpus each phrase is a candidate."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -20,12 +20,21 @@ class Frequencies(Protocol):
         """The document frequency of each of some sorted, distinct keys."""
         ...
 
+    def in_language(self, language: str) -> "Frequencies":
+        """The counts among the documents in one language."""
+        ...
+
 
 @dataclass(frozen=True, eq=False)
 class FrequencyTable:
     documents: int = 0
     keys: Keys = field(default_factory=lambda: np.zeros(0, np.uint64))
     counts: NDArray[np.uint32] = field(default_factory=lambda: np.zeros(0, np.uint32))
+    # Of the documents that were counted, if they were all in one.
+    language: str | None = None
+
+    def in_language(self, language: str) -> "FrequencyTable":
+        return self if self.language in (None, language) else FrequencyTable()
 
     @classmethod
     def count(cls, documents: Iterable[Keys]) -> "FrequencyTable":
@@ -60,17 +69,21 @@ class DocumentFrequencies:
 
 
 def look_up_all(
-    wanted: list[Keys], frequencies: Frequencies, *, counted: bool
+    wanted: Sequence[Keys], languages: Sequence[str], frequencies: Frequencies, *, counted: bool
 ) -> list[DocumentFrequencies]:
-    """Look up the keys of several documents at once.
+    """Look up the keys of several documents at once, each among those in its own language.
 
     A document outside the global corpus adds one to each frequency and to the corpus size, as in
     the paper. The clipping matters only if a document leaves the corpus while it is being ranked.
     """
-    if not wanted:
-        return []
-    keys = distinct(np.concatenate(wanted))
     extra = 0 if counted else 1
-    documents = max(frequencies.documents + extra, 1)
-    found = np.clip(frequencies.lookup(keys) + extra, 1, documents)
-    return [DocumentFrequencies(documents, found[keys.searchsorted(own)]) for own in wanted]
+    results = {}
+    for language in dict.fromkeys(languages):
+        numbers = [n for n, own in enumerate(languages) if own == language]
+        keys = distinct(np.concatenate([wanted[n] for n in numbers]))
+        table = frequencies.in_language(language)
+        documents = max(table.documents + extra, 1)
+        found = np.clip(table.lookup(keys) + extra, 1, documents)
+        for n in numbers:
+            results[n] = DocumentFrequencies(documents, found[keys.searchsorted(wanted[n])])
+    return [results[n] for n in range(len(wanted))]

@@ -12,6 +12,8 @@ class Method(NamedTuple):
     uses_stop_list: bool
     # Words that are only ever capitalised are not candidates.
     drops_proper_names: bool
+    # Authors' names, affiliations and licence lines give no candidates.
+    drops_boilerplate: bool
     # Otherwise it keeps so many numbers for each mention that it ranks by a long book's worth.
     ranks_whole_text: bool
     # A newly trained model takes over even if it scores worse.
@@ -32,6 +34,7 @@ METHODS = {
         longest_phrase=4,
         uses_stop_list=False,
         drops_proper_names=False,
+        drops_boilerplate=True,
         ranks_whole_text=False,
         always_adopts=False,
         builtin_file="builtin.npz",
@@ -42,6 +45,7 @@ METHODS = {
         longest_phrase=3,
         uses_stop_list=True,
         drops_proper_names=True,
+        drops_boilerplate=False,
         ranks_whole_text=True,
         always_adopts=True,
         builtin_file=None,

@@ -156,7 +156,10 @@ def _read(data: bytes, base: Model | None) -> Model:
         _build(parts.SCORER, "scorer", values),
         header["trained_on"],
         FrequencyTable(
-            header["documents"], arrays["frequencies.keys"], arrays["frequencies.counts"]
+            header["documents"],
+            arrays["frequencies.keys"],
+            arrays["frequencies.counts"],
+            settings.language,
         ),
         _build(Provenance, "provenance", values),
         header["analyser"],

@@ -35,21 +35,22 @@ def rank(
     `counted` says whether the documents are among those that `frequencies` counts. No result
     repeats a `blocked` phrase, or one of its own document's phrases in `avoid`.
     """
-    scorer, analyser = model.scorer, analyser_for(model.settings)
+    scorer = model.scorer
     found, all_featurised = [], []
     # One document at a time, while its arrays are still in the processor's cache.
     for analysis in analyses:
         found.append((analysis, analysis.candidates()))
         all_featurised.append(scorer.featurise(*found[-1]))
-    counts = look_up_all(
-        [featurised.wanted for featurised in all_featurised], frequencies, counted=counted
-    )
-    never = analyser.phrase_keys(blocked)
+    languages = [analysis.language for analysis, _ in found]
+    wanted = [featurised.wanted for featurised in all_featurised]
+    counts = look_up_all(wanted, languages, frequencies, counted=counted)
+    analysers = {each: analyser_for(model.settings.in_language(each)) for each in set(languages)}
+    never = {language: analyser.phrase_keys(blocked) for language, analyser in analysers.items()}
     results = []
     for n, (featurised, dfs) in enumerate(zip(all_featurised, counts, strict=True)):
-        barred = never
+        barred, analyser = never[languages[n]], analysers[languages[n]]
         if avoid and avoid[n]:
-            barred = distinct(np.concatenate([never, analyser.phrase_keys(avoid[n])]))
+            barred = distinct(np.concatenate([barred, analyser.phrase_keys(avoid[n])]))
         chosen = dict(scorer.choose(featurised, dfs, limit, barred))
         rows = list(chosen)
         analysis, candidates = found[n]

@@ -17,6 +17,9 @@ class AnalyserSettings:
     def of(cls, settings: Settings) -> "AnalyserSettings":
         return cls(settings.method, settings.language, settings.stopwords)
 
+    def in_language(self, language: str | None) -> "AnalyserSettings":
+        return AnalyserSettings(self.method, language or self.language, self.stopwords)
+
     @property
     def rules(self) -> Method:
         return METHODS[self.method]

@@ -130,8 +130,7 @@ def learn(
             "no label occurs in its document's text as a candidate phrase: "
             "label documents with phrases that they use"
         )
-    analyser = analyser_for(base.settings)
-    labels = [label_stems(analyser, example.labels) for example in examples[:MAX_LABEL_SETS]]
+    labels = [label_stems(e.analyser(base.settings), e.labels) for e in examples[:MAX_LABEL_SETS]]
     scorer = base.scorer.fit(training_set, labels)
     # Examples are ordered by the digest's first bytes, so the fold must come from others.
     folds = [int.from_bytes(example.digest[-4:]) % FOLDS for example in examples]
@@ -151,8 +150,11 @@ def learn(
 
 
 def train_standalone(settings: AnalyserSettings, examples: Sequence[Example]) -> Model:
-    """A model that carries the examples' document frequencies, for use without an index."""
+    """A model that carries the document frequencies of the examples in its language, for use
+    without an index."""
     analyser, base = analyser_for(settings), builtin_model(settings)
-    table = FrequencyTable.count(analyser.analyse(example.load()).keys for example in examples)
+    own = (example for example in examples if example.language in (None, settings.language))
+    table = FrequencyTable.count(analyser.analyse(example.load()).keys for example in own)
+    table = replace(table, language=settings.language)
     result = learn(base, base, examples, table)
     return replace(result.model if result.adopted else base, frequencies=table)

@@ -1,7 +1,7 @@
 """Labelled documents, and their preparation for training."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import blake2b
 from itertools import groupby
 from typing import Any
@@ -13,6 +13,7 @@ from keadaemon._extraction.arrays import Keys
 from keadaemon._extraction.frequencies import Frequencies, look_up_all
 from keadaemon._extraction.model import Model
 from keadaemon._extraction.scorer import Stems, TrainingDocument
+from keadaemon._extraction.settings import AnalyserSettings
 
 # These bound the time and memory of training, however many labels there are.
 MAX_TEXTS = 1000
@@ -27,16 +28,20 @@ class Example:
     digest: bytes  # SHA-256 of the text
     labels: tuple[str, ...]
     load: Callable[[], str]
+    language: str | None = None  # with None, the model's
+
+    def analyser(self, settings: AnalyserSettings) -> Analyser:
+        return analyser_for(settings.in_language(self.language))
 
 
 def by_content(examples: Sequence[Example]) -> list[Example]:
     """In order of digest, with the copies of one text made one, so that no copy is in two folds."""
     merged = []
-    for digest, group in groupby(sorted(examples, key=lambda e: e.digest), lambda e: e.digest):
+    for _, group in groupby(sorted(examples, key=lambda e: e.digest), lambda e: e.digest):
         copies = list(group)
         labels = sorted({label for copy in copies for label in copy.labels})
         if labels:
-            merged.append(Example(digest, tuple(labels), copies[0].load))
+            merged.append(replace(copies[0], labels=tuple(labels)))
     return merged
 
 
@@ -64,9 +69,10 @@ def prepare(
     base: Model, examples: Sequence[Example], frequencies: Frequencies
 ) -> list[TrainingDocument[Any]]:
     """Training documents for as many of the first examples as the bounds allow."""
-    analyser = analyser_for(base.settings)
-    prepared = []
+    prepared, languages = [], []
     for example, text in _texts(examples):
+        analyser = example.analyser(base.settings)
+        languages.append(analyser.settings.language)
         analysis = analyser.analyse(text)
         labels = label_stems(analyser, example.labels)
         featurised = base.scorer.featurise(analysis, analysis.candidates(), labels)
@@ -77,7 +83,10 @@ def prepare(
     for start in range(0, len(prepared), BATCH):
         batch = prepared[start : start + BATCH]
         counts = look_up_all(
-            [featurised.wanted for featurised, _, _ in batch], frequencies, counted=True
+            [featurised.wanted for featurised, _, _ in batch],
+            languages[start : start + BATCH],
+            frequencies,
+            counted=True,
         )
         for (featurised, labels, keys), dfs in zip(batch, counts, strict=True):
             training_set.append(TrainingDocument(featurised, dfs, labels, keys))

@@ -36,11 +36,6 @@ def compose(
     return list(by_term.values())[:limit]
 
 
-def without_block(text: str, block: tuple[int, int] | None) -> str:
-    """Declared keywords would give the answer away, so training does not see them."""
-    return f"{text[: block[0]]}\n\n{text[block[1] :]}" if block else text
-
-
 def refresh(db: Connection, documents_of: Iterable[File], settings: Settings) -> None:
     """Brings these files' documents up to date with their label files."""
     lists = {}

@@ -11,6 +11,8 @@ from functools import cache
 
 import Stemmer
 
+from keadaemon._language.stemmers import stemmer
+
 # Raise this whenever a word's term could change: indexes are then rebuilt from stored text.
 _VERSION = 1
 _LONGEST_WORD = 64
@@ -62,7 +64,7 @@ class Normaliser(dict[str, str]):
     def __init__(self, language: str) -> None:
         self.language = language
         self.signature = f"{_VERSION} {language} {Stemmer.version()} {unicodedata.unidata_version}"
-        self._stemmer = Stemmer.Stemmer(language, 0)
+        self._stem_word = stemmer(language)
         self._stemmer_lock = threading.Lock()
         self._plurals = _PLURALS.get(language, ())
         self._plural_endings = tuple(ending for ending, _ in self._plurals)
@@ -92,7 +94,7 @@ class Normaliser(dict[str, str]):
             ending, other = next(pair for pair in self._plurals if word.endswith(pair[0]))
             word = word.removesuffix(ending) + other
         with self._stemmer_lock:
-            stem: str = self._stemmer.stemWord(word)
+            stem = self._stem_word(word)
         if stem.endswith("s") and _ACRONYM_PLURAL.fullmatch(stem):
             return stem[:-1]
         return stem

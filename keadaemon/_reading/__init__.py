@@ -26,12 +26,14 @@ from keadaemon._reading.limits import MAX_LABEL_BYTES, check_size
 if TYPE_CHECKING:
     from keadaemon._reading.documents import read_document
     from keadaemon._reading.labels.label_files import format_labels, read_labels
+    from keadaemon._reading.metadata.boilerplate import describe_text
     from keadaemon._reading.text.cleaning import clean_text
 else:
     __getattr__ = deferred(
         globals(),
         {
             "text.cleaning": "clean_text",
+            "metadata.boilerplate": "describe_text",
             "documents": "read_document",
             "labels.label_files": "format_labels read_labels",
         },
@@ -47,6 +49,7 @@ __all__ = [
     "ReadOptions",
     "check_size",
     "clean_text",
+    "describe_text",
     "format_labels",
     "format_of",
     "is_label_name",

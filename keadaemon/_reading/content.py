@@ -43,6 +43,8 @@ class Content:
     declared: tuple[str, ...]
     # Where the keyword block stands in `text`, heading included.
     declared_span: tuple[int, int] | None
+    # Where names, affiliations and licence lines stand. They are searched, but give no phrases.
+    boilerplate: tuple[tuple[int, int], ...] = ()
 
     @property
     def title(self) -> str:

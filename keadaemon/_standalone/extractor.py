@@ -18,10 +18,10 @@ from keadaemon._extraction import (
     load_model,
     rank,
 )
-from keadaemon._indexing import labels
+from keadaemon._indexing import labels, phrase_source
 from keadaemon._indexing.pipeline.worker import SPARE_PHRASES
 from keadaemon._indexing.ranking_context import ModelReader
-from keadaemon._reading import clean_text
+from keadaemon._reading import Content, describe_text
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._standalone.model_source import ModelSource
@@ -63,20 +63,21 @@ class Extractor:
             yield model, self._reader.frequencies, replace(stored, blocked_phrases=blocked)
 
     def from_string(self, text: str, limit: int) -> list[Keyphrase]:
-        return self.from_texts([clean_text(text)], limit)[0]
+        return self.from_content(describe_text(text), limit)
 
-    def from_texts(self, cleaned: Sequence[str], limit: int) -> list[list[Keyphrase]]:
+    def from_content(self, content: Content, limit: int) -> list[Keyphrase]:
         with self._context() as (model, frequencies, settings):
-            lists = rank(
+            settings = replace(settings, method=model.settings.method, keyphrases=limit)
+            text = phrase_source.for_extraction(content.text, content.boilerplate, settings)
+            (ranked,) = rank(
                 model,
-                [analyser_for(model.settings).analyse(text) for text in cleaned],
+                [analyser_for(model.settings).analyse(text)],
                 frequencies,
                 counted=False,
                 limit=limit + SPARE_PHRASES,
                 blocked=settings.blocked_phrases,
             )
-        settings = replace(settings, keyphrases=limit)
-        return [labels.compose((), ((r.phrase, r.score) for r in each), settings) for each in lists]
+        return labels.compose((), ((each.phrase, each.score) for each in ranked), settings)
 
     def evaluate(self, examples: Sequence[Example]) -> Evaluation:
         with self._context() as (model, frequencies, settings):
@@ -94,9 +95,10 @@ def explain(db: Connection, document_id: int) -> list[Ranked]:
     model = reader.model(state.read(db).model_id, settings)
     row = documents.find(db, document_id)
     assert row is not None
+    text = phrase_source.for_extraction(texts.text(db, document_id), row.boilerplate, settings)
     return rank(
         model,
-        [analyser_for(model.settings).analyse(texts.text(db, document_id))],
+        [analyser_for(model.settings).analyse(text)],
         reader.frequencies,
         counted=row.stage >= documents.Stage.COUNTED,
         limit=5 * settings.keyphrases,

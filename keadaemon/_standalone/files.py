@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError, UnreadableError
-from keadaemon._indexing import labels, read_settings
+from keadaemon._indexing import labels, phrase_source, read_settings
 from keadaemon._indexing.load import (
     ChangedError,
     Failure,
@@ -136,7 +136,9 @@ class UnindexedFiles:
                 sidecars.setdefault(seen.base_path, []).extend(self._labels(seen))
         items = [Item(seen) for seen in everything if seen.format not in (None, LABELS)]
         examples = []
-        for item, (digest, packed, declared) in self._each(items, _for_training):
+        for item, (digest, packed, declared) in self._each(
+            items, partial(_for_training, self._settings)
+        ):
             sidecar = [*sidecars.get(item.seen.base_path, ()), *sidecars.get(item.seen.path, ())]
             if own := labels.combine(sidecar, declared, self._settings):
                 phrases = tuple(phrase for phrase, _ in own)
@@ -179,9 +181,11 @@ def _extractor(source: ModelSource) -> "Extractor":
 
 
 def _extract(source: ModelSource, limit: int, content: Content) -> list[Keyphrase]:
-    return _extractor(source).from_texts([content.text], limit)[0]
+    return _extractor(source).from_content(content, limit)
 
 
-def _for_training(content: Content) -> tuple[bytes, bytes, tuple[str, ...]]:
-    hidden = labels.without_block(content.text, content.declared_span)
+def _for_training(settings: Settings, content: Content) -> tuple[bytes, bytes, tuple[str, ...]]:
+    hidden = phrase_source.for_training(
+        content.text, content.boilerplate, content.declared_span, settings
+    )
     return hashlib.sha256(content.text.encode()).digest(), texts.pack(hidden), content.declared

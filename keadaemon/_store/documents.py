@@ -10,6 +10,7 @@ from keadaemon._records import Metadata, Origin
 from keadaemon._store import former_indexes, metadata, state
 from keadaemon._store.connection import Connection
 
+Span = tuple[int, int]
 Labels = tuple[tuple[str, Origin], ...]
 
 
@@ -31,7 +32,8 @@ class Text:
     metadata: Metadata
     language: str | None
     declared: tuple[str, ...]
-    block: tuple[int, int] | None
+    block: Span | None
+    boilerplate: tuple[Span, ...]
 
 
 class DocumentRow(NamedTuple):
@@ -44,11 +46,12 @@ class DocumentRow(NamedTuple):
     leaving: bool
     labels: Labels
     declared: tuple[str, ...]
-    block: tuple[int, int] | None
+    block: Span | None
+    boilerplate: tuple[Span, ...]
 
 
-_SELECT = """SELECT id, digest, size, stage, leaving, labels, declared, block_start, block_end
-             FROM documents"""
+_SELECT = """SELECT id, digest, size, stage, leaving, labels, declared, block_start, block_end,
+                    boilerplate FROM documents"""
 LABELLED = "labels IS NOT NULL AND NOT leaving"
 PENDING_DELETE = "leaving"
 UNCOUNTED = "stage = 0 AND NOT leaving"
@@ -57,7 +60,7 @@ STALE = "ranked_among <= (SELECT counted / 2 FROM state) AND stage > 0 AND NOT l
 
 
 def _document_row(row: tuple[Any, ...]) -> DocumentRow:
-    id_, digest, size, stage, leaving, labels, declared, start, end = row
+    id_, digest, size, stage, leaving, labels, declared, start, end, boilerplate = row
     return DocumentRow(
         id_,
         digest,
@@ -67,6 +70,7 @@ def _document_row(row: tuple[Any, ...]) -> DocumentRow:
         tuple((phrase, origin) for phrase, origin in json.loads(labels)) if labels else (),
         tuple(json.loads(declared)),
         None if start is None else (start, end),
+        tuple(map(tuple, json.loads(boilerplate))) if boilerplate else (),
     )
 
 
@@ -115,6 +119,7 @@ def add(
         "declared": json.dumps(text.declared),
         "block_start": block_start,
         "block_end": block_end,
+        "boilerplate": json.dumps(text.boilerplate) if text.boilerplate else None,
         "labels": json.dumps(labels) if labels else None,
         "stage": int(Stage.COUNTED),
         "ranked_among": 0,

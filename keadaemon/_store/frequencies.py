@@ -84,6 +84,9 @@ class StoredFrequencies:
     def documents(self) -> int:
         return state.read(self._db).counted
 
+    def in_language(self, language: str) -> "StoredFrequencies":
+        return self
+
     def lookup(self, keys: Keys) -> Counts:
         """The frequency of each of `keys`, which are sorted and distinct."""
         counts = np.zeros(len(keys), np.int64)

@@ -24,7 +24,7 @@ PASSAGES = {
 }
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("language", PASSAGES)
 def test_each_language_is_recognised(language):
     assert evident_language(PASSAGES[language]) == language
     assert evident_language(f"{PASSAGES[language].upper()} " * 500) == language

@@ -64,7 +64,7 @@ class Ranker:
     def featurise(
         self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
     ) -> PlusFeatures:
-        if not analysis.english:
+        if analysis.language != "english":
             return featurise(analysis, candidates, None, None)
         own_share = None
         if labels is not None:

@@ -10,11 +10,12 @@ from functools import partial
 
 from keadaemon._errors import ModelError
 from keadaemon._extraction import Example, dump_model, index_signature, learn
-from keadaemon._indexing import active_model, labels
+from keadaemon._indexing import active_model, phrase_source
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
+from keadaemon._settings import Settings
 from keadaemon._store import documents, models, state, stats, texts
 from keadaemon._store.connection import Connection, DiskError, translate_errors
 from keadaemon._store.documents import DocumentRow
@@ -41,12 +42,12 @@ class Trained:
     current_outdated: bool
 
 
-def _training_text(db: Connection, row: DocumentRow) -> str:
+def _training_text(db: Connection, row: DocumentRow, settings: Settings) -> str:
     packed = texts.packed_text(db, row.id)
     now = documents.find(db, row.id)
     if packed is None or now is None or now.digest != row.digest:
         return ""
-    return labels.without_block(texts.unpack(packed), row.block)
+    return phrase_source.for_training(texts.unpack(packed), row.boilerplate, row.block, settings)
 
 
 def learn_from_index(
@@ -56,7 +57,11 @@ def learn_from_index(
     with translate_errors(context.database):
         reader = reader_for(context)
         examples = [
-            Example(e.digest, tuple(p for p, _ in e.labels), partial(_training_text, reader.db, e))
+            Example(
+                e.digest,
+                tuple(p for p, _ in e.labels),
+                partial(_training_text, reader.db, e, context.settings),
+            )
             for e in documents.labelled(reader.db)
         ]
         material = sorted((example.digest, example.labels) for example in examples)

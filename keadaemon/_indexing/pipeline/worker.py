@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from keadaemon._extraction import (
-    Analyser,
     AnalyserSettings,
     Analysis,
     Frequencies,
@@ -16,7 +15,7 @@ from keadaemon._extraction import (
     rank,
 )
 from keadaemon._extraction.arrays import Keys
-from keadaemon._indexing import labels
+from keadaemon._indexing import labels, phrase_source
 from keadaemon._indexing.load import Failure, fetch, parse, read_label_file
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
 from keadaemon._language.detection import evident_language
@@ -26,7 +25,7 @@ from keadaemon._reading import Content, ReadOptions, lacks_converter
 from keadaemon._settings import Settings
 from keadaemon._store import texts
 from keadaemon._store.connection import snapshot, translate_errors
-from keadaemon._store.documents import DocumentRow, Labels, Stage, Text
+from keadaemon._store.documents import DocumentRow, Labels, Span, Stage, Text
 from keadaemon._store.files import File
 from keadaemon._store.frequencies import Counts
 
@@ -85,8 +84,9 @@ class Parsed:
     included: frozenset[bytes]
 
 
-def _analyser(settings: Settings) -> Analyser:
-    return analyser_for(AnalyserSettings.of(settings))
+def _analyse(text: str, boilerplate: Iterable[Span], settings: Settings) -> Analysis:
+    analyser = analyser_for(AnalyserSettings.of(settings))
+    return analyser.analyse(phrase_source.for_extraction(text, boilerplate, settings))
 
 
 def read(job: ReadJob) -> Parsed | Failure | None:
@@ -107,7 +107,7 @@ def read(job: ReadJob) -> Parsed | Failure | None:
         return loaded
     content, included = loaded
     previous = recompute_terms([job.previous], job.settings)[0] if job.previous else None
-    analysis = _analyser(job.settings).analyse(content.text)
+    analysis = _analyse(content.text, content.boilerplate, job.settings)
     ranking = _rank_newcomer(job, job.context, content, analysis, previous) if job.context else None
     return Parsed(
         digest,
@@ -134,6 +134,7 @@ def _text(content: Content) -> Text:
         language=evident_language(content.text),
         declared=content.declared,
         block=content.declared_span,
+        boilerplate=content.boilerplate,
     )
 
 
@@ -146,6 +147,9 @@ class _Without:
     @property
     def documents(self) -> int:
         return max(self._frequencies.documents - 1, 0)
+
+    def in_language(self, language: str) -> "_Without":
+        return _Without(self._frequencies.in_language(language), self._keys)
 
     def lookup(self, keys: Keys) -> Counts:
         return np.maximum(self._frequencies.lookup(keys) - np.isin(keys, self._keys), 0)
@@ -195,19 +199,24 @@ def recompute_terms(documents: Sequence[Stored], settings: Settings) -> list[Ind
     for document in documents:
         stage = document.row.stage
         text = texts.unpack(document.packed) if stage > Stage.STORED else ""
-        keys = _analyser(settings).analyse(text).keys if stage >= Stage.COUNTED else None
+        keys = None
+        if stage >= Stage.COUNTED:
+            keys = _analyse(text, document.row.boilerplate, settings).keys
         terms = stream(text, settings.language) if stage >= Stage.SEARCHABLE else None
         results.append(IndexedTerms(document.row, keys, terms))
     return results
 
 
 def count(documents: Sequence[Stored], settings: Settings) -> list[Keys]:
-    return [_analyser(settings).analyse(texts.unpack(d.packed)).keys for d in documents]
+    return [_analyse(texts.unpack(d.packed), d.row.boilerplate, settings).keys for d in documents]
 
 
 def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking]:
     bodies = [texts.unpack(document.packed) for document in documents]
-    analyses = map(_analyser(context.settings).analyse, bodies)
+    analyses = (
+        _analyse(body, document.row.boilerplate, context.settings)
+        for document, body in zip(documents, bodies, strict=True)
+    )
     avoid = [document.row.labels for document in documents]
     with translate_errors(context.database):
         frequencies = reader_for(context).frequencies

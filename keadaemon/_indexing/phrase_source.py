@@ -1,0 +1,31 @@
+"""The part of a document's text that its phrases are taken from."""
+
+from collections.abc import Iterable
+
+from keadaemon._extraction.methods import METHODS
+from keadaemon._settings import Settings
+
+Span = tuple[int, int]
+
+
+def for_extraction(text: str, boilerplate: Iterable[Span], settings: Settings) -> str:
+    return _without(text, boilerplate) if METHODS[settings.method].drops_boilerplate else text
+
+
+def for_training(
+    text: str, boilerplate: Iterable[Span], keywords: Span | None, settings: Settings
+) -> str:
+    """Declared keywords would give the answer away, so training does not see them."""
+    spans = [*boilerplate] if METHODS[settings.method].drops_boilerplate else []
+    return _without(text, [*spans, keywords] if keywords else spans)
+
+
+def _without(text: str, spans: Iterable[Span]) -> str:
+    kept, done = [], 0
+    for start, end in sorted(spans):
+        if start >= done:
+            # A gap in the middle of a line ends a phrase, and any other ends a paragraph too.
+            is_inside_line = start > 0 and "\n" not in (text[start - 1], text[end : end + 1])
+            kept += [text[done:start], " , " if is_inside_line else "\n\n"]
+        done = max(done, end)
+    return "".join([*kept, text[done:]])
