@@ -15,11 +15,13 @@ from keadaemon._reading.content import (
 )
 from keadaemon._reading.file_types import (
     FORMATS,
+    SCANNED_PDF,
     format_of,
     is_label_name,
     kind_of,
     lacks_converter,
     stem_of,
+    suggested_converter,
 )
 from keadaemon._reading.limits import MAX_LABEL_BYTES, check_size
 
@@ -43,6 +45,7 @@ __all__ = [
     "FORMATS",
     "MAX_LABEL_BYTES",
     "READERS_VERSION",
+    "SCANNED_PDF",
     "Content",
     "ConverterError",
     "NotADocumentError",
@@ -58,4 +61,5 @@ __all__ = [
     "read_document",
     "read_labels",
     "stem_of",
+    "suggested_converter",
 ]

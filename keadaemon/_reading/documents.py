@@ -7,9 +7,18 @@ from collections.abc import Iterator
 from importlib import import_module
 
 from keadaemon._errors import UnreadableError
-from keadaemon._reading.content import Content, ReadOptions
+from keadaemon._reading.content import Content, ConverterError, NotADocumentError, ReadOptions
 from keadaemon._reading.draft import Draft
-from keadaemon._reading.file_types import CONVERTER, FORMATS, GZIP, format_of, sniff
+from keadaemon._reading.file_types import (
+    CONVERTER,
+    FORMATS,
+    GZIP,
+    LATEX_ARCHIVE,
+    SCANNED_PDF,
+    format_of,
+    sniff,
+    suggested_converter,
+)
 from keadaemon._reading.limits import check_size, check_source_size, check_text_size
 from keadaemon._reading.metadata.describe import describe
 from keadaemon._reading.text.cleaning import clean_text
@@ -24,6 +33,8 @@ def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
     if kind is None:
         raise UnreadableError("unsupported type of file; configure a converter for its extension")
     check_size(name, len(data), options)
+    if not data and kind in FORMATS and FORMATS[kind].is_doubtful:
+        raise NotADocumentError("empty: the file has no content")
     if not data:
         raise UnreadableError("empty: the file has no content")
     draft = _read_draft(kind, data, options)
@@ -37,31 +48,51 @@ def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
 def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
     named_gzip, kind = kind.endswith(GZIP), kind.removesuffix(GZIP)
     is_converted = kind.startswith(CONVERTER)
-    # Browsers inflate downloads but keep the name, and the reverse happens too.
-    if sniff(data) == "gzip" and (named_gzip or not is_converted):
+    # Browsers inflate downloads but keep the name, and the reverse happens too. An archive is
+    # inflated as it is read, because little of it is text.
+    if sniff(data) == "gzip" and (named_gzip or not is_converted) and kind != LATEX_ARCHIVE:
         data = inflate(data, kind, options)
     if is_converted:
         from keadaemon._reading.formats.converters import convert
 
         return convert(kind.removeprefix(CONVERTER), data, options)
     kind = _real_format(kind, data)
-    draft: Draft = import_module(f"{__package__}.formats.{FORMATS[kind].reader}").read(
-        data, options
-    )
+    reader = import_module(f"{__package__}.formats.{FORMATS[kind].reader}")
+    try:
+        draft: Draft = reader.read(data, options)
+    except UnreadableError as error:
+        if not str(error).startswith("no text layer"):
+            raise
+        return _read_scan(data, options, cause=str(error).partition(";")[0])
     return draft
+
+
+def _read_scan(data: bytes, options: ReadOptions, cause: str) -> Draft:
+    from keadaemon._reading.formats.converters import convert
+
+    command = dict(options.converters).get(SCANNED_PDF)
+    if command is None:
+        line = suggested_converter(".pdf")
+        raise UnreadableError(f"{cause}; for OCR, put this line under [converters]: {line}")
+    if not command:
+        raise ConverterError(f"{cause}, and its converter is in the configuration; pass --config")
+    return convert(SCANNED_PDF, data, options)
 
 
 def _real_format(named: str, data: bytes) -> str:
     found = sniff(data)
-    if found is None:
-        return named
     if found == "PDF":
         return "pdf"
-    if found == "zip" or (found == "binary Office" and named == "docx"):
+    if found == "RTF" and FORMATS[named].is_binary:
+        return "rtf"
+    if found is None or FORMATS[named].is_doubtful:
+        return named
+    if found == "zip" or (found == "binary Office" and named in ("docx", "pptx")):
         return "docx"  # that reader tells the kinds of archive apart by their members
+    advice = "to end in .rtf" if found == "RTF" else "and configure a converter for it"
     raise UnreadableError(
         f"binary or foreign format: the content is {found}, not what the name says; "
-        "rename the file and configure a converter for it"
+        f"rename the file {advice}"
     )
 
 

@@ -1,8 +1,8 @@
 """Size limits, and the refusals that name them."""
 
 from keadaemon._errors import UnreadableError
-from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.file_types import FORMATS, format_of
+from keadaemon._reading.content import NotADocumentError, ReadOptions
+from keadaemon._reading.file_types import FORMATS, GZIP, format_of
 
 MAX_LABEL_BYTES = 1_000_000
 
@@ -13,11 +13,15 @@ def check_size(name: str, size: int, options: ReadOptions) -> None:
 
 
 def check_source_size(kind: str, size: int, options: ReadOptions) -> None:
-    if size > options.max_file_bytes:
-        raise _too_large(options.max_file_bytes, "a file")
     ratio = FORMATS[kind].source_per_text if kind in FORMATS else None
-    if ratio and size > ratio * options.max_text_bytes:
-        raise text_too_large(options)
+    if size > options.max_file_bytes:
+        refusal = _too_large(options.max_file_bytes, "a file")
+    elif ratio and size > ratio * options.max_text_bytes:
+        refusal = text_too_large(options)
+    else:
+        return
+    known = FORMATS.get(kind.removesuffix(GZIP))
+    raise NotADocumentError(str(refusal)) if known and known.is_doubtful else refusal
 
 
 def check_text_size(text: str, options: ReadOptions) -> None:

@@ -39,13 +39,16 @@ SAMPLES = {
         ("report.htm.GZ", "html+gzip", "report"),
         ("report.ps.gz", "converter:.ps+gzip", "report"),
         ("a\n\udcff.md", "markdown", "a\n\udcff"),
-        ("report.tar.gz", None, "report"),
+        ("report.tar.gz", "latex-archive+gzip", "report"),
+        ("arXiv-2101.00001v2.gz", "latex-archive+gzip", "arXiv-2101.00001v2"),
+        ("hep-th9901001.gz", "latex-archive+gzip", "hep-th9901001"),
+        ("backup.gz", None, "backup"),
         ("txt", None, "txt"),
         ("report.KEY", None, "report"),
         ("report.pdf.key", None, "report.pdf"),
         ("report.tsv", None, "report"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_a_name_gives_the_format_and_the_stem(name, kind, stem):
     assert format_of(name, ReadOptions(converters=((".ps", ("cat",)),))) == kind

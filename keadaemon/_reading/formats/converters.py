@@ -10,7 +10,7 @@ from keadaemon._errors import UnreadableError
 from keadaemon._processes.scratch import Scratch, scratch_folder
 from keadaemon._reading.content import ConverterError, ReadOptions
 from keadaemon._reading.draft import Draft, squeeze
-from keadaemon._reading.file_types import sniff
+from keadaemon._reading.file_types import SCANNED_PDF, sniff
 from keadaemon._reading.limits import text_too_large
 from keadaemon._reading.text.decoding import decode
 
@@ -26,7 +26,9 @@ def convert(extension: str, data: bytes, options: ReadOptions) -> Draft:
         try:
             scratch = stack.enter_context(scratch_folder())
             # A fixed name: the file's own could be taken for an option.
-            copy = Path(scratch.path, f"document{extension}")
+            copy = Path(
+                scratch.path, "document" + (".pdf" if extension == SCANNED_PDF else extension)
+            )
             copy.write_bytes(data)
         except OSError as error:
             raise ConverterError(

@@ -11,9 +11,9 @@ def read(data: bytes, options: ReadOptions) -> Draft:
     text = decode(data, options)
     if not _is_web_page(text):
         return Draft(text)
-    from keadaemon._reading.formats import html
+    from keadaemon._reading.formats.web import reader
 
-    return html.read(data, options)
+    return reader.read(data, options)
 
 
 def _is_web_page(text: str) -> bool:

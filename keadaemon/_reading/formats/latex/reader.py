@@ -5,46 +5,40 @@ from dataclasses import dataclass, field
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Claim, ClaimSource, Draft, squeeze
+from keadaemon._reading.draft import Draft, squeeze
 from keadaemon._reading.formats.latex import tables as tables
+from keadaemon._reading.formats.latex.front import Front
 from keadaemon._reading.formats.latex.macros import Macros, take_definition
+from keadaemon._reading.formats.latex.parts import COMMANDS, Parts, decode_source
 from keadaemon._reading.formats.latex.source import (
     OPEN_BRACE,
     OPTIONS,
     SPACE,
     Source,
-    without_comments,
 )
 from keadaemon._reading.formats.latex.tables import GAP
+from keadaemon._reading.formats.superscripts import raised, set_marks_apart
 from keadaemon._reading.limits import text_too_large
-from keadaemon._reading.text.cleaning import clean_characters
-from keadaemon._reading.text.decoding import decode
 
-_INPUT_ENCODING = re.compile(rb"(?m)^[^%\n]{0,80}\\usepackage\[(\w+)\]\{inputenc\}")
-_ENCODING_NAMES = {"ansinew": "cp1252", "applemac": "mac-roman"}
 _BEGIN_DOCUMENT = re.compile(r"\\begin\s?\{document\}")
 _INLINE_MATH = re.compile(r"((?:[^$\\\n]|\\.|\n(?![ \t]*+\n)){0,2000}+)\$", re.DOTALL)
 _ACCENTED = re.compile(r" ?(?:\{\s?\\?([A-Za-z])\s?\}|\\([ij])\b ?|([A-Za-z]))")
 _VERB = re.compile(r"\*?([^\w\s*{])([^\n]{0,200}?)\1")
 _ASSIGNMENT = re.compile(r" ?=? ?-?\d*+\.?\d++ ?(?:pt|em|ex|cm|mm|in)\b|=-?\d++")
 _LIGATURES = (("---", "—"), ("--", "–"), ("``", '"'), ("''", '"'), ("`", "'"))
+_RAISED_FORMULA = re.compile(r"\s?(?:\{\s?\})?\^\s?(\{[^$^_=]{0,80}\}|\\[a-z]{1,9}|[^\\{])\s?")
+_BARE_NAME = re.compile(r" ?([\w./-]{1,200}+)")
 _DEEPEST = 20
 _PARAGRAPH = "\n\n"
 
 
 def read(data: bytes, options: ReadOptions) -> Draft:
-    named = _INPUT_ENCODING.search(data, 0, 20_000)
-    declared = _ENCODING_NAMES.get(named[1].decode(), named[1].decode()) if named else None
-    text = without_comments(clean_characters(decode(data, options, declared)))
-    reader = _Reader(text, Macros(), options)
-    try:
-        body = reader.render()
-    except EOFError as error:
-        missing = "".join(filter(str.isprintable, str(error)))[:60]
-        raise UnreadableError(f"damaged: the LaTeX source has an unclosed {missing}") from None
-    text = _PARAGRAPH.join([*reader.titles[:1], body, *reader.notes])
+    text = decode_source(data, options)
+    reader = _Reader(text, Macros(), options, Parts(data, options))
+    body = reader.render()
+    claim = reader.front.claim()
+    text = set_marks_apart(_PARAGRAPH.join([claim.title, body, *reader.notes]))
     paragraphs = (paragraph.strip() for paragraph in re.split(r"\n\s*\n", _squeeze_lines(text)))
-    claim = Claim(ClaimSource.MARKUP, "".join(reader.titles[:1]), keywords=tuple(reader.keywords))
     return Draft(_PARAGRAPH.join(filter(None, paragraphs)), (claim,))
 
 
@@ -64,10 +58,18 @@ class _Group:
 
 
 class _Reader:
-    def __init__(self, text: str, macros: Macros, options: ReadOptions | None) -> None:
+    def __init__(
+        self,
+        text: str,
+        macros: Macros,
+        options: ReadOptions | None = None,
+        parts: Parts | None = None,
+    ) -> None:
         """Without options it renders the body of one macro, and learns no others."""
-        self.titles: list[str] = []
-        self.keywords: list[str] = []
+        self.front = Front()
+        self._parts = parts
+        # The files that are waiting for an included one to end.
+        self._including: list[Source] = []
         self.notes: list[str] = []
         self._source = Source(text)
         self._macros = macros
@@ -78,11 +80,29 @@ class _Reader:
         self._from_preamble: list[str] = []
 
     def render(self) -> str:
-        while (token := self._source.token()) and self._step(token):
-            pass
+        while self._render_file() and self._parts and self._including:
+            self._source = self._including.pop()
+            self._parts.leave()
         while len(self._groups) > 1:
             self._close()
         return "".join(self._groups[0].pieces)
+
+    def _render_file(self) -> bool:
+        """Go on to the end of a file. False at the end of the document."""
+        try:
+            while token := self._source.token():
+                if not self._step(token):
+                    return False
+        except EOFError as error:
+            if not self._parts:
+                raise
+            # A file of definitions has no prose to lose, and may use TeX beyond this reader.
+            if not (self._in_preamble and self._including):
+                cause = f"{self._parts.current or 'the LaTeX source'} has an unclosed {error!s:.60}"
+                raise UnreadableError(
+                    "damaged: " + "".join(filter(str.isprintable, cause))
+                ) from None
+        return True
 
     def _write(self, text: str) -> None:
         self._groups[-1].pieces.append(text)
@@ -101,24 +121,65 @@ class _Reader:
             self._display()
         elif token == "$":
             formula = self._source.take(_INLINE_MATH)
-            self._write(self._macros.formula(formula[1]) if formula else "$")
+            self._write(self._formula(formula[1]) if formula else "$")
         else:
             self._write({"~": " ", "&": _PARAGRAPH}.get(token) or _typeset(token))
         return True
 
+    def _formula(self, source: str) -> str:
+        if mark := _RAISED_FORMULA.fullmatch(source):
+            symbols = re.sub(r"\\([a-zA-Z]+|.)", lambda m: tables.SYMBOLS.get(m[1], ""), mark[1])
+            return raised(re.sub(r"[{} ]", "", symbols))
+        return self._macros.formula(source)
+
+    def _in_context(self, name: str) -> bool:
+        """Handle a command whose meaning depends on where it stands."""
+        role = self._groups[-1].role
+        if role == "a" and name in tables.IN_AUTHORS:
+            self._write(tables.IN_AUTHORS[name])
+        elif role == "a" and name in ("email", "hspace"):
+            self._write("\n" if name == "email" else tables.NEXT_NAME)
+            self._arguments("d")
+        elif role in "we" and name == "and":
+            self._write("; ")
+        elif role == "w" and name in tables.CLASSIFICATIONS:
+            self._close()
+        elif name in self._macros.texts and name in ("name", "authors", "up", "doi"):
+            self._expand(name)
+        elif name in COMMANDS:
+            self._include(name)
+        elif name == "endinput" and self._including:
+            self._source = Source("")
+        else:
+            self.front.has_ended |= name in ("section", "chapter", "bibitem")
+            return False
+        return True
+
+    def _include(self, command: str) -> None:
+        bare = self._source.take(_BARE_NAME) if command == "input" else None
+        self._source.take(OPTIONS if not bare else SPACE)
+        arguments = [bare[1]] if bare else [self._source.group() for _ in range(COMMANDS[command])]
+        names = [
+            re.sub(r"\\([A-Za-z]+) ?", lambda m: self._macros.texts.get(m[1], m[0]), name[:500])
+            for name in arguments
+        ]
+        if self._parts and (text := self._parts.enter(command, *names)) is not None:
+            self._including.append(self._source)
+            self._source = Source(text)
+
     def _command(self, name: str) -> None:
+        if self._in_context(name):
+            return
         if name in tables.ARGUMENTS:
             self._arguments(tables.ARGUMENTS[name])
         elif name in tables.REFERENCES:
             self._source.take(OPTIONS)
             argument = self._source.group()
-            self._write(self._macros.formula(argument) if name == "ensuremath" else GAP)
+            self._write(self._formula(argument) if name == "ensuremath" else GAP)
         elif name in self._macros.texts:
             self._expand(name)
         elif name in tables.ACCENTS and (letter := self._source.take(_ACCENTED)):
             self._write((letter[1] or letter[2] or letter[3]) + tables.ACCENTS[name])
-        elif name == "and" and self._groups[-1].role == "w":
-            self._write("; ")
         elif name in tables.SYMBOLS:
             self._write(tables.SYMBOLS[name])
             if len(name) <= 2 and name.isalpha():  # a letter within a word, as in "Stra\ss e"
@@ -135,7 +196,7 @@ class _Reader:
             self._source.take(OPTIONS)
             self._source.take(SPACE)
             # A title's line break is for looks. Elsewhere it ends a row, a verse or an address.
-            self._write({"t": " ", "w": "; "}.get(self._groups[-1].role, _PARAGRAPH))
+            self._write({"t": " ", "s": " ", "w": "; "}.get(self._groups[-1].role, _PARAGRAPH))
         elif name in ("item", "bibitem"):
             self._write(_PARAGRAPH)
             if name == "bibitem":
@@ -146,7 +207,7 @@ class _Reader:
 
     def _literal(self, name: str) -> bool:
         if name == "(":
-            self._write(self._macros.formula(self._source.until("\\)")))
+            self._write(self._formula(self._source.until("\\)")))
         elif name in self._macros.formula_openers and not self._in_preamble:
             self._display()
         elif name in ("verb", "lstinline") and (quoted := self._source.take(_VERB)):
@@ -161,7 +222,7 @@ class _Reader:
 
     def _define(self, command: str) -> None:
         if (definition := take_definition(command, self._source)) and self._options:
-            self._macros.learn(*definition, lambda body: _Reader(body, self._macros, None).render())
+            self._macros.learn(*definition, lambda body: _Reader(body, self._macros).render())
 
     def _expand(self, name: str) -> None:
         self._expanded += len(self._macros.texts[name])
@@ -177,6 +238,8 @@ class _Reader:
         while roles:
             self._source.take(OPTIONS)
             role, roles = roles[0], roles[1:]
+            if role == "o":
+                return
             if role == "d":
                 self._source.group()
             elif not self._source.take(OPEN_BRACE):
@@ -199,14 +262,21 @@ class _Reader:
         text = "".join(group.pieces)
         if group.role == "k":
             self._write(text)
-        elif group.role == "p":
-            self._write(f"{_PARAGRAPH}{text}{_PARAGRAPH}")
-            if self._in_preamble and len(self._groups) == 1:
-                self._from_preamble.append(self._groups[0].pieces[-1])
+        elif group.role == "r":
+            self._write(raised(text))
         elif group.role == "n":
             self.notes.append(text)
-        elif text.strip():
-            (self.titles if group.role == "t" else self.keywords).append(squeeze(text))
+        elif group.role == "e" and self._groups[-1].role in "wx":
+            self._write(f"{text}; ")
+        elif group.role != "p":
+            self.front.add(group.role, text)
+        if group.role in "pab":
+            text = text.replace(tables.NEXT_AUTHOR, _PARAGRAPH).replace(tables.NEXT_NAME, "\n")
+            self._write(_PARAGRAPH + text + _PARAGRAPH)
+            if self._in_preamble and len(self._groups) == 1:
+                self._from_preamble.append(self._groups[0].pieces[-1])
+        elif group.role == "i" and self.front.has_ended:
+            self._write(text)
         return group.following
 
     def _begin(self, environment: str) -> None:
@@ -223,7 +293,12 @@ class _Reader:
             self._arguments("d" if name == "minted" else "")
             self._write(_PARAGRAPH + self._source.until(f"\\end{{{environment}}}") + _PARAGRAPH)
         elif name in tables.KEYWORD_LISTS and len(self._groups) <= _DEEPEST:
-            self._groups.append(_Group("w"))
+            named = self._source.take(OPTIONS)
+            is_codes = named and re.search("MSC|AMS|JEL|PACS", named[0])
+            self._groups.append(_Group("x" if is_codes else "w"))
+        elif name == "abstract" and len(self._groups) <= _DEEPEST:
+            self._source.take(OPTIONS)
+            self._groups.append(_Group("b"))
         else:
             self._write(_PARAGRAPH)
             named = self._source.take(OPTIONS)
@@ -232,7 +307,10 @@ class _Reader:
             self._arguments(tables.ENVIRONMENT_ARGUMENTS.get(environment, ""))
 
     def _end(self, environment: str) -> bool:
-        if environment in tables.KEYWORD_LISTS and self._groups[-1].role == "w":
+        role = self._groups[-1].role
+        if role in (
+            "wx" if environment in tables.KEYWORD_LISTS else "b" * (environment == "abstract")
+        ):
             self._close()
         self._write(_PARAGRAPH)
         return environment != "document"

@@ -6,6 +6,10 @@ from keadaemon._reading.draft import word_set
 
 # Stands for a formula, citation or cross-reference: no phrase runs across it.
 GAP = "…"
+# Stands between the blocks of two authors.
+NEXT_AUTHOR = "\x03"
+# Stands for wide space between names on one line.
+NEXT_NAME = "\x04"
 
 ACCENTS = dict(
     zip(
@@ -44,17 +48,20 @@ SYMBOLS = {
     **dict(zip(_MARKS.split(), "–—/\\''_©··•«»\"\"", strict=True)),
     "LaTeXe": "LaTeX",
     "sep": "; ",
+    **dict(zip(["dag", "dagger", "ddag", "ddagger", "ast", "star"], "††‡‡**", strict=True)),
     "eg": "e.g.",
     "ie": "i.e.",
 }
 
 # The arguments of commands, a letter each: (k)eep, (d)rop, a (p)aragraph of its own, (n)ote,
-# (t)itle, key(w)ords. Any other command vanishes and leaves its arguments as text.
+# (t)itle, (s)ubtitle, (a)uthors, a(b)stract, a list of key(w)ords, one keyword (e)ntry, (y)ear or
+# date, DO(i), (r)aised, (o)ptions and nothing else.
+# Any other command vanishes and leaves its arguments as text.
 ARGUMENTS = {
     **dict.fromkeys(
         word_set(
             "part chapter section subsection subsubsection paragraph subparagraph caption "
-            "subtitle author frametitle abstract"
+            "frametitle"
         ),
         "p",
     ),
@@ -62,20 +69,24 @@ ARGUMENTS = {
         word_set(
             "label index input include includeonly includegraphics usepackage RequirePackage "
             "documentclass documentstyle bibliography bibliographystyle addbibresource vspace "
-            "hspace pagestyle thispagestyle pagenumbering color date thanks email inst institute "
+            "hspace pagestyle thispagestyle pagenumbering color thanks email inst institute "
             "affiliation affil address orcid orcidID titlerunning authorrunning markright nocite "
             "hyphenation cline cmidrule graphicspath hypersetup lstset geometry usetikzlibrary "
             "tikzset theoremstyle subjclass ccsdesc selectlanguage phantom newcounter stepcounter "
             "lstinputlisting todo captionsetup linespread IEEEauthorblockA fancyhead fancyfoot "
-            "lhead chead rhead lfoot cfoot rfoot fancyhf enlargethispage newlength acmDOI acmISBN "
-            "setcopyright"
+            "lhead chead rhead lfoot cfoot rfoot fancyhf enlargethispage newlength acmISBN "
+            "setcopyright IEEEauthorrefmark IEEEmembership IEEEcompsocitemizethanks affaddr fnref "
+            "corref tnoteref thanksref fntext cortext tnotetext ead authornote titlenote orcidlink "
+            "altaffiliation altaffilmark affiliations homepage curraddr urladdr shorttitle "
+            "shortauthors icmltitlerunning AuthorNames numberofauthors pacs acmPrice authormark"
         ),
         "d",
     ),
     **dict.fromkeys(
         word_set(
             "setlength addtolength setcounter addtocounter newtheorem markboth rule fontsize "
-            "DeclareMathOperator numberwithin addtocontents"
+            "DeclareMathOperator numberwithin addtocontents icmlaffiliation "
+            "icmlcorrespondingauthor icmlsetsymbol altaffiltext"
         ),
         "dd",
     ),
@@ -87,9 +98,20 @@ ARGUMENTS = {
     ),
     **dict.fromkeys(["multicolumn", "multirow", "resizebox"], "ddk"),
     **dict.fromkeys(["footnote", "footnotetext", "marginpar"], "n"),
-    **dict.fromkeys(["keywords", "keyword", "Keywords", "kwd", "IEEEkeywords"], "w"),
+    **dict.fromkeys(
+        word_set("keywords Keywords KEYWORDS IEEEkeywords icmlkeywords palavraschave"), "w"
+    ),
+    **dict.fromkeys(["keyword", "kwd"], "e"),
+    **dict.fromkeys(word_set("title Title TITLE icmltitle titulo"), "t"),
+    **dict.fromkeys(word_set("author Author AUTHOR authors authorsnames autor name"), "a"),
+    **dict.fromkeys(word_set("abstract Abstract ABSTRACT abst"), "b"),
+    **dict.fromkeys(word_set("date acmYear pubyear copyrightyear"), "y"),
+    **dict.fromkeys(word_set("doi DOI acmDOI"), "i"),
+    **dict.fromkeys(["textsuperscript", "up"], "r"),
+    "footnotemark": "o",
+    "icmlauthor": "ad",
+    "subtitle": "s",
     **dict.fromkeys(["hyperref", "makebox", "framebox"], "k"),
-    "title": "t",
     "texorpdfstring": "kd",
 }
 REFERENCES = word_set(
@@ -107,7 +129,8 @@ FORMULAS = frozenset(
     for star in ("", "*")
 )
 DROPPED = word_set(
-    "comment filecontents picture prooftree pspicture tikzcd tikzpicture CCSXML IEEEeqnarray"
+    "comment filecontents pgfpicture "
+    "picture prooftree pspicture tikzcd tikzpicture CCSXML IEEEeqnarray"
 )
 VERBATIM = frozenset(["verbatim", "Verbatim", "lstlisting", "minted"])
 KEYWORD_LISTS = frozenset(["keyword", "keywords", "IEEEkeywords"])
@@ -120,4 +143,13 @@ ENVIRONMENT_ARGUMENTS = {
     ),
     **dict.fromkeys(["tabularx", "tabular*", "wrapfigure", "list"], "dd"),
 }
+# Within an author block: what parts one author from the next, names on a line, and a name from
+# its address.
+IN_AUTHORS = {
+    **dict.fromkeys(word_set("and And AND alignauthor name IEEEauthorblockN"), NEXT_AUTHOR),
+    **dict.fromkeys(word_set("quad qquad hfill enspace"), NEXT_NAME),
+    "addr": "\n",
+}
+# Within a keyword list, these begin the codes of a classification.
+CLASSIFICATIONS = word_set("MSC PACS JEL")
 STATEMENTS = word_set("theorem lemma definition proposition corollary example remark")

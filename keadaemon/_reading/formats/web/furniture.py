@@ -1,0 +1,91 @@
+"""The tools, notices and lists of links that a publisher's page sets around an article."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from keadaemon._reading.draft import Claim, squeeze
+from keadaemon._reading.metadata.keywords import HEADING
+
+_SHORT = 200
+_PROSE = 300
+_KEYWORDS = re.compile(rf"(?:{HEADING})\b", re.IGNORECASE)
+_TOOL = re.compile(
+    r"(?i)\W{0,3}(?:(?:view|get|read|download|buy|purchase|rent|access|open|show|hide|print|save"
+    r"|share|export|e-?mail|cite|request|order|track|add|see|find|go|back|return|jump)\b.{0,30}"
+    r"\b(?:full.?text|pdf|html|xml|epub|article|paper|citations?|permissions?|reprints?|alerts?"
+    r"|access|abstract|slide|figure|image|table|list|library|cart|favou?rites|top|all|more|issue)\b"
+    r".{0,30}|(?:free |open |full |subscription |institutional )(?:access|text)(?: \(?\w{3,4}\)?)?"
+    r"|(?:sign|log) ?(?:in|out|up)\b.{0,50}|(?:subscribe|skip) (?:to|nav).{0,40}|subscribe|register"
+    r"|advertisement|pdf|html|share|tweet|print|e-?mail|metrics|altmetrics?|permalink|crossref"
+    r"|pubmed|google scholar|web of science|cited by.{0,9}|(?:previous|next) (?:article|section)"
+    r"|more (?:in|from|like|content|articles)\b.{0,50}|(?:related|similar|recommended|most \w+)"
+    r" (?:articles|content|reading)|loading\b.{0,30}|(?:rights (?:and|&) |reprints (?:and|&) )"
+    r"permissions|texte intégral|texto completo|volltext|télécharger.{0,20}"
+    r"|descargar.{0,20})\W{0,3}"
+)
+_NOTICE = re.compile(
+    r"(?i)\byou(?:r \w+)? (?:have|has|do not|don't|are|may|can|must|need)\b.{0,60}"
+    r"\b(?:access|subscri|(?:logg|sign)(?:ed)? ?in)|\bplease (?:log ?in|sign in|enable|subscribe)"
+    r"|\b(?:we|site) uses? cookies|\bjavascript (?:is|must be) (?:dis|en)abled"
+    r"|\b(?:this|the full text of this) (?:article|content) (?:is not|has failed|requires)"
+)
+
+
+class Block(NamedTuple):
+    text: str
+    # The share of its letters that are in links.
+    linked: float
+
+
+def without_furniture(
+    blocks: Sequence[Block], claim: Claim, site_names: Collection[str]
+) -> list[str]:
+    """For a page whose tags say that it presents one work, the one in the claim."""
+    title = _letters(claim.title)
+    surnames = {word for name in claim.authors for word in re.findall(r"\w{3,}", name)}
+    start = _start(blocks, title)
+    end = max(
+        (i for i, block in enumerate(blocks) if len(block.text) > _SHORT), default=len(blocks)
+    )
+    kept = []
+    in_keywords = False
+    for index, block in enumerate(blocks):
+        line = squeeze(block.text)
+        if len(line) > _SHORT or _letters(line) == title:
+            is_furniture = False
+        elif line.casefold() in site_names or _is_tool(line):
+            is_furniture = True
+        elif in_keywords or _KEYWORDS.match(line) or _is_of_the_work(line, surnames):
+            is_furniture = False
+        else:
+            # After the last of the prose, a few words are a label of the site's.
+            is_label = index > end and len(line.split()) <= 4 and not re.search(r"[\d;.]", line)
+            is_furniture = index < start or block.linked > 0.8 or is_label
+        in_keywords = bool(_KEYWORDS.match(line)) or (in_keywords and len(line.split()) <= 4)
+        if not is_furniture:
+            kept.append(block.text)
+    return kept
+
+
+def _is_tool(line: str) -> bool:
+    return bool((_TOOL.fullmatch(line) and not re.search(r"\w\.$", line)) or _NOTICE.search(line))
+
+
+def _is_of_the_work(line: str, names: set[str]) -> bool:
+    """It has a DOI, a copyright notice or an author's name."""
+    return "10." in line or "©" in line or not names.isdisjoint(re.findall(r"\w+", line))
+
+
+def _start(blocks: Sequence[Block], title: str) -> int:
+    """Where the title stands, if only short lines come before it."""
+    for index, block in enumerate(blocks):
+        if _letters(block.text[:1000]) == title:
+            return index
+        if len(block.text) > _PROSE:
+            break
+    return 0
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalpha, text)).casefold()

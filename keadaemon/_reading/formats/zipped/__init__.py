@@ -1,0 +1,1 @@
+"""Formats that are XML in a zip archive: .docx, .odt, .pptx and EPUB."""
