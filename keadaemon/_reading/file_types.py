@@ -50,10 +50,10 @@ CONVERTER_LINES = {
     key: f"{key} = {command}"
     for key, command in {
         "doc": '["antiword", "-w", "0", "-m", "UTF-8.txt", "{}"]',
-        "ps": '["ps2ascii", "{}"]',
+        "ps": """["sh", "-c", 'ps2pdf "$0" - | pdftotext - -', "{}"]""",
         **dict.fromkeys(["tif", "tiff", "png", "jpg", "jpeg"], _OCR),
-        SCANNED_PDF[1:]: '["sh", "-c", "pdftoppm -r 200 -gray $0 $0 && ls $0-*.pgm | '
-        'OMP_THREAD_LIMIT=1 tesseract - stdout", "{}"]',
+        SCANNED_PDF[1:]: """["sh", "-c", 'pdftoppm -r 200 -gray "$0" "$0" && ls "$0"-*.pgm | """
+        """OMP_THREAD_LIMIT=1 tesseract - stdout', "{}"]""",
     }.items()
 }
 # As in "2101.00001v2.gz" and "hep-th9901001.gz".

@@ -7,7 +7,9 @@ from keadaemon._reading.draft import Claim, ClaimSource, squeeze
 from keadaemon._reading.formats.styled import join_title
 
 _LONGEST = 50_000
-_MOST_ITEMS = 1000
+# YAML can repeat a long value many times by its alias.
+_MOST_ITEMS = 500
+_LONGEST_VALUE = 8000
 _BLOCK = re.compile(
     r"\s*+(---|\+\+\+)[ \t]*+\n((?:(?:[ \t]*+#.*+)?\n)*+[\"']?[\w-]++[\"']? *+[:=](?s:.*?))"
     r"\n(?:---|\+\+\+|\.\.\.)[ \t]*+$",
@@ -78,7 +80,11 @@ def _texts(value: object) -> list[str]:
 
 
 def _scalar(value: object) -> str:
-    return "" if value is None or isinstance(value, list | dict) else squeeze(str(value))
+    return (
+        ""
+        if value is None or isinstance(value, list | dict)
+        else squeeze(str(value)[:_LONGEST_VALUE])
+    )
 
 
 def _name(person: Mapping[object, object]) -> str:

@@ -5,13 +5,16 @@ Readers put raised text between RAISE and LOWER, and resolve it once they have i
 
 import re
 
+from keadaemon._reading.text.superscripts import begins_word, ends_word
+
 RAISE, LOWER = "\x01", "\x02"
 
 _RAISED = re.compile(r"\x01([^\x01\x02]{0,80}+)\x02")
 _MARKS = re.compile(r"(?:(?:\d{1,4}+|[a-h](?![a-z]))[\s,;–)-]{0,3}+|[^\w+−-])++")
 _CHARGE = re.compile(r"\d?[+−–-]")
-_WORD_END = re.compile(r"(?:[^\W\d_]{3}|\b[A-Z][a-z]|[^\W\d_]{2}[.,;:)])\Z")
-_WORD_START = re.compile(r"[^\W\d_][a-zà-ÿ]{2}|[A-Z]{4}")
+# Too short to be a word that takes a note, as in the orbital "sd4".
+_SYMBOL = re.compile(r"\b[a-z]{2}\Z")
+_CONTEXT = 12
 
 
 def raised(text: str) -> str:
@@ -35,24 +38,25 @@ def replace_raised(text: str, replacement: str) -> str:
     return _RAISED.sub(replacement, text).replace(RAISE, "").replace(LOWER, "")
 
 
-def _before(match: re.Match[str]) -> str:
-    return match.string[max(0, match.start() - 4) : match.start()]
-
-
 def _is_mark(content: str) -> bool:
     return bool(_MARKS.fullmatch(content)) and not _CHARGE.fullmatch(content)
 
 
+def _follows_word(match: re.Match[str]) -> bool:
+    before = match.string[max(0, match.start() - _CONTEXT) : match.start()]
+    is_apart = not before[-1:].strip() or before[-1] in "([-/"
+    return not (is_apart or ends_word(before, match[1]) or _SYMBOL.search(before))
+
+
 def _spaced(match: re.Match[str]) -> str:
-    content, before = match[1], _before(match)
+    content, after = match[1], match.string[match.end() : match.end() + _CONTEXT]
     if not _is_mark(content):
         return content
-    is_after_word = _WORD_END.search(before) or (before[-1:].isdigit() and content[0].isdigit())
-    is_before_word = _WORD_START.match(match.string, match.end())
-    return " " * bool(is_after_word) + content + " " * bool(is_before_word)
+    leads_word = after[:2].isalpha() and not begins_word(content, after)
+    return " " * _follows_word(match) + content + " " * leads_word
 
 
 def _unless_mark(match: re.Match[str]) -> str:
     is_last = not match.string[match.end() : match.end() + 3].strip()
-    is_note = _is_mark(match[1]) and (not match[1].isalnum() or _WORD_END.search(_before(match)))
+    is_note = _is_mark(match[1]) and (not match[1].isalnum() or _follows_word(match))
     return "" if is_last and is_note else _spaced(match)

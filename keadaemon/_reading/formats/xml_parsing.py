@@ -35,10 +35,10 @@ def parse(chunks: Iterable[bytes], handler: Handler, encoding: str | None = None
         handler.end(element.rpartition(":")[2])
 
     parser = expat.ParserCreate(encoding)
-    parser.buffer_text = parser.specified_attributes = True
+    parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = handler.data
-    parser.EntityDeclHandler = _refuse_entity
+    parser.EntityDeclHandler, parser.AttlistDeclHandler = _refuse_entity, _refuse_defaults
     # The DTD is not fetched. Those of publishing give characters the names that HTML gives them.
     parser.SkippedEntityHandler = lambda name, _: handler.data(html5.get(f"{name};", " "))
     length = 0
@@ -64,6 +64,11 @@ def _refuse_entity(name: str, is_parameter: bool, value: str | None, *_: object)
     """An entity without a value names a file, usually a figure, which is never opened."""
     if value is not None:
         raise UnreadableError("damaged: the document defines XML entities, which are not expanded")
+
+
+def _refuse_defaults(*_: object) -> None:
+    """They would be copied to every element, as entities would be."""
+    raise UnreadableError("damaged: the document declares XML attributes, which are not expanded")
 
 
 def attribute(attributes: Mapping[str, str], name: str) -> str:

@@ -21,8 +21,13 @@ class Front:
 
     def add(self, role: str, text: str) -> None:
         """`role` is one of the letters of `tables.ARGUMENTS`."""
-        if text.strip() and not (self.has_ended and role in "aiy"):
+        if text.strip() and not (self.has_ended and role == "y"):
             self._fields[role].append(text)
+
+    @property
+    def translations(self) -> list[str]:
+        """A second keyword list gives the first in another language."""
+        return self._fields["w"][1:]
 
     def claim(self) -> Claim:
         title, subtitle, date, doi, abstract = ("".join(self._fields[r][:1]) for r in "tsyib")
@@ -30,7 +35,6 @@ class Front:
         # A template's year stays until the publisher gives the DOI.
         if doi and _PLACEHOLDER.search(squeeze(doi[:200])):
             date = doi = ""
-        # A second list is a translation of the first.
         keywords = self._fields["w"][:1] or self._fields["e"]
         return Claim(
             ClaimSource.MARKUP,

@@ -37,7 +37,9 @@ def read(data: bytes, options: ReadOptions) -> Draft:
     reader = _Reader(text, Macros(), options, Parts(data, options))
     body = reader.render()
     claim = reader.front.claim()
-    text = set_marks_apart(_PARAGRAPH.join([claim.title, body, *reader.notes]))
+    text = set_marks_apart(
+        _PARAGRAPH.join([claim.title, body, *reader.notes, *reader.front.translations])
+    )
     paragraphs = (paragraph.strip() for paragraph in re.split(r"\n\s*\n", _squeeze_lines(text)))
     return Draft(_PARAGRAPH.join(filter(None, paragraphs)), (claim,))
 
@@ -151,7 +153,8 @@ class _Reader:
         elif name == "endinput" and self._including:
             self._source = Source("")
         else:
-            self.front.has_ended |= name in ("section", "chapter", "bibitem")
+            if name in ("section", "chapter", "bibitem") and not self._in_preamble:
+                self.front.has_ended = True
             return False
         return True
 
@@ -260,13 +263,16 @@ class _Reader:
     def _close(self) -> str:
         group = self._groups.pop()
         text = "".join(group.pieces)
-        if group.role == "k":
+        is_listed = group.role == "e" and self._groups[-1].role in "wx"
+        # In the body, \name or \keyword is the author's own command for a style of type.
+        if group.role == "k" or (group.role in "aei" and self.front.has_ended and not is_listed):
             self._write(text)
-        elif group.role == "r":
+            return group.following
+        if group.role == "r":
             self._write(raised(text))
         elif group.role == "n":
             self.notes.append(text)
-        elif group.role == "e" and self._groups[-1].role in "wx":
+        elif is_listed:
             self._write(f"{text}; ")
         elif group.role != "p":
             self.front.add(group.role, text)
@@ -275,15 +281,13 @@ class _Reader:
             self._write(_PARAGRAPH + text + _PARAGRAPH)
             if self._in_preamble and len(self._groups) == 1:
                 self._from_preamble.append(self._groups[0].pieces[-1])
-        elif group.role == "i" and self.front.has_ended:
-            self._write(text)
         return group.following
 
     def _begin(self, environment: str) -> None:
         name = environment.rstrip("*")
         if name == "document":
             self._groups = [_Group("k", pieces=self._from_preamble)]
-            self._in_preamble = False
+            self._in_preamble = self.front.has_ended = False
         elif environment in tables.FORMULAS:
             self._display()
         elif name in tables.DROPPED:

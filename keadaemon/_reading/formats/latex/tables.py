@@ -94,7 +94,11 @@ ARGUMENTS = {
         ["newenvironment", "renewenvironment", "definecolor", "addcontentsline"], "ddd"
     ),
     **dict.fromkeys(
-        word_set("href textcolor colorbox foreignlanguage parbox raisebox scalebox rotatebox"), "dk"
+        word_set(
+            "href hyperlink hypertarget textcolor colorbox foreignlanguage parbox raisebox "
+            "scalebox rotatebox"
+        ),
+        "dk",
     ),
     **dict.fromkeys(["multicolumn", "multirow", "resizebox"], "ddk"),
     **dict.fromkeys(["footnote", "footnotetext", "marginpar"], "n"),

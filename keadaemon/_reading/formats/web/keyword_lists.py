@@ -16,7 +16,7 @@ _LABELS = "h1, h2, h3, h4, h5, h6, dt, th, td, strong, b, span, p, div"
 # The site's own index terms, and keywords of other pages.
 _NOT_THE_AUTHORS = re.compile(r"(?i)related|cloud|search-?(?:form|box)|popular|abbrev|mesh|jel")
 _MOST_TRIED = 40
-_LONGEST = 3000
+_LONGEST_MARKUP = 20_000
 
 
 class KeywordList(NamedTuple):
@@ -55,8 +55,9 @@ def _after_headings(page: LexborHTMLParser) -> Iterator[LexborNode]:
 
 def _as_list(node: LexborNode) -> KeywordList | None:
     names = f"{node.attributes.get('class')} {node.attributes.get('id')}"
-    if len(whole := squeeze(node.text())) > _LONGEST or _NOT_THE_AUTHORS.search(names):
+    if len(node.html or "") > _LONGEST_MARKUP or _NOT_THE_AUTHORS.search(names):
         return None
+    whole = squeeze(node.text())
     for selector in ("li", ".kwd, .keyword, .Keyword", "a", "dd", "span"):
         items = [item for item in node.css(selector)[:100] if item.mem_id != node.mem_id]
         texts = [squeeze(item.text()).strip(",;·•|. ") for item in items]

@@ -9,6 +9,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
 from keadaemon._reading.draft import Claim, ClaimSource, Draft, squeeze, word_set
+from keadaemon._reading.formats.styled import join_title
 from keadaemon._reading.formats.superscripts import LOWER, RAISE, set_marks_apart, without_marks
 from keadaemon._reading.formats.web import meta_tags
 from keadaemon._reading.formats.web.furniture import Block, without_furniture
@@ -124,7 +125,9 @@ def _untagged_claims(
     titles = [_without_site(squeeze(title), headings, sites) for title in stored]
     # The first heading may be the site's name, so one that the page's title repeats comes first.
     headings.sort(key=lambda heading: heading not in titles)
-    yield Claim(ClaimSource.PRINTED, "".join(headings[:1]), abstract=_abstract(page))
+    subtitle = page.css_first("h1 + .subtitle")
+    printed = join_title("".join(headings[:1]), subtitle.text() if subtitle else "")
+    yield Claim(ClaimSource.PRINTED, printed, abstract=_abstract(page))
     offered = (meta_tags.own_keywords(fields[n], fields, text) for n in ("keywords", "dc.subject"))
     yield Claim(
         ClaimSource.PROPERTIES,

@@ -28,7 +28,8 @@ def read(package: Package) -> Draft:
     length = 0
     for part in dict.fromkeys(links[link][1] for link in order):
         paragraphs = sorted(_paragraphs(package.tree(part)), key=lambda p: p.style not in _TITLES)
-        claims = claims or [_title_slide(paragraphs)]
+        if paragraphs and not claims:
+            claims.append(_title_slide(paragraphs))
         related = package.relationships(part).values()
         # SmartArt keeps its words in a part of their own.
         for wanted in ("diagramData", "notesSlide"):
