@@ -19,6 +19,7 @@ from keadaemon._reading import (
     stem_of,
 )
 from tests.reading.clean_copies import BODY, CLEAN, read
+from tests.reading.packages import epub, jats, pptx, shape, tar
 from tests.reading.producers import column, docx, odt, pdf, wrap
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -27,6 +28,11 @@ SAMPLES = {
     "a.odt": odt(f"<text:p>{CLEAN}</text:p>"),
     "a.pdf": pdf([column(wrap(BODY, 90), 72)]),
     "a.txt.gz": gzip.compress(CLEAN.encode()),
+    "a.nxml": jats(body=f"<p>{CLEAN}</p>"),
+    "a.epub": epub([CLEAN]),
+    "a.pptx": pptx([shape(CLEAN)]),
+    "a.rtf": rf"{{\rtf1 {CLEAN}}}".encode("cp1252"),
+    "a.tar": tar({"a.tex": r"\documentclass{a}" + CLEAN}, is_gzipped=False),
     **dict.fromkeys(["a.txt", "a.md", "a.html", "a.tex"], CLEAN.encode()),
 }
 
@@ -62,7 +68,9 @@ def test_plain_text_loads_no_library():
         "read_document('a.txt', b'G\\xf6del', ReadOptions()); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
-    assert not {"charset_normalizer", "numpy", "pypdfium2", "pyromark", "selectolax"} & set(loaded)
+    assert not {"charset_normalizer", "numpy", "pypdfium2", "pyromark", "selectolax", "yaml"} & set(
+        loaded
+    )
 
 
 @pytest.mark.parametrize(
@@ -86,6 +94,8 @@ def test_every_format_keeps_to_the_text_limit(name):
     [
         ("a.txt.gz", lambda: gzip.compress(b"word " * 200_000) * 1000),
         ("a.docx", lambda: docx("<w:p/>" * 4_000_000)),
+        ("a.epub", lambda: epub([" " * 30_000_000])),
+        ("a.tgz", lambda: tar({"a.tex": " " * 30_000_000})),
         ("a.tex", lambda: rb"\def\a{" + b"x" * 200 + b"}" + rb"\a" * 100_000),
     ],
 )
@@ -104,6 +114,7 @@ SYNTAX = st.sampled_from(
     [
         *(bytes([byte]) for byte in b'{}[]$%&\\<>#*`-:,;"\n\r\t \0\xe9\x81'),
         *rb"\begin{ \end{ document} keyword} \title{ \def\a \a \item \' \verb| \footnote{".split(),
+        *rb"\input{ \author{ $^ \u-1 \bin9 \footnote \'e9 \super &x; <![CDATA[ <xref>".split(),
         *b"<p> <pre> </div> <h1> <sup> <meta charset= --- title: Keywords: word \xff\xfe".split(),
     ]
 )

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keadaemon._errors import UnreadableError
+from tests.reading.claims import claimed, record
 from tests.reading.clean_copies import (
     BODY,
     CLEAN,
@@ -14,6 +15,7 @@ from tests.reading.clean_copies import (
     paragraphs,
     read,
 )
+from tests.reading.packages import relationships
 from tests.reading.producers import archive, docx, odt
 
 OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
@@ -106,3 +108,80 @@ def test_how_text_is_cut_into_runs_makes_no_difference(document):
     writer = odt("".join(f"<text:p>{paragraph}</text:p>" for paragraph in spans))
     assert paragraphs(read("a.docx", word).text) == expected
     assert paragraphs(read("a.odt", writer).text) == expected
+
+
+def word_with_parts(body, **members):
+    """A document with other parts, named by their paths below `word`."""
+    parts = {f"word/{name}": content for name, content in members.items()}
+    return archive({"word/document.xml": f"<w:document>{body}</w:document>"} | parts)
+
+
+def styled(style, text):
+    return f'<w:p><w:pPr><w:pStyle w:val="{style}"/></w:pPr>{runs(text)}</w:p>'
+
+
+def looks(settings, text):
+    return f"<w:r><w:rPr>{settings}</w:rPr><w:t>{text}</w:t></w:r>"
+
+
+def test_words_styles_give_the_printed_record_by_their_names():
+    names = {"a": "Title", "b": "Subtitle", "c": "Journal_1.3_authornames", "d": "Abstract"}
+    styles = "".join(
+        f'<w:style w:styleId="{key}"><w:name w:val="{name}"/></w:style>'
+        for key, name in names.items()
+    )
+    texts = ["On Cuts", "A Note", "Ann Lee and Bo Wu, Logic Institute", "We cut."]
+    data = word_with_parts("".join(map(styled, names, texts)), **{"styles.xml": f"<s>{styles}</s>"})
+    expected = ("On Cuts: A Note", ("Ann Lee", "Bo Wu"), None, None, "We cut.")
+    assert record("a.docx", data, "printed")[:5] == expected
+
+
+def test_the_largest_opening_type_is_the_title_unless_headings_have_it():
+    large = "<w:p>" + looks('<w:sz w:val="36"/>', "{}") + "</w:p>"
+    body = f"<w:p>{runs('Notes')}</w:p>{large.format(TITLE)}<w:p>{runs(BODY[0])}</w:p>"
+    stored = "<p><dc:title>Type the Name of the Manuscript</dc:title></p>"
+    assert read("a.docx", docx(body, core=stored)).title == TITLE
+    assert claimed("a.docx", docx(body + large.format(HEADING)), "title", "printed") is None
+
+
+def test_a_files_own_dates_and_its_last_editor_are_not_claimed():
+    meta = "<m><dc:creator>Clerk</dc:creator><meta:initial-creator>Ann Lee</meta:initial-creator>"
+    data = odt("<text:p>Text.</text:p>", meta + "<dc:date>2021-01-01</dc:date></m>")
+    assert record("a.odt", data, "properties")[1:3] == (("Ann Lee",), None)
+
+
+def test_word_hides_raises_and_drops_as_it_prints():
+    styles = '<s><w:style w:styleId="h"><w:rPr><w:vanish/></w:rPr></w:style></s>'
+    body = f'<w:p><w:pPr><w:framePr w:dropCap="drop"/></w:pPr>{runs("P")}</w:p>'
+    body += f"<w:p><w:pPr><w:rPr><w:vanish/></w:rPr></w:pPr>{runs('roofs')}"
+    body += looks('<w:vertAlign w:val="superscript"/>', "3") + looks("<w:vanish/>", "unseen")
+    body += looks('<w:rStyle w:val="h"/>', "unseen") + looks('<w:vanish w:val="0"/>', " end")
+    data = word_with_parts(body + "</w:p>" + styled("h", "unseen"), **{"styles.xml": styles})
+    assert read("a.docx", data).text == "Proofs 3 end"
+
+
+def test_open_document_hides_and_raises_as_it_prints():
+    style = '<style:style style:name="{}"><style:text-properties {}/></style:style>'
+    body = style.format("h", 'text:display="none"') + style.format("r", 'style:text-position="33%"')
+    body += '<text:p>Proofs<text:span text:style-name="r">3</text:span>'
+    body += '<text:span text:style-name="h">unseen</text:span></text:p>'
+    body += '<text:section text:display="none"><text:p>unseen</text:p></text:section>'
+    assert read("a.odt", odt(body)).text == "Proofs 3"
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("c.html", "<p>two</p>"),
+        ("c.txt", "two"),
+        ("c.rtf", r"{\rtf1 two}"),
+        ("c.mht", "MIME-Version: 1.0\nContent-Type: text/html\n\n<p>two</p>"),
+        ("c.docx", docx(f"<w:p>{runs('two')}</w:p>")),
+    ],
+    ids=range(5),
+)
+def test_an_embedded_chunk_is_read_in_its_place(name, content):
+    body = f'<w:p>{runs("one")}</w:p><w:altChunk r:id="r0"/><w:p>{runs("three")}</w:p>'
+    links = relationships(("aFChunk", f"/word/{name}"))
+    data = word_with_parts(body, **{name: content, "_rels/document.xml.rels": links})
+    assert paragraphs(read("a.docx", data).text) == ["one", "two", "three"]

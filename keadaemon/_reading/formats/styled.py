@@ -20,7 +20,7 @@ _LARGER = 1.15
 _ROLES = {
     "subtitle": r"subtitle|untertitel|soustitre|subt[ií]?tulo|sottotitolo|ondertitel",
     "": r"head(?!ing1$)|caption|table|fig|toc|ref|biblio|section|chapter|short|running|affil"
-    r"|address|note|info|bio|contrib|corresp|mail|journal|(?:abstract|keywords?|author)title",
+    r"|address|note|info|bio|contrib|corresp|mail|(?:journal|abstract|keywords?|author)title",
     "title": r"(?:title|titel|titre|t[ií]?tulo|titolo)(?:document|ofpaper|main)?$",
     "authors": r"(?:authors?|autor(?:e[ns]|i)?|auteurs?)(?:names?|list|group)?$|byline",
     "date": r"^(?:date|datum|fecha)$",
