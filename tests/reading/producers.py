@@ -46,19 +46,21 @@ def column(lines, x, top=700):
 SCAN = "q 612 0 0 792 0 0 cm BI /W 1 /H 1 /BPC 8 /CS /G ID x EI Q\n"
 
 
-def pdf(pages, info="", trailer=""):
-    """`pages` holds each page's operators."""
+def pdf(pages, info="", trailer="", catalog="", page_entries="", font_entries="", extra=()):
+    """`pages` holds each page's operators. The `extra` objects are numbered on from the pages."""
     kids = " ".join(f"{5 + 2 * index} 0 R" for index in range(len(pages)))
     objects = [
-        "<< /Type /Catalog /Pages 2 0 R >>",
+        f"<< /Type /Catalog /Pages 2 0 R {catalog} >>",
         f"<< /Type /Pages /Kids [{kids}] /Count {len(pages)} /MediaBox [0 0 612 792] >>",
-        "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
+        "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding "
+        f"{font_entries} >>",
         f"<< {info} >>",
     ]
     for page in pages:
-        stream, font = "".join(page), "/Resources << /Font << /F1 3 0 R >> >>"
+        stream, font = "".join(page), f"/Resources << /Font << /F1 3 0 R >> >> {page_entries}"
         objects.append(f"<< /Type /Page /Parent 2 0 R {font} /Contents {len(objects) + 2} 0 R >>")
         objects.append(f"<< /Length {len(stream)} >>\nstream\n{stream}\nendstream")
+    objects += extra
     text, table = "%PDF-1.4\n", f"xref\n0 {len(objects) + 1}\n0000000000 65535 f \n"
     for number, body in enumerate(objects, 1):
         table += f"{len(text):010} 00000 n \n"

@@ -5,13 +5,19 @@ from collections.abc import Iterable
 
 from keadaemon._reading.draft import squeeze
 
-_STRONG = re.compile(r";| [·⋅∙] ?|(?<!l)·|·(?!l)|[•▪●|]")
+_STRONG = re.compile(r";| [·⋅∙] ?|[⋅∙・](?= )|(?<!l)·|·(?!l)|[•▪●■◆♦|؛]")
+# Some fonts' raised dot is a full stop that has been moved up.
+_STRONG_OR_DOT = re.compile(rf"{_STRONG.pattern}| \.(?: |$)(?!\.)")
 # Not the comma of "2,4-D", "1,000" or "Na,K-ATPase".
-_COMMA = re.compile(r",(?:(?= )|(?<!\d,)(?![A-Z]'?-)|(?<=\d,)(?!\d))")
+_COMMA = re.compile(r",(?:(?= )|(?<!\d,)(?![A-Z]'?-)|(?<=\d,)(?!\d))|[、،]")
+_EITHER = re.compile(f"{_STRONG.pattern}|{_COMMA.pattern}")
+_WIDE_GAP = re.compile(r"(?<=\S)(?: {3,}+| *+\t\s*+)(?=\S)")
 _DASH = re.compile(r" (?:-{1,3}|[–/]) |—|---")
 _BRACKETED = re.compile(r"\([^()]{0,80}+\)|\[[^\[\]]{0,80}+\]|(?<![^ ,;])\"[^\"]{1,200}+\"")
 # Not the full stop of an initial or a common abbreviation.
-FULL_STOP = re.compile(r"\.(?<!\b[A-Za-z]\.)(?<!\b(?:vs|St|sp|Dr|al)\.)(?: +|$)")
+FULL_STOP = re.compile(
+    r"\.(?<!\b[A-Za-z]\.)(?<!\b(?:vs|St|sp|Dr|al|pv|cv)\.)(?<!\b(?:spp|var|nov)\.)(?: +|$)"
+)
 
 
 def split_list(line: str) -> list[str]:
@@ -21,15 +27,33 @@ def split_list(line: str) -> list[str]:
 
 def split_keywords(line: str) -> list[str]:
     """As `split_list`, with the dashes and full stops that journals also use."""
-    phrases = _split_at_first_of(line, (_STRONG, _COMMA, _DASH, FULL_STOP))
+    phrases = _split_at_first_of(line, _likeliest_separators(line))
+    if len(phrases) == 1:
+        phrases = [squeeze(phrase) for phrase in _WIDE_GAP.split(line)]
     if len(phrases) > 1:
         phrases[-1] = re.sub(r"^(?:and|y|et|und|e|en|&) ", "", phrases[-1])
     return [unquote(_without_full_stop(phrase)) for phrase in phrases]
 
 
+def _likeliest_separators(line: str) -> tuple[re.Pattern[str], ...]:
+    """A rare comma stands within a phrase, and a lone semicolon among commas is a slip."""
+    line = _masked(squeeze(line)).rstrip(".,; ")
+    commas, strong = len(_COMMA.findall(line)), len(_STRONG_OR_DOT.findall(line))
+    if strong:
+        return (_EITHER,) if strong == 1 and commas > 2 else (_STRONG_OR_DOT,)
+    for separator in (_DASH, FULL_STOP):
+        if len(separator.findall(line)) > commas + 1:
+            return (separator,)
+    return _COMMA, _DASH, FULL_STOP
+
+
+def _masked(line: str) -> str:
+    return _BRACKETED.sub(lambda match: "x" * len(match[0]), line)
+
+
 def _split_at_first_of(line: str, separators: Iterable[re.Pattern[str]]) -> list[str]:
     line = squeeze(line)
-    masked = _BRACKETED.sub(lambda match: "x" * len(match[0]), line)
+    masked = _masked(line)
     for separator in separators:
         cuts = [match.span() for match in separator.finditer(masked)]
         if cuts:
@@ -40,7 +64,7 @@ def _split_at_first_of(line: str, separators: Iterable[re.Pattern[str]]) -> list
 
 
 def _without_full_stop(phrase: str) -> str:
-    return phrase if re.search(r"\.\w\.$", phrase) else phrase.rstrip(". ")
+    return phrase if re.search(r"\.\w\.$", phrase) else phrase.rstrip(".,;。 ")
 
 
 def unquote(phrase: str) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from keadaemon._reading.text.hyphenation import join_broken_words
+from keadaemon._reading.text.superscripts import SUPERSCRIPTS, set_marks_apart
 
 _ORDINARY = bytes(range(0x20, 0x7F)) + b"\n\t"
 _SOFT_HYPHEN = "\xad"
@@ -24,6 +25,10 @@ def _replacements() -> dict[str, str]:
     # Ligatures and full-width ASCII. NFKC as a whole would also flatten x² and ½.
     for code in (0x132, 0x133, *range(0xFB00, 0xFB07), *range(0xFF01, 0xFF5F)):
         table[chr(code)] = unicodedata.normalize("NFKC", chr(code))
+    # The shapes that Arabic and Hebrew letters take in a word, and their ligatures.
+    for code in (*range(0xFB1D, 0xFD3E), 0xFDF2, *range(0xFE70, 0xFEFD)):
+        if (letters := unicodedata.normalize("NFKC", chr(code)).strip()) != chr(code):
+            table[chr(code)] = letters
     for kept in "\n\t\r\f":
         del table[kept]
     return table
@@ -63,7 +68,10 @@ def _respell(text: str, present: set[str]) -> str:
         text = text.replace("\f", "\n")
     if any("\ud800" <= character <= "\udfff" for character in present):
         text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-    return text if text.isascii() else _compose(text, present)
+    if text.isascii():
+        return text
+    text = _compose(text, present)
+    return text if present.isdisjoint(SUPERSCRIPTS) else set_marks_apart(text)
 
 
 def _compose(text: str, present: set[str]) -> str:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import groupby, pairwise, zip_longest
 
+from keadaemon._reading.formats.pdf.keyword_lines import lay_out_keywords
 from keadaemon._reading.formats.pdf.lines import Line
 
 _NEIGHBOURS = 4
@@ -16,12 +17,17 @@ def lay_out(lines: list[Line], body_size: float) -> str:
     leading = _usual_leading(lines, body_size)
     lines, inserts = _lift_inserts(lines, body_size)
     pieces, waiting = [lines[0].text], []
+    lines, joints = lay_out_keywords(lines, leading)
     for index, (line, following) in enumerate(pairwise(lines)):
         nearby = lines[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS + 1]
         if index in inserts:
             waiting.append(inserts[index])
-        if index in inserts or not _ends_paragraph(line, following, nearby, leading, body_size):
-            pieces += ("\n", following.text)
+        joint = joints.get(index + 1)
+        if joint is None:
+            ends = _ends_paragraph(line, following, nearby, leading, body_size)
+            joint = "\n\n" if ends and index not in inserts else "\n"
+        if joint != "\n\n":
+            pieces += (joint, following.text)
         else:
             pieces += (*waiting, "\n\n", following.text)
             waiting = []
@@ -80,11 +86,14 @@ def _ends_paragraph(
         return True
     beside = [other.left for other in nearby if abs(other.left - following.left) < 4 * size]
     indent = following.left - (line.left if is_below else min(beside))
-    return indent > size * 0.7 and bool(_SENTENCE_END.search(text))
+    return indent > size * 0.7 and not line.is_right_to_left and bool(_SENTENCE_END.search(text))
 
 
 def _stops_short(line: Line, following: Line, nearby: list[Line]) -> bool:
     """Whether the next word would have fitted on the line, with room to spare."""
+    if line.is_right_to_left:
+        room = line.left - min(o.left for o in nearby if abs(o.right - line.right) < 4 * line.size)
+        return room > 0.25 * (line.right - line.left) + 4 * line.size
     column = (other for other in nearby if abs(other.left - line.left) < 4 * line.size)
     rights = sorted(other.right for other in column)
     # Not the very longest: one line may stick out into the margin or span two columns.

@@ -2,36 +2,37 @@
 
 import re
 import unicodedata
-from collections import Counter
 
 import pypdfium2
 import pypdfium2.raw as pdfium
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.draft import Claim, Draft
+from keadaemon._reading.draft import Claim, ClaimSource, Draft
 from keadaemon._reading.formats.pdf import front_page
+from keadaemon._reading.formats.pdf.accents import attach_loose_accents
+from keadaemon._reading.formats.pdf.annotations import page_annotations, with_fields
 from keadaemon._reading.formats.pdf.columns import in_reading_order
-from keadaemon._reading.formats.pdf.lines import Line, dominant_size, page_lines
+from keadaemon._reading.formats.pdf.drop_caps import with_drop_caps_joined
+from keadaemon._reading.formats.pdf.line_numbers import without_line_numbers
+from keadaemon._reading.formats.pdf.lines import Line, dominant_size, page_lines, usual_turn
 from keadaemon._reading.formats.pdf.margins import without_running_heads
 from keadaemon._reading.formats.pdf.paragraphs import lay_out
+from keadaemon._reading.formats.pdf.sidebars import with_sidebar_apart
 from keadaemon._reading.limits import text_too_large
+from keadaemon._reading.metadata.keywords import are_about, keywords_from_metadata
 
 _USE_OCR = "run OCR on it, or configure a converter for .pdf"
 # A scan may still carry a library's stamp or a page number as text.
 _STAMP_WORDS = 30
 _FRONT_PAGES = 3
+_LONGEST_KEYWORDS = 4000
 # TeX's bitmap fonts give no Unicode, so ligatures arrive as their codes in T1 or OT1.
 _TEX_LIGATURES = {
     **dict(zip("\x1b\x1c\x1d\x1e\x1f", ("ff", "fi", "fl", "ffi", "ffl"), strict=True)),
     **dict(zip("\x0b\x0c\x0e\x0f", ("ff", "fi", "ffi", "ffl"), strict=True)),
 }
 _TEX_PUNCTUATION = {"\x10": '"', "\x11": '"', "\x15": "–", "\x16": "—"}
-# TeX draws an accent and then its letter.
-_ACCENTS = dict(
-    zip("´`¨ˆ˜ˇ˘˚˝¸", "\u0301\u0300\u0308\u0302\u0303\u030c\u0306\u030a\u030b\u0327", strict=True)
-)
-_LOOSE_ACCENT = re.compile(r"([´¨ˆ˜ˇ˘˚˝]|`(?<=[^\W\d_]`))([A-Za-zı])|¸([cCsStT])|([cC])¸")
 
 
 def read(data: bytes, options: ReadOptions) -> Draft:
@@ -40,10 +41,12 @@ def read(data: bytes, options: ReadOptions) -> Draft:
         raise UnreadableError(f"damaged: not a PDF but {cause}; fetch it again or rename it")
     try:
         with pypdfium2.PdfDocument(data) as document:
-            pages = _read_pages(document, options)
+            pages, comments = _read_pages(document, options)
+            pages = with_drop_caps_joined(without_line_numbers(pages))
             body_size = dominant_size([line for page in pages for line in page])
             upright, sideways = _part_by_turn(pages)
-            text = _compose(upright, sideways, body_size)
+            upright[:_FRONT_PAGES] = map(with_sidebar_apart, upright[:_FRONT_PAGES])
+            text = _compose(upright, sideways + comments, body_size)
             _refuse_gibberish(text)
             front = [in_reading_order(page) for page in upright[:_FRONT_PAGES]]
             claims = front_page.claims(document, data, front, body_size)
@@ -53,14 +56,31 @@ def read(data: bytes, options: ReadOptions) -> Draft:
                 "encrypted: the PDF needs a password; save a copy without one"
             ) from None
         raise UnreadableError("damaged: the PDF is cut short or corrupt; fetch it again") from None
-    return Draft(_repair(text), tuple(map(_repair_claim, claims)))
+    text = _repair(text)
+    return Draft(text, tuple(_repair_claim(_without_stray_keywords(c, text)) for c in claims))
 
 
-def _read_pages(document: pypdfium2.PdfDocument, options: ReadOptions) -> list[list[Line]]:
+def _read_pages(
+    document: pypdfium2.PdfDocument, options: ReadOptions
+) -> tuple[list[list[Line]], list[str]]:
+    """The lines of each page, and all comments."""
+    if document.get_formtype() == pdfium.FORMTYPE_ACRO_FORM:
+        document.init_forms()
+    comments: list[str] = []
     pages: list[list[Line]] = []
     length = scanned = 0
     for page in document:
         lines = page_lines(page, with_type=sum(map(bool, pages[:50])) < _FRONT_PAGES)
+        fields = []
+        for annotation in page_annotations(page):
+            length += len(annotation.text)
+            if length > options.max_text_bytes:
+                raise text_too_large(options)
+            if annotation.is_field:
+                fields.append(annotation)
+            else:
+                comments.append(annotation.text)
+        lines = with_fields(lines, fields) if fields else lines
         words = [len(word.text) + 1 for line in lines for word in line.words]
         scanned += len(words) < _STAMP_WORDS and _is_covered_by_image(page)
         page.close()
@@ -68,11 +88,11 @@ def _read_pages(document: pypdfium2.PdfDocument, options: ReadOptions) -> list[l
         length += sum(words)
         if length > options.max_text_bytes:
             raise text_too_large(options)
-    if not length:
+    if not any(pages):
         raise UnreadableError(f"no text layer: the PDF is scanned or blank; {_USE_OCR}")
     if scanned > len(pages) / 2 and not _has_own_words(pages):
         raise UnreadableError(f"no text layer on {scanned} of {len(pages)} pages; {_USE_OCR}")
-    return pages
+    return pages, comments
 
 
 def _is_covered_by_image(page: pypdfium2.PdfPage) -> bool:
@@ -92,21 +112,18 @@ def _part_by_turn(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str]]
     """Each page's lines that run the way most of its words do, and the text of all others."""
     upright, sideways = [], []
     for page in filter(None, pages):
-        turns: Counter[int] = Counter()
-        for line in page:
-            turns[line.turn] += len(line.words)
-        turn = turns.most_common(1)[0][0]
+        turn = usual_turn(page)
         upright.append([line for line in page if line.turn == turn])
         sideways += [line.text for line in page if line.turn != turn]
     return upright, sideways
 
 
-def _compose(upright: list[list[Line]], sideways: list[str], body_size: float) -> str:
+def _compose(upright: list[list[Line]], asides: list[str], body_size: float) -> str:
     kept = [page for page in without_running_heads(upright, body_size) if page] or upright
     ordered = [in_reading_order(page) for page in kept]
     body = lay_out([line for page in ordered for line in page], body_size)
-    # Stamps, watermarks and the labels of axes come last, once each, where they split no sentence.
-    return "\n\n".join([body, *dict.fromkeys(sideways)])
+    # Stamps, the labels of axes and comments come last, once each, where they split no sentence.
+    return "\n\n".join([body, *dict.fromkeys(asides)])
 
 
 def _refuse_gibberish(text: str) -> None:
@@ -117,6 +134,14 @@ def _refuse_gibberish(text: str) -> None:
     )
     if meaningless > len(sample) / 5 or sum(map(str.isalnum, sample)) < len(sample) / 4:
         raise UnreadableError(f"no text layer that can be read: fonts lack Unicode; {_USE_OCR}")
+
+
+def _without_stray_keywords(claim: Claim, text: str) -> Claim:
+    """Scanners, converters and templates all write to a PDF's keywords."""
+    values = [value for value in claim.keywords if len(value) <= _LONGEST_KEYWORDS]
+    if claim.source is ClaimSource.PRINTED or are_about(keywords_from_metadata(values), text):
+        return claim
+    return claim._replace(keywords=())
 
 
 def _repair_claim(claim: Claim) -> Claim:
@@ -135,10 +160,4 @@ def _repair(text: str) -> str:
             text = re.sub(f"{code}(?:(?<=[A-Za-z].)|(?=[a-z]|-\n[a-z]))", letters, text)
     if "\x1c" in text or "\x15" in text or "\x16" in text or "\x10" in text:
         text = text.translate(str.maketrans(_TEX_PUNCTUATION))
-    return _LOOSE_ACCENT.sub(_attach_accent, text)
-
-
-def _attach_accent(match: re.Match[str]) -> str:
-    if match[1]:
-        return match[2].replace("ı", "i") + _ACCENTS[match[1]]
-    return (match[3] or match[4]) + _ACCENTS["¸"]
+    return attach_loose_accents(text)
