@@ -31,6 +31,7 @@ def scripted(line):
     [
         ("known to cause scurvy^12^ in sailors", "known to cause scurvy 12 in sailors"),
         ("Maud Li^1,2^, Piet Oram^b^ and others", "Maud Li 1,2 , Piet Oram b and others"),
+        ("Ann Wu^a,1,2,3^ and Bo", "Ann Wu a,1,2,3 and Bo"),
         ("^1^Department of Salt", "1 Department of Salt"),
         ("lacking vitamin D^14^ altogether", "lacking vitamin D 14 altogether"),
         ("pure H_2_O and CO_2_ within 5 m^2^ plots", "pure H2O and CO2 within 5 m2 plots"),
@@ -208,3 +209,13 @@ def test_a_heading_under_two_columns_comes_after_both():
     rest = [show("Sluices", 40, 600), show(" ".join(PROSE[:2]), 40, 580)]
     words = text_of(*chain(*zip(left, right, strict=True)), *rest).split()
     assert words == " ".join([*PROSE[:8], "Sluices", *PROSE[:2]]).split()
+
+
+def test_a_short_first_page_and_a_second_column_lose_their_line_numbers_too():
+    texts = [["Tidal mills", "Maud Oram", "Salt Institute"], PROSE + PROSE]
+    ruler = [show(str(n + 1), 10, 760 - 11 * n) for n in range(60)]
+    pages = [
+        [*ruler, *column([str(first + n) for n in range(len(lines))], 45), *column(lines, 72)]
+        for first, lines in zip((1, 4), texts, strict=True)
+    ]
+    assert read("a.pdf", pdf(pages)).text.split() == " ".join(chain(*texts)).split()

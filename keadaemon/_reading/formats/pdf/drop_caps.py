@@ -36,7 +36,11 @@ def _join(page: list[Line], vocabulary: Callable[[], set[str]]) -> list[Line]:
         if first is None or len(first.words) < 2:
             continue
         letter, word = capital.words[0], first.words[0]
-        if _is_own_word(letter.text[-1], word.text, vocabulary):
+        # A word processor keeps the space after the capital, and it indents the first line.
+        has_space = 0.15 < (first.left - min(line.left for line in beside)) / first.size < 0.6
+        if (has_space and letter.text[-1] in _ALSO_WORDS) or _is_own_word(
+            letter.text[-1], word.text, vocabulary
+        ):
             opening = [word._replace(text=letter.text, right=word.left), word]
         else:
             opening = [word._replace(text=letter.text + word.text)]

@@ -1,21 +1,35 @@
 """The numbers in the margin of a manuscript's lines."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from keadaemon._reading.formats.pdf.lines import Line, Word
 
 # For a count of every line, and of every fifth or tenth.
 _FEWEST = {1: 8, 5: 4, 10: 4}
+_MOST_COLUMNS = 3
+# In points: how nearly the numbers of two pages must stand in the same place.
+_PLACE = 6
+
+
+class _Column(NamedTuple):
+    # Each with its baseline.
+    numbers: list[tuple[float, Word]]
+    text: list[Line]
 
 
 def without_line_numbers(pages: list[list[Line]]) -> list[list[Line]]:
-    kept = []
-    is_numbered = False
-    for page in pages:
-        numbers = [word for end in (0, -1) for word in _margin_numbers(page, end, is_numbered)]
-        is_numbered = is_numbered or bool(numbers)
-        kept.append(_without(page, numbers) if numbers else page)
-    return kept
+    # A submission system puts its own numbers beside the author's.
+    for _ in range(2):
+        columns = [_margin_columns(page) for page in pages]
+        found = [_numbers(page, set()) for page in columns]
+        # A title page or a last page has too little text to show it, but the others show where.
+        places = {round(word.left / _PLACE) + d for page in found for word in page for d in (-1, 0, 1)}
+        if not places:
+            break
+        numbers = (_numbers(page, places) for page in columns)
+        pages = [_without(page, words) for page, words in zip(pages, numbers, strict=True)]
+    return pages
 
 
 def _without(page: list[Line], numbers: list[Word]) -> list[Line]:
@@ -28,30 +42,40 @@ def _is_number(word: Word) -> bool:
     return word.text.isdecimal() and len(word.text) <= 5
 
 
-def _margin_numbers(page: list[Line], end: int, is_expected: bool) -> list[Word]:
-    """Numbers that count steadily down the page, outside its text, at one end of the lines."""
-    found = [(line.y, line.words[end]) for line in page if _is_number(line.words[end])]
-    if len(found) < 2:
+def _margin_columns(page: list[Line]) -> list[_Column]:
+    """Numbers that stand one under another at either end of the lines, outside the text."""
+    ends = {id(w): (line.y, w) for line in page for w in (line.words[0], line.words[-1]) if _is_number(w)}
+    if len(ends) < 2:
         return []
-    text = [line for line in _without(page, [word for _, word in found]) if len(line.words) > 1]
+    text = [line for line in _without(page, [word for _, word in ends.values()]) if len(line.words) > 1]
     if not text:
         return []
     # Not the very outermost line: a running head or a stamp may reach into the margin.
-    if end:
-        edge = sorted(line.right for line in text)[-1 - len(text) // 10]
-        found = [(y, word) for y, word in found if word.left > edge]
-    else:
-        edge = sorted(line.left for line in text)[len(text) // 10]
-        found = [(y, word) for y, word in found if word.right < edge]
-    found.sort()
-    for step, fewest in _FEWEST.items():
-        pairs = [(a, b) for a, b in pairwise(found) if int(b[1].text) - int(a[1].text) == step]
-        if len(pairs) + 1 < max(2 if is_expected else fewest, 0.7 * len(found)):
-            continue
-        beside = [line for line in text if pairs[0][0][0] - 1 <= line.y <= pairs[-1][1][0] + 1]
-        if is_expected or _is_running_text(beside, len(text), (len(pairs) + 1) * step):
-            return [word for pair in pairs for _, word in pair]
-    return []
+    left = sorted(line.left for line in text)[len(text) // 10]
+    right = sorted(line.right for line in text)[-1 - len(text) // 10]
+    columns: list[_Column] = []
+    for y, word in sorted(ends.values(), key=lambda entry: entry[1].left):
+        if word.right < left or word.left > right:
+            if not columns or word.left > columns[-1].numbers[-1][1].right:
+                columns.append(_Column([], text))
+            columns[-1].numbers.append((y, word))
+    return columns[:_MOST_COLUMNS] + columns[_MOST_COLUMNS:][-_MOST_COLUMNS:]
+
+
+def _numbers(columns: list[_Column], known_places: set[int]) -> list[Word]:
+    """Those that count steadily down the page."""
+    found = []
+    for numbers, text in columns:
+        is_known = round(numbers[0][1].left / _PLACE) in known_places
+        for step, fewest in _FEWEST.items():
+            neighbours = pairwise(sorted(numbers))
+            pairs = [(a, b) for a, b in neighbours if int(b[1].text) - int(a[1].text) == step]
+            if len(pairs) + 1 < max(2 if is_known else fewest, 0.7 * len(numbers)):
+                continue
+            beside = [line for line in text if pairs[0][0][0] - 1 <= line.y <= pairs[-1][1][0] + 1]
+            if is_known or _is_running_text(beside, len(text), (len(pairs) + 1) * step):
+                found += [word for pair in pairs for _, word in pair]
+    return found
 
 
 def _is_running_text(beside: list[Line], on_page: int, counted: int) -> bool:

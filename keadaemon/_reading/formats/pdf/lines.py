@@ -162,12 +162,14 @@ def _lines(characters: Characters, span: re.Match[str], with_type: bool) -> list
     if not matches:
         return []
     longest = max(matches, key=lambda match: len(match[0]))
-    size, turn = characters.type_at((longest.start() + longest.end()) // 2)
+    # Its first character may be a drop cap, and either end a superscript.
+    middle = (longest.start() + longest.end()) // 2
+    size, turn = max(map(characters.type_at, {min(longest.start() + 1, middle), middle}))
     origin = characters.origin
     start, end = matches[0].span()
     capital = CAPITAL.match(characters.text, start, end - 1)
     # PDFium glues a drop cap to whichever line was drawn after it.
-    if capital and size * DROP_CAP_SIZE <= characters.type_at(start)[0]:
+    if capital and _is_drop_cap(characters, start, capital.end(), size):
         matches[:1] = capital, *_WORD.finditer(characters.text, capital.end(), end)
     placed: list[_Placed] = []
     for match in matches:
@@ -193,11 +195,16 @@ def _lines(characters: Characters, span: re.Match[str], with_type: bool) -> list
     return [_line(characters, row, turn, with_type) for row in _rows(characters, placed, size)]
 
 
+def _is_drop_cap(characters: Characters, position: int, following: int, line_size: float) -> bool:
+    size = characters.type_at(position)[0] / DROP_CAP_SIZE
+    return size >= line_size and size >= characters.type_at(following)[0]
+
+
 def _rows(characters: Characters, placed: list[_Placed], size: float) -> list[list[_Placed]]:
     rows = [[placed[0]]]
     for (word, y, position), entry in pairwise(placed):
         is_capital = len(rows[-1]) == 1 and CAPITAL.fullmatch(word.text)
-        is_drop_cap = is_capital and characters.type_at(position)[0] >= DROP_CAP_SIZE * size
+        is_drop_cap = is_capital and _is_drop_cap(characters, position, entry[2], size)
         if is_drop_cap or abs(entry[1] - y) > size * 0.9:
             rows.append([])
         rows[-1].append(entry)

@@ -51,7 +51,7 @@ def _set_apart(lines: list[Line], label: Line, gutter: float) -> list[Line]:
     is_aside = [(parts[index].left < gutter) == (label.left < gutter) for index in band]
     aside = [parts[index] for index, side in zip(band, is_aside, strict=True) if side]
     text = [parts[index] for index, side in zip(band, is_aside, strict=True) if not side]
-    if sum(a != b for a, b in pairwise(is_aside)) < 4 or _width(aside) > 0.8 * _width(text):
+    if sum(a != b for a, b in pairwise(is_aside)) < 3 or _width(aside) > 0.8 * _width(text):
         return []
     # In a table of fields, each label has its value beside it and not under it.
     if not any(0 < part.y - label.y < 3 * label.size and not _is_label(part) for part in aside):
