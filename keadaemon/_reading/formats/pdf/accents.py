@@ -15,9 +15,7 @@ _COMBINING = dict(
     )
 )
 # These are accents only over a letter. TeX's bitmap fonts give the codes of OT1 for theirs.
-_COMBINING |= dict(
-    zip("^\x12\x13\x14\x18\x7f", map(_COMBINING.__getitem__, "ˆ`´ˇ¸¨"), strict=True)
-)
+_COMBINING |= dict(zip("^\x12\x13\x14\x18\x7f", map(_COMBINING.__getitem__, "ˆ`´ˇ¸¨"), strict=True))
 _ACCENT = re.compile(f"[{re.escape(''.join(chain(*_COMBINING.items())))}]")
 _LOOSE_ACCENT = re.compile(r"([´¨ˆ˜ˇ˘˚˝]|`(?<=[^\W\d_]`))([A-Za-zı])|¸([cCsStT])|([cC])¸")
 _APOSTROPHE = re.compile(r"´(?<=[A-Za-z]´)(?=(?:s|t|ll|ve)\b)")

@@ -24,7 +24,9 @@ def without_line_numbers(pages: list[list[Line]]) -> list[list[Line]]:
         columns = [_margin_columns(page) for page in pages]
         found = [_numbers(page, set()) for page in columns]
         # A title page or a last page has too little text to show it, but the others show where.
-        places = {round(word.left / _PLACE) + d for page in found for word in page for d in (-1, 0, 1)}
+        places = {
+            round(word.left / _PLACE) + d for page in found for word in page for d in (-1, 0, 1)
+        }
         if not places:
             break
         numbers = (_numbers(page, places) for page in columns)
@@ -44,10 +46,17 @@ def _is_number(word: Word) -> bool:
 
 def _margin_columns(page: list[Line]) -> list[_Column]:
     """Numbers that stand one under another at either end of the lines, outside the text."""
-    ends = {id(w): (line.y, w) for line in page for w in (line.words[0], line.words[-1]) if _is_number(w)}
+    ends = {
+        id(w): (line.y, w)
+        for line in page
+        for w in (line.words[0], line.words[-1])
+        if _is_number(w)
+    }
     if len(ends) < 2:
         return []
-    text = [line for line in _without(page, [word for _, word in ends.values()]) if len(line.words) > 1]
+    text = [
+        line for line in _without(page, [word for _, word in ends.values()]) if len(line.words) > 1
+    ]
     if not text:
         return []
     # Not the very outermost line: a running head or a stamp may reach into the margin.
