@@ -94,12 +94,12 @@ def test_accents_drawn_beside_their_letters_are_attached():
 @pytest.mark.parametrize(
     ("stored", "title"),
     [
-        ("Proof Search, Revised", "Proof Search, Revised"),
+        ("Proof Search, Revised", TITLE),
         ("a.dvi", TITLE),
         ("Annual Budget", TITLE),
     ],
 )
-def test_the_stored_title_is_used_unless_it_is_junk_or_stale(stored, title):
+def test_the_printed_title_beats_a_stored_one_that_differs(stored, title):
     content = read("a.pdf", pdf([ONE_COLUMN], f"/Title ({stored}) /Keywords (cuts; proof search)"))
     assert (content.title, content.declared) == (title, ("cuts", "proof search"))
 
