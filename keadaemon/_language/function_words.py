@@ -15,12 +15,15 @@ from keadaemon._settings import LANGUAGES
 def word_classes(language: str) -> dict[str, str]:
     """Map each function word to its class: article, preposition, conjunction, verbal or other.
 
-    Verbal words are those that a verb tends to follow: auxiliaries and subject pronouns.
+    Verbal words are those that a verb tends to follow: auxiliaries and subject pronouns. The map
+    is empty for a language that has no list.
     """
     if language not in LANGUAGES:
         raise ValueError(f"no function words for {language!r}; choose from {', '.join(LANGUAGES)}")
     path = os.path.join(os.path.dirname(__file__), "words", f"{language}.txt")
     classes: dict[str, str] = {}
+    if not os.path.exists(path):
+        return classes
     with open(path, encoding="utf-8") as file:
         for section in file.read().split("[")[1:]:
             name, _, words = section.partition("]")

@@ -40,7 +40,7 @@ def test_an_abstract_in_english_does_not_make_a_paper_english():
         "",
         "Cut elimination",
         "a e i o u y x 1 2 3 " * 50,
-        "Kirjasto säilyttää kopion jokaisesta opinnäytteestä ja se on avoinna kaikille. " * 20,
+        "Qwrt zxcv bnml kjhg fdsp wrtz xcvb nmlk jhgf dspq. " * 20,
         f"{PASSAGES['english']} {PASSAGES['german']}",
     ],
     ids=["empty", "short", "symbols", "unknown", "mixed"],
