@@ -55,7 +55,13 @@ def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
     if is_converted:
         from keadaemon._reading.formats.converters import convert
 
-        return convert(kind.removeprefix(CONVERTER), data, options)
+        try:
+            return convert(kind.removeprefix(CONVERTER), data, options)
+        except ConverterError:
+            # Word opens RTF and .docx under this name too, so many files have it.
+            if kind != f"{CONVERTER}.doc" or sniff(data) not in ("RTF", "zip"):
+                raise
+            kind = "docx"
     kind = _real_format(kind, data)
     reader = import_module(f"{__package__}.formats.{FORMATS[kind].reader}")
     try:

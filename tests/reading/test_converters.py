@@ -64,6 +64,13 @@ def test_a_talkative_converter_does_not_block():
     assert_like_clean_copy(convert(("sh", "-c", "head -c 1000000 /dev/zero >&2; cat")))
 
 
+def test_rtf_that_is_named_doc_is_read_when_the_converter_refuses_it():
+    converters = ((".doc", ("false",)),)
+    assert read("a.doc", r"{\rtf1 Text}", converters=converters).text == "Text"
+    with pytest.raises(ConverterError):
+        read("a.doc", "Text", converters=converters)
+
+
 def test_the_converter_for_scans_is_run_only_without_a_text_layer():
     converters = ((".scanned_pdf", ("echo", "{}")),)
     assert read("a.pdf", pdf([[SCAN]]), converters=converters).text.endswith("/document.pdf")

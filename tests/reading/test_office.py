@@ -136,6 +136,13 @@ def test_words_styles_give_the_printed_record_by_their_names():
     assert record("a.docx", data, "printed")[:5] == expected
 
 
+@pytest.mark.parametrize(
+    "line", ["by Ann Lee", "May 2019", "Ann B. Lee", "Ann Lee, Logic Institute"]
+)
+def test_a_byline_in_the_subtitles_style_is_no_subtitle(line):
+    assert read("a.docx", docx(styled("Title", TITLE) + styled("Subtitle", line))).title == TITLE
+
+
 def test_the_largest_opening_type_is_the_title_unless_headings_have_it():
     large = "<w:p>" + looks('<w:sz w:val="36"/>', "{}") + "</w:p>"
     body = f"<w:p>{runs('Notes')}</w:p>{large.format(TITLE)}<w:p>{runs(BODY[0])}</w:p>"

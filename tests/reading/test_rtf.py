@@ -21,6 +21,7 @@ def test_rtf_reads_like_its_clean_twin(name):
     ("body", "text"),
     [
         (r"{\f1\'eb\'ee} {\f2\'83e} {\f3 l}", "ло テ λ"),
+        ("Gödel", "Gödel"),
         (r"\ansicpg1251\'eb", "л"),
         (r"{\uc2\u955\'3f\'3f}\u-10187?\u-9216?x", "λ𝐀x"),
         (r"cut{\v unseen}{\deleted old}{\*\unknown x}{\header head} rule", "cut rule"),
@@ -30,7 +31,7 @@ def test_rtf_reads_like_its_clean_twin(name):
         (r"proofs{\super 3} of 2 m\super 2", "proofs 3 of 2 m2"),
         (r"\dropcapli3 P\par\pard roofs\cell cuts", "Proofs\n\ncuts"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_rtf_keeps_what_a_reader_sees(body, text):
     assert read("a.rtf", rtf(body)).text == text

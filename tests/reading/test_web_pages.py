@@ -70,6 +70,19 @@ def test_a_list_of_keywords_is_found_and_ends_with_its_element(head, markup):
     assert read("a.html", page).declared == ("Herbrand", "normal forms")
 
 
+def test_an_untagged_page_keeps_its_title_and_its_linked_authors():
+    source = "<p>Hub<h1>On Cuts</h1><p><a href=a>Ann Lee</a><p><a href=b>Bo Wu</a>"
+    source += f"{PROSE}<ul class=keywords><li>cuts<li>proofs</ul>"
+    assert paragraphs(read("a.html", source).text)[:3] == ["On Cuts", "Ann Lee", "Bo Wu"]
+
+
+def test_a_page_with_a_keyword_list_loses_its_boxes_of_links_and_markdown_does_not():
+    source = f"<h1>{TITLE}</h1><h2>Keywords</h2><ul><li>cuts<li>proofs</ul><h2>On the shelf</h2>"
+    source += f"<ul><li><a href=a>Lend it</a><li><a href=b>Bind it</a></ul>{PROSE}"
+    assert paragraphs(read("a.html", source).text) == [TITLE, "Keywords", "cuts; proofs", BODY[0]]
+    assert "On the shelf\n\nLend it" in read("a.md", source).text
+
+
 @pytest.mark.parametrize("tag", ["keywords", "dc.subject"])
 @pytest.mark.parametrize(
     ("listed", "count"),

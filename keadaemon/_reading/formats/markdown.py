@@ -31,7 +31,7 @@ _SWALLOWING_TAGS = (
 def read(data: bytes, options: ReadOptions) -> Draft:
     claim, description, source = split_front_matter(clean_characters(decode(data, options)))
     markup = pyromark.html(_with_raised_marks(source), options=_EXTENSIONS)
-    body = read_markup("<main>" + _without_unclosed_tags(markup))
+    body = read_markup("<main>" + _without_unclosed_tags(markup), is_page=False)
     opening = squeeze(body.text[:1000])
     shown = "" if opening.startswith(claim.title) else claim.title
     summaries = (

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from keadaemon._errors import UnreadableError
@@ -230,7 +231,7 @@ class _Reader:
         if encoding == "symbol":
             self._write(self._bytes.decode("latin-1").translate(_SYMBOL_FONT))
         else:
-            self._write(self._bytes.decode(encoding, "replace"))
+            self._write(_decode(self._bytes, encoding))
         self._bytes.clear()
 
     def _write(self, text: str) -> None:
@@ -244,6 +245,14 @@ class _Reader:
             self._styles.setdefault(group.style, text.strip("; "))
         elif group.destination in _PROPERTIES:
             self._properties[group.destination].append(text)
+
+
+def _decode(data: bytearray, encoding: str) -> str:
+    # Scripts that write RTF put UTF-8 in it and leave the default code page.
+    with suppress(UnicodeDecodeError):
+        if encoding == "cp1252":
+            return data.decode()
+    return data.decode(encoding, "replace")
 
 
 def _code_page(number: int) -> str | None:

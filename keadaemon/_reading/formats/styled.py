@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from keadaemon._reading.draft import Claim, ClaimSource, squeeze
 from keadaemon._reading.formats.bylines import names_in
-from keadaemon._reading.formats.superscripts import set_marks_apart, without_marks
+from keadaemon._reading.formats.superscripts import RAISE, set_marks_apart, without_marks
 
 # How many paragraphs are worth describing: the front matter, and enough to show the body's size.
 OPENING = 80
@@ -31,6 +31,10 @@ _ROLES = {
 _LABEL = re.compile(
     r"(?i)[\d. ]{0,5}(?:abstract|summary|introduction|(?:table of )?contents|preface|resum(?:en|o)"
     r"|résumé|(?:(?:original|research|review) ){0,2}(?:article|paper)|review|key ?words)\W{0,3}"
+)
+_BYLINE = re.compile(
+    r"^(?i:by |(?:\S+ ){0,3}\d{4}$)|@|^(?:Dr|Prof)\b|^(?:\w+ )?[A-Z]\. ?[A-Z][a-z]"
+    rf"|^(?:[A-Z]\S+ ){{1,2}}[A-Z]\w+(?:{RAISE}|[,\n].{{0,40}}(?:Universi|Institut|Department))"
 )
 
 
@@ -95,8 +99,7 @@ def _as_title(lines: list[str]) -> str:
 
 def _is_subtitle(text: str) -> bool:
     """Writers also use the style for their names and the date."""
-    is_byline = re.match(r"(?i)by |(?:\S+ ){0,3}\d{4}$", text) or "@" in text
-    return len(text) <= _LONGEST_TITLE and not is_byline
+    return len(text) <= _LONGEST_TITLE and not _BYLINE.search(text)
 
 
 def _largest(paragraphs: Sequence[Paragraph]) -> list[str]:

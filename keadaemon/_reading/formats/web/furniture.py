@@ -9,6 +9,7 @@ from keadaemon._reading.metadata.keywords import HEADING
 
 _SHORT = 200
 _PROSE = 300
+_MOSTLY = 0.8
 _KEYWORDS = re.compile(rf"(?:{HEADING})\b", re.IGNORECASE)
 _TOOL = re.compile(
     r"(?i)\W{0,3}(?:(?:view|get|read|download|buy|purchase|rent|access|open|show|hide|print|save"
@@ -41,13 +42,15 @@ class Block(NamedTuple):
 def without_furniture(
     blocks: Sequence[Block], claim: Claim, site_names: Collection[str]
 ) -> list[str]:
-    """For a page whose tags say that it presents one work, the one in the claim."""
-    title = _letters(claim.title)
+    """For a page that presents one work. The claim has as much as its tags say of that."""
+    title = _letters(claim.title) or None
     surnames = {word for name in claim.authors for word in re.findall(r"\w{3,}", name)}
     start = _start(blocks, title)
     end = max(
         (i for i, block in enumerate(blocks) if len(block.text) > _SHORT), default=len(blocks)
     )
+    # If the tags name no authors, any link under the title may be one.
+    byline = range(0) if surnames else range(start, _end_of_byline(blocks, start))
     kept = []
     in_keywords = False
     for index, block in enumerate(blocks):
@@ -56,16 +59,37 @@ def without_furniture(
             is_furniture = False
         elif line.casefold() in site_names or _is_tool(line):
             is_furniture = True
-        elif in_keywords or _KEYWORDS.match(line) or _is_of_the_work(line, surnames):
+        elif (
+            in_keywords
+            or _KEYWORDS.match(line)
+            or index in byline
+            or _is_of_the_work(line, surnames)
+        ):
             is_furniture = False
         else:
             # After the last of the prose, a few words are a label of the site's.
             is_label = index > end and len(line.split()) <= 4 and not re.search(r"[\d;.]", line)
-            is_furniture = index < start or block.linked > 0.8 or is_label
-        in_keywords = bool(_KEYWORDS.match(line)) or (in_keywords and len(line.split()) <= 4)
+            is_furniture = (
+                index < start or _is_link(block) or is_label or _heads_links(blocks, index)
+            )
+        in_keywords = bool(_KEYWORDS.match(line)) or (in_keywords and _is_one_keyword(line))
         if not is_furniture:
             kept.append(block.text)
     return kept
+
+
+def _is_one_keyword(line: str) -> bool:
+    return len(line.split()) <= 4 and ";" not in line
+
+
+def _is_link(block: Block) -> bool:
+    return block.linked > _MOSTLY and len(block.text) <= _SHORT
+
+
+def _heads_links(blocks: Sequence[Block], index: int) -> bool:
+    line, following = blocks[index].text, blocks[index + 1 : index + 3]
+    is_heading = len(line.split()) <= 4 and not re.search(r"(?i)[\d;.]|abstract", line)
+    return bool(index) and is_heading and sum(map(_is_link, following)) == 2
 
 
 def _is_tool(line: str) -> bool:
@@ -77,7 +101,7 @@ def _is_of_the_work(line: str, names: set[str]) -> bool:
     return "10." in line or "©" in line or not names.isdisjoint(re.findall(r"\w+", line))
 
 
-def _start(blocks: Sequence[Block], title: str) -> int:
+def _start(blocks: Sequence[Block], title: str | None) -> int:
     """Where the title stands, if only short lines come before it."""
     for index, block in enumerate(blocks):
         if _letters(block.text[:1000]) == title:
@@ -85,6 +109,13 @@ def _start(blocks: Sequence[Block], title: str) -> int:
         if len(block.text) > _PROSE:
             break
     return 0
+
+
+def _end_of_byline(blocks: Sequence[Block], start: int) -> int:
+    for index in range(start + 1, len(blocks)):
+        if len(blocks[index].text) > _SHORT or _KEYWORDS.match(blocks[index].text):
+            return index
+    return len(blocks)
 
 
 def _letters(text: str) -> str:

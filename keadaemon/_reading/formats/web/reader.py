@@ -31,7 +31,8 @@ _FURNITURE = frozenset(["header", "footer", "aside"])
 _FURNITURE_ROLES = word_set("banner contentinfo dialog menu menubar navigation search")
 _NAVIGATION_NAME = re.compile(
     r"(?<![a-z])(?:(?:top|side|site|main)?nav(?:bar|igation|header|footer)?|menu|sidebar"
-    r"|breadcrumbs?|toc|skip|headerlink|header|footer|cookies?|editsection)(?![a-z])"
+    r"|breadcrumbs?|toc|skip|headerlink|header|footer|cookies?|editsection"
+    r"|tool(?:s|bar|box)|share|sharing|social)(?![a-z])"
 )
 _INVISIBLE_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden")
 _CHARSET = re.compile(
@@ -70,7 +71,8 @@ def visible_text(source: str) -> str:
     )
 
 
-def read_markup(source: str) -> Draft:
+def read_markup(source: str, is_page: bool = True) -> Draft:
+    """Unless it is a page of a site, all of it is the author's."""
     page = _parse(source)
     fields = meta_tags.meta_fields(page)
     lists = keyword_lists(page)
@@ -78,10 +80,11 @@ def read_markup(source: str) -> Draft:
     blocks = _lay_out(walk.pieces())
     claims = list(meta_tags.tagged_claims(fields))
     paragraphs = [block.text for block in blocks]
-    if claims and claims[0].title and _presents_a_work(fields, claims):
-        paragraphs = (
-            without_furniture(blocks, claims[0], meta_tags.site_names(fields)) or paragraphs
-        )
+    if is_page and (walk.shown_lists or _presents_a_work(fields, claims)):
+        work = next((claim for claim in claims if claim.title), None)
+        heading = page.css_first("h1")
+        work = work or Claim(ClaimSource.PRINTED, _heading_text(heading) if heading else "")
+        paragraphs = without_furniture(blocks, work, meta_tags.site_names(fields)) or paragraphs
     text = "\n\n".join(paragraphs)
     claims += (Claim(ClaimSource.MARKUP, keywords=phrases) for phrases in walk.shown_lists[:1])
     for claim in meta_tags.linked_data_claims(page):
