@@ -159,7 +159,7 @@ def test_values_are_printable_whatever_is_claimed(source, value, head):
 
 
 def test_values_are_bounded():
-    names = tuple(f"Odo {'Ab' * (n % 40 + 1)}{'c' * (n // 40)}" for n in range(900))
+    names = tuple(f"Odo A{'b' * (n % 20)}{'c' * (n // 20 + 1)}" for n in range(900))
     found = described("", Claim(MARKUP, authors=names, abstract="word " * 100_000))
     assert len(found.authors) == 200
     assert 4900 < len(found.abstract) <= 5000

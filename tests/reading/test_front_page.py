@@ -1,9 +1,12 @@
 """Title, authors, year, DOI and abstract from the layouts that publishers and universities use."""
 
+import re
 import textwrap
 
 import pytest
 
+from keadaemon._reading.formats.pdf.lines import Line, Word
+from keadaemon._reading.formats.pdf.type_sizes import with_estimated_sizes
 from tests.reading.clean_copies import BODY, read
 from tests.reading.producers import pdf, show
 
@@ -66,6 +69,18 @@ LAYOUTS = {
             *HEAD[1:],
             *REST,
         )
+    ],
+    "translated in the same type": [
+        stack(
+            HEAD[0],
+            ("Les marais abritent les anguilles des tempêtes", 16, 40),
+            (BYLINE, 11, 30),
+            *REST,
+        )
+    ],
+    "surnames first": [stack(HEAD[0], ("Oakhollow, Maren; van Drusen, Piet", 11), *REST)],
+    "a firm under the names": [
+        stack(HEAD[0], (BYLINE, 11, 12), ("Example.org", 11, 0), *REST),
     ],
     "authors above": [stack((BYLINE, 12), (TITLE, 16), *REST)],
     "degrees": [
@@ -220,6 +235,20 @@ def test_a_preprints_stamp_gives_the_year(printed):
 def test_a_thesis_is_dated_by_its_submission():
     cover = stack(*HEAD, ("A thesis for the degree of Doctor", 11, 40), ("Submitted May 2016", 11))
     assert described(cover).year == 2016
+
+
+def test_type_that_states_no_size_is_measured():
+    def line(text, y, size):
+        letter = size / 2
+        places = (
+            (m[0], m.start() * letter, (m.end() - 1) * letter) for m in re.finditer(r"\S+", text)
+        )
+        return Line([Word(*place) for place in places], y, 1.0, 0, False)
+
+    page = [line("Unusual seasons", 50, 18), *(line("some dunes", y, 10) for y in (90, 102, 114))]
+    (lines,), body_size = with_estimated_sizes([page])
+    assert body_size == pytest.approx(10, abs=1)
+    assert [found.size for found in lines] == [pytest.approx(18, abs=1.5), *[body_size] * 3]
 
 
 def test_a_doi_in_the_references_is_not_the_papers():

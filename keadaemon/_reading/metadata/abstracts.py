@@ -120,7 +120,9 @@ def _read(rest: str) -> str:
         kept = kept[: next(ends, 1)]
     abstract = "\n".join(kept)
     is_listing = ". . ." in abstract[:200] or "...." in abstract[:200]
-    is_sentence = is_prose(abstract) or abstract.endswith((".", "。")) or len(abstract) > 300
+    is_sentence = re.search(r"\S\S(?<!\.)[.?!](?:\s|$)|。", abstract) or (
+        len(kept) == 1 and is_prose(abstract) and not abstract.endswith("...")
+    )
     if is_listing or not is_sentence or (not is_structured and is_section_heading(kept[0])):
         return ""
     return abstract if len(abstract) >= _SHORTEST and any(map(str.isalpha, kept[0][:4])) else ""

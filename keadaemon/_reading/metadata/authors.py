@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from keadaemon._reading.draft import squeeze, word_set
@@ -68,7 +69,7 @@ _AFFILIATION = re.compile(
 )
 _LEAD = re.compile(
     r"(?:(?:author(?:s|\(s\))?|auteure?s?|autor(?:a|e|es|in|en|\(es\))?|verfasser(?:in)?|name"
-    r"|candidat[eoa]?|student|alumn[oa]|laureand[oa]) ?(?::|$)"
+    r"|bearbeiter(?:in)?|candidat[eoa]?|student|alumn[oa]|laureand[oa]) ?(?::|$)"
     r"|(?:(?:written|submitted|presented|prepared|posted) )?by\b:?"
     r"|(?:vorgelegt|eingereicht|verfasst) von\b:?|(?:présentée?|soutenue?)\b.{0,50}?\bpar\b ?:?"
     r"|(?:a?presentad[oa]|realizad[oa]) por\b:?|(?:par|por)\b ?:?|(?:von|door):?$) ?",
@@ -77,7 +78,8 @@ _LEAD = re.compile(
 _OTHER_ROLE = re.compile(
     r"\b(?:(?:co-?)?(?:supervis|advis)(?:[eo]rs?|ed|ion)|committee|examiners?|editors?|chair"
     r"|(?:edited|reviewed|approved|translated|communicated|recommended) by|\w*gutachter\w*"
-    r"|\w*prüfer\w*|betreu\w+|referent\w*|dekan|jury|direct(?:eur|rice|ora?|ion)|dirig[ié]\w+"
+    r"|\w*prüfer\w*|betreu\w+"
+    r"|\w+steller(?:in)?|referent\w*|dekan|jury|direct(?:eur|rice|ora?|ion)|dirig[ié]\w+"
     r"|rapporteurs?|encadr\w+|(?:co)?orientadora?|tutora?|relatore|promotor)\b",
     re.IGNORECASE,
 )
@@ -115,8 +117,13 @@ def is_affiliation(text: str) -> bool:
     return names_institution(text) or bool(_PLACES.search(text[:400]))
 
 
+@lru_cache(maxsize=256)
+def _has_institution(text: str) -> bool:
+    return bool(_AFFILIATION.search(text))
+
+
 def names_institution(text: str) -> bool:
-    return bool(_AFFILIATION.search(text[:400]))
+    return _has_institution(text[:400])
 
 
 def names_other_role(line: str) -> bool:
@@ -159,7 +166,12 @@ def names_in(line: str, run_together: bool = False) -> list[str]:
     if lead is None and re.match(r"\d{1,2}(?:\.\d?)? \D{1,40}$", line):
         return []  # a numbered heading
     names: list[str] = []
-    pieces = _pieces(line if lead is None else lead)
+    listed = line if lead is None else lead
+    is_inverted = ";" in listed and all(part.count(",") == 1 for part in listed.split(";")[:2])
+    if is_inverted and not is_name(listed.partition(",")[0]):
+        pieces = list(split_authors([listed]))
+    else:
+        pieces = _pieces(listed)
     # Among several plain names, an unusual one is a name too.
     is_list = sum(map(is_name, pieces[:4])) >= max(2, len(pieces[:4]) - 1)
     for piece in pieces:
@@ -209,8 +221,10 @@ def join_wrapped(lines: Iterable[str]) -> str:
 def split_authors(values: Sequence[str]) -> tuple[str, ...]:
     """The names in fields that are meant to hold authors, so bodies and single names count too."""
     names: list[str] = []
+    room = _LONGEST_LIST
     for value in values[:MOST_AUTHORS]:
-        value = (after_lead(value) or value)[:_LONGEST_LIST]
+        value = (after_lead(value) or value)[:room]
+        room -= len(value)
         for part in value.split(";"):
             if not (names and ";" in value and names_institution(part.partition(",")[0])):
                 names += _declared_names(part.strip(), is_one=len(values) > 1 or ";" in value)

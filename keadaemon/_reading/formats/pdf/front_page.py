@@ -11,6 +11,7 @@ from keadaemon._reading.formats.pdf.lines import Line
 from keadaemon._reading.formats.pdf.printed_authors import find_authors
 from keadaemon._reading.formats.pdf.printed_title import Title, blocks_under, find_title
 from keadaemon._reading.formats.pdf.properties import stored_claims
+from keadaemon._reading.formats.pdf.type_sizes import LEAST_STATED_SIZE, with_estimated_sizes
 from keadaemon._reading.metadata.abstracts import is_abstract_heading, without_tail
 from keadaemon._reading.metadata.authors import names_institution
 from keadaemon._reading.metadata.dates import published_year
@@ -49,6 +50,8 @@ def claims(
 ) -> tuple[Claim, ...]:
     """`pages` are the first that have text: upright lines in reading order, with running heads."""
     stored = stored_claims(document, data)
+    if body_size < LEAST_STATED_SIZE:
+        pages, body_size = with_estimated_sizes(pages)
     laid_out = [blocks_of(page, body_size) for page in pages]
     number, title = _title_page(laid_out, body_size, [fold(claim.title) for claim in stored])
     front = laid_out[number]
@@ -182,8 +185,8 @@ def _unheaded_abstract(title: Title, blocks: list[Block], body_size: float) -> s
         if names_institution(block.rows[0].text) and block.text.count(",") > len(block.rows) * 1.5:
             continue
         body = next((b for b in under[index + 1 :] if b.is_paragraph), None)
-        if _COVER_SHEET.search(block.text) or _NOTICE.match(block.text):
-            break
+        if _COVER_SHEET.search(block.text) or _NOTICE.search(block.text[:200]):
+            continue
         is_other_type = abs(block.size - body_size) > 0.04 * body_size or block.rows[1].bold
         is_wider = body and block.right - block.left > 1.3 * (body.right - body.left)
         text = without_tail("\n".join(row.text for row in block.rows))

@@ -128,7 +128,7 @@ def _names_from(rows: list[Row], page: list[Row]) -> list[str]:
             continue
         if _has_other_role(row, page):
             break
-        if _wraps(runs[-1][-1], row) and _names([*runs[-1], row]) not in ([], _names(runs[-1])):
+        if _wraps(runs[-1][-1], row) and _adds_to(runs[-1], row):
             runs[-1].append(row)
         elif _is_more_authors(row, rows[:index], [r for run in runs for r in run]):
             runs.append([row])
@@ -139,6 +139,11 @@ def _wraps(last: Row, row: Row) -> bool:
     is_list = len(last.words) > 4 or last.text.endswith((",", " and", "&"))
     is_next = 0 < row.y - last.y < 2.2 * row.size and _overlap(last, row)
     return is_list and is_next and not authors.is_affiliation(last.text)
+
+
+def _adds_to(run: list[Row], row: Row) -> bool:
+    before, after = _names(run), _names([*run, row])
+    return len(after) >= len(before) and after != before
 
 
 def _names(rows: list[Row]) -> list[str]:

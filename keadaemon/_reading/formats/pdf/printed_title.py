@@ -55,8 +55,18 @@ def find_title(blocks: list[Block], body_size: float, stored: list[str]) -> Titl
         if (title := _scored(block, blocks, body_size, stored)).score >= _LEAST_SCORE
     ]
     best = max(titles, key=lambda title: title.score, default=None)
-    # The authors stand nearer to a subtitle, which must not win by that.
-    return next((title for title in titles if best and best.blocks[0] in title.blocks), None)
+    if best is None:
+        return None
+    # The authors stand nearer to a subtitle or a translation, which must not win by that.
+    return next(t for t in titles if best.blocks[0] in t.blocks or _is_original_of(t, best))
+
+
+def _is_original_of(title: Title, other: Title) -> bool:
+    first, second = title.blocks[0], other.blocks[0]
+    is_same_type = abs(first.size - second.size) < 0.03 * first.size
+    is_near = 0 < second.top - first.bottom < 6 * first.size and title.score > other.score - 4
+    is_as_long = 0.6 < len(title.text) / len(other.text) < 1.6
+    return is_same_type and is_near and is_as_long and is_translation(title.text, other.text)
 
 
 def blocks_under(block: Block, blocks: list[Block], body_size: float) -> list[Block]:
