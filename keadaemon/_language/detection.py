@@ -150,6 +150,12 @@ def _latin_function_words(words: list[str]) -> Counter[str]:
 
 def _latin_language(words: list[str], found: Counter[str], votes: Counter[str]) -> str | None:
     ranked = sorted(_LATIN, key=votes.__getitem__, reverse=True)
+    if (
+        ranked[0] == "english"
+        and ranked[1] in _INFLECTED
+        and 2 * votes[ranked[1]] > votes["english"]
+    ):
+        ranked[:2] = ranked[1], ranked[0]
     best = ranked[0]
     own = function_words(best)
     distinct = sum(len(word) > 1 for word in own.intersection(found))
@@ -161,7 +167,7 @@ def _latin_language(words: list[str], found: Counter[str], votes: Counter[str]) 
         shared = sum(found[word] for word in own.intersection(found) & function_words(rival))
         ours, theirs = votes[best] - shared, votes[rival] - shared
         # English abstracts and quotations are common in other languages' papers.
-        lead = 1.5 if rival == "english" else 2
+        lead = 2 if rival != "english" else 0.6 if best in _INFLECTED else 1.5
         if ours < lead * theirs + 2 and {best, rival} not in _CLOSE:
             return None
     return best

@@ -11,31 +11,38 @@ from functools import cache
 
 import Stemmer
 
+from keadaemon._language.accents import accented_forms
+from keadaemon._language.letters import APOSTROPHES, fold, word_spans
 from keadaemon._language.stemmers import stemmer
 
 # Raise this whenever a word's term could change: indexes are then rebuilt from stored text.
-_VERSION = 1
+_VERSION = 2
 _LONGEST_WORD = 64
 _CACHED_CHUNKS = 100_000
 
-# 3.5, C4.5, C++ and C# are single words, and so is anything with an inner apostrophe.
-WORD = re.compile(r"[^\W_]+(?:(?:['’]|(?<=\d)\.(?=\d))[^\W_]+)*(?:(?:\+\+|#)(?![^\W_]))?")
-_APOSTROPHE = re.compile("['’]")
+_APOSTROPHE = re.compile(f"[{APOSTROPHES}]")
 # Lowers ASCII letters and blanks the punctuation that is never part of a word. Chunks are then
 # mostly bare words, of which there are few enough to cache.
 _PLAIN = bytes(
     byte if byte > 127 else ord(char.lower() if char.isalnum() or char in "'.+#" else " ")
     for byte, char in enumerate(map(chr, range(256)))
 )
-_ELIDING = frozenset({"french", "italian"})
-_UNDECOMPOSED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
-_ACRONYM_PLURAL = re.compile(r"[^aeiouy]{3,}(?<!s)s|[^aeiouy]{2,}[iu]s")
+# In these languages every apostrophe parts two words.
+_ELIDING = frozenset({"french", "italian", "catalan"})
+# Their commonest elisions are known in any language, since titles and names are quoted everywhere.
+_ELIDED = "c d j l m n s t qu jusqu lorsqu puisqu quoiqu un all dall dell nell sull quell quest"
+# Serbian is written in two alphabets, and its stemmer answers in the Latin one.
+_SERBIAN_LETTERS: dict[int, int | str] = {
+    **str.maketrans("абвгдђежзијклмнопрстћуфхцчш", "abvgddezzijklmnoprstcufhccs"),
+    **str.maketrans({"љ": "lj", "њ": "nj", "џ": "dz"}),
+}
+_ACRONYM_PLURAL = re.compile(r"[^aeiouy]{3,}(?<!s)s|[^aeiouy]{2,}[aiou]s")
 
 # Plurals that Snowball does not join to their singular, at least once the accents are gone.
 _PLURALS = {
     "english": (("sis", "ses"), ("trices", "trix"), ("rtices", "rtex"), ("ndices", "ndex")),
     "portuguese": (("oes", "ao"), ("ens", "em"), ("ais", "al")),
-    "spanish": (("ciones", "cion"),),
+    "spanish": (("ciones", "cion"), ("z", "ces")),
 }
 
 # Endings that stemming removes. A prefix that stops inside one is longer than its word's term.
@@ -45,12 +52,12 @@ _ENDINGS = (
 )
 
 
-def fold(word: str) -> str:
-    """`word` in lower case and without accents."""
-    if word.isascii():
-        return word.lower()
-    letters = unicodedata.normalize("NFKD", word).casefold().translate(_UNDECOMPOSED)
-    return "".join(c for c in letters if c.isalnum() or c in "+#.")
+def elision_length(text: str) -> int:
+    """How many characters at the start of `text` are an elided word and its apostrophe."""
+    mark = _APOSTROPHE.search(text, 0, 8)
+    if mark and text[: mark.start()].lower() in _ELIDED.split():
+        return mark.end() if fold(text[mark.end() :][:1]).startswith(tuple("aeiouyh")) else 0
+    return 0
 
 
 def plain(text: str) -> str:
@@ -65,18 +72,22 @@ class Normaliser(dict[str, str]):
         self.language = language
         self.signature = f"{_VERSION} {language} {Stemmer.version()} {unicodedata.unidata_version}"
         self._stem_word = stemmer(language)
+        self._accented_forms = accented_forms(language)
         self._stemmer_lock = threading.Lock()
         self._plurals = _PLURALS.get(language, ())
         self._plural_endings = tuple(ending for ending, _ in self._plurals)
 
     def __missing__(self, chunk: str) -> str:
-        if chunk.isalnum():
-            terms = self._stem(fold(chunk))
+        if chunk.isascii() and chunk.isalnum():
+            terms = self._stem(chunk.lower())
         elif chunk[-1] == "." and chunk[:-1].isalnum():
             return self[chunk[:-1]]
         else:
-            words = (chunk[start:end] for start, end in self.spans(chunk))
-            terms = " ".join(filter(None, map(self._word_term, words)))
+            words = [chunk[start:end] for start, end in self.spans(chunk)]
+            if words == [chunk]:
+                terms = self._word_term(chunk)
+            else:
+                terms = " ".join(filter(None, map(self.__getitem__, words)))
         if len(chunk) <= _LONGEST_WORD:
             if len(self) >= _CACHED_CHUNKS:
                 self.clear()
@@ -84,30 +95,39 @@ class Normaliser(dict[str, str]):
         return terms
 
     def _word_term(self, word: str) -> str:
-        return self[word] if word.isalnum() else self._stem(fold(_APOSTROPHE.sub("", word)))
+        parts = _APOSTROPHE.split(word)
+        # Turkish sets the endings of names apart, as English does its possessive.
+        if len(parts) > 1 and (parts[-1] in ("s", "S") or self.language == "turkish"):
+            parts.pop()
+        return self._stem(self._fold("".join(parts)))
+
+    def _fold(self, word: str) -> str:
+        return fold(word).translate(_SERBIAN_LETTERS) if self.language == "serbian" else fold(word)
 
     def _stem(self, word: str) -> str:
         word = word[:_LONGEST_WORD]
-        if not word.isalpha():
+        # Outside ASCII, a word that is not all letters may just have marks.
+        if not word.isalpha() and (word.isascii() or any(c in "0123456789+#" for c in word)):
             return word
         if word.endswith(self._plural_endings):
             ending, other = next(pair for pair in self._plurals if word.endswith(pair[0]))
             word = word.removesuffix(ending) + other
         with self._stemmer_lock:
             stem = self._stem_word(word)
+            if self._accented_forms:
+                stem = min([stem, *map(self._stem_word, self._accented_forms(word))], key=len)
         if stem.endswith("s") and _ACRONYM_PLURAL.fullmatch(stem):
             return stem[:-1]
-        return stem
+        return (stem if stem.isascii() else fold(stem)) or word
 
     def spans(self, text: str, start: int = 0) -> Iterator[tuple[int, int]]:
         """Where each word of `text` stands, from `start` on."""
-        for match in WORD.finditer(text, start):
-            begin = match.start()
-            if self.language in _ELIDING:
-                for mark in _APOSTROPHE.finditer(text, begin, match.end()):
+        for begin, end in word_spans(text, start):
+            for mark in _APOSTROPHE.finditer(text, begin, end):
+                if self.language in _ELIDING or elision_length(text[begin:end]):
                     yield begin, mark.start()
                     begin = mark.end()
-            yield begin, match.end()
+            yield begin, end
 
     def term(self, phrase: str) -> str:
         """The one form that all spellings of `phrase` share. Empty if it has no words."""
@@ -121,13 +141,15 @@ class Normaliser(dict[str, str]):
 
     def completions(self, word: str) -> tuple[str, list[str]]:
         """What `word*` matches: terms that start with the first item, or are among the second."""
-        prefix = fold(_APOSTROPHE.sub("", word))[:_LONGEST_WORD]
+        prefix = self._fold(_APOSTROPHE.sub("", word))[:_LONGEST_WORD]
         words = {prefix}
         for ending in _ENDINGS.split():
             for cut in range(1, len(ending)):
                 if prefix.endswith(ending[:cut]):
                     words.add(prefix + ending[cut:])
         stems = {self._stem(word) for word in words}
+        if self.language == "arabic" and len(prefix) > 3:
+            prefix = prefix.removeprefix("ال")  # The stemmer takes the article off.
         return prefix, sorted(stem for stem in stems if stem and not stem.startswith(prefix))
 
 

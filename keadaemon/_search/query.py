@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from keadaemon._errors import KeadaemonError
 from keadaemon._language.function_words import word_classes
-from keadaemon._language.terms import Normaliser
+from keadaemon._language.letters import is_unspaced
+from keadaemon._language.terms import Normaliser, elision_length
 from keadaemon._store.fts import all_of, any_of, quoted, starting
 
 MAX_QUERY_CHARACTERS = 500
 
-_QUOTES = str.maketrans(dict.fromkeys("“”„«»", '"'))
+_QUOTES = str.maketrans(dict.fromkeys("“”„«»「」『』＂", '"') | dict.fromkeys("，、。；", " "))
 _TOKEN = re.compile(r'(?<!\S)(-?)"([^"]*)"(\*?)|(\S+)')
 
 
@@ -113,6 +114,8 @@ def _without_stopwords(clause: Clause) -> Clause:
 
 
 def _stopword_class(word: str, language: str) -> str | None:
+    if is_unspaced(word[:1]):  # Nobody types a lone character unless it is wanted.
+        return None
     kind = word_classes(language).get(word.lower())
     return kind if len(word) <= 3 and kind in ("article", "preposition", "conjunction") else None
 
@@ -134,10 +137,20 @@ def parse(text: str, normaliser: Normaliser) -> Query:
         if word in ("OR", "AND") and between:
             if word == "OR":
                 clauses.append([])
-        elif atom := parse_atom(phrase or word, bool(star) or word.endswith("*"), normaliser):
-            is_excluded = minus or (word.startswith("-") and word[1].isalnum())
-            atom = atom._replace(stopword_class=_stopword_class(word, normaliser.language))
-            (excluded if is_excluded else clauses[-1]).append(atom)
+            continue
+        is_excluded = bool(minus) or (word.startswith("-") and word[1:2].isalnum())
+        word = word.removeprefix("-") if is_excluded else word
+        elided = word[: elision_length(word)]
+        word = word.removeprefix(elided)
+        if atom := parse_atom(phrase or word, bool(star) or word.endswith("*"), normaliser):
+            if is_excluded:
+                excluded.append(atom)
+                continue
+            if elided:  # "l'univers" also finds "cet univers".
+                kind = "article" if elided[:-1].lower() in ("l", "un") else "preposition"
+                clauses[-1].append(Atom(normaliser.term(elided), stopword_class=kind))
+            kind_of_word = _stopword_class(word, normaliser.language)
+            clauses[-1].append(atom._replace(stopword_class=kind_of_word))
     if not any(clauses):  # with nothing to exclude from, "-v" is the text "v"
         return Query((tuple(excluded),) if excluded else (), ())
     return Query(tuple(tuple(clause) for clause in clauses if clause), tuple(excluded))

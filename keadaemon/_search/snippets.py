@@ -1,11 +1,12 @@
 """Finds where terms stand in a text, and the line that shows why a document matched."""
 
 import heapq
-import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from keadaemon._language.terms import Normaliser, fold
+from keadaemon._language.letters import continues_word, fold, is_mark, is_unspaced, is_within_word
+from keadaemon._language.terms import Normaliser
 from keadaemon._search.query import Atom, Query
 from keadaemon._store import texts
 from keadaemon._store.connection import Connection
@@ -19,8 +20,16 @@ Span = tuple[int, int]
 
 _ASCII = bytes(range(128))
 _LONGEST_GAP = 8
-# ß, æ and œ are two letters in a term and one in a text.
-_DIGRAPH = re.compile("(?<=s)(?=s)|(?<=[ao])(?=e)")
+_LONGEST_WORD = 64
+# This bounds the work at each possible match in a text that has no spaces.
+_LONGEST_MATCH = 1_000
+# It stands for a character that is several letters in a term (ß, ﬁ) or none (a stress mark).
+_IRREGULAR = "\0"
+# The stemmers of these languages change how words start, so every word has to be stemmed.
+_RESPELLING = (
+    "arabic", "croatian", "dutch", "greek", "indonesian", "irish", "persian", "serbian", "sesotho",
+    "tamil", "yiddish",
+)  # fmt: skip
 
 
 class SnippetBuilder:
@@ -32,12 +41,18 @@ class SnippetBuilder:
     def snippet(self, db: Connection, document_id: int, title: str) -> tuple[str, tuple[Span, ...]]:
         """The snippet, and where the matches stand in it."""
         text, floor, at = self._best_place(db, document_id, title)
-        start = max(at - _BEFORE, floor)
-        words = text[start : start + _LENGTH].split()
-        cut_before = floor < start < at and not (text[start - 1].isspace() or text[start].isspace())
-        goes_on = start + _LENGTH < len(text)
-        line = " ".join(words[cut_before : len(words) - goes_on] or words)
-        line = "…" * (start > floor) + (f"{line.rstrip('.,;:')}…" if goes_on else line)
+        # Chinese, Japanese and Korean characters are twice as wide, and say more.
+        around = text[max(at - _BEFORE, floor) : at + _BEFORE]
+        wide = 0 if around.isascii() else sum(is_unspaced(c) and c > "\u2e80" for c in around)
+        scale = 2 if 2 * wide > len(around) else 1
+        start = max(at - _BEFORE // scale, floor)
+        end = min(start + _LENGTH // scale, len(text))
+        if start > floor:
+            start = next((n for n in range(start, at) if _can_cut(text, n)), at)
+        if goes_on := end < len(text):
+            end = next((n for n in range(end, at, -1) if _can_cut(text, n)), end)
+        line = " ".join(text[start:end].split())
+        line = "…" * (start > floor) + (f"{line.rstrip('.,;:。，、')}…" if goes_on else line)
         return line, tuple(span for span, _ in self._locator.find(line))
 
     def _best_place(self, db: Connection, document_id: int, title: str) -> tuple[str, int, int]:
@@ -62,6 +77,11 @@ class SnippetBuilder:
         return text, body, body
 
 
+def _can_cut(text: str, at: int) -> bool:
+    before, after = text[at - 1], text[at]
+    return before.isspace() or after.isspace() or (is_unspaced(after) and not is_mark(after))
+
+
 def _body_start(text: str, title: str) -> int:
     end = text.find("\n\n", 0, 2 * len(title) + 4)
     return end + 2 if end > 0 and " ".join(text[:end].split()).rstrip(".") == title else 0
@@ -70,21 +90,25 @@ def _body_start(text: str, title: str) -> int:
 def _flattened(text: str) -> str:
     """`text` in lower case and without accents, and every character still in its place."""
     if not text.isascii():
-        for letter in set(text.encode().translate(None, _ASCII).decode()):
-            if letter.isalnum() and (plain := fold(letter)[:1] or "0") != letter:
-                text = text.replace(letter, plain)
+        for char in set(text.encode().translate(None, _ASCII).decode()):
+            if is_within_word(char) and (plain := fold(char)) != char:
+                text = text.replace(char, plain if len(plain) == 1 else _IRREGULAR)
     return text.encode().lower().decode()
 
 
 def _probes(term: str) -> set[str]:
     """How any word with this term might start. Stemming can respell the last letters."""
-    head = _DIGRAPH.split(term[: max(len(term) - 2, min(len(term) - 1, 3), 1)])[0]
+    if is_unspaced(term[0]):
+        return {term[0], unicodedata.normalize("NFD", term)[0]}
+    head = term[: max(len(term) - 2, min(len(term) - 1, 3), 1)]
     return {head, f"{head[0]}'{head[1:]}"}
 
 
 def _word_starts(flat: str, probe: str, start: int) -> Iterator[int]:
     while (start := flat.find(probe, start)) >= 0:
-        if not (start and flat[start - 1].isalnum()):
+        if not start or not (
+            flat[start - 1] == _IRREGULAR or continues_word(flat[start - 1], flat[start])
+        ):
             yield start
         start += 1
 
@@ -98,23 +122,48 @@ class Locator:
             for words, atom in self._atoms
             for first in words[:1] or [atom.prefix or "", *atom.completions]
         }
-        self._probes = {probe for first in firsts if first for probe in _probes(first)}
+        self._firsts = tuple(filter(None, firsts))
+        self._probes = {probe for first in self._firsts for probe in _probes(first)}
 
     def find(self, text: str, start: int = 0) -> Iterator[tuple[Span, Atom]]:
         """Each match in order, the longest where several begin together. None overlap."""
-        flat = _flattened(text)
-        starts = (_word_starts(flat, probe, start) for probe in self._probes if probe in flat)
         done = 0
-        for at in heapq.merge(*starts):
+        for at in self._possible_starts(text, start):
             if at >= done and (found := self._longest_at(text, at)):
                 done = found[0]
                 yield (at, done), found[1]
 
+    def _possible_starts(self, text: str, start: int) -> Iterable[int]:
+        if self._normaliser.language in _RESPELLING:
+            return self._stemmed_starts(text, start, len(text))
+        flat = _flattened(text)
+        starts = (_word_starts(flat, probe, start) for probe in self._probes if probe in flat)
+        return heapq.merge(*starts, self._irregular_starts(text, flat, start))
+
+    def _stemmed_starts(self, text: str, start: int, end: int) -> Iterator[int]:
+        """The words in a stretch of `text` that could be the first of a match."""
+        part = text[start:end]
+        for begin, stop in self._normaliser.spans(part):
+            if self._normaliser[part[begin:stop]].startswith(self._firsts):
+                yield start + begin
+
+    def _irregular_starts(self, text: str, flat: str, start: int) -> Iterator[int]:
+        """The same, around each character that a probe cannot see past."""
+        while (at := flat.find(_IRREGULAR, start)) >= 0:
+            begin, end = at, at + 1
+            while begin > max(start, at - _LONGEST_WORD) and not text[begin - 1].isspace():
+                begin -= 1
+            while end < min(len(text), at + _LONGEST_WORD) and not text[end].isspace():
+                end += 1
+            yield from self._stemmed_starts(text, begin, end)
+            start = end
+
     def _longest_at(self, text: str, start: int) -> tuple[int, Atom] | None:
+        text = text[start : start + _LONGEST_MATCH]
         best = None
         alive = self._atoms
-        previous_end = start
-        for depth, (begin, end) in enumerate(self._normaliser.spans(text, start)):
+        previous_end = 0
+        for depth, (begin, end) in enumerate(self._normaliser.spans(text)):
             if depth and begin - previous_end > _LONGEST_GAP and text[previous_end:begin].strip():
                 break
             term, previous_end = self._normaliser[text[begin:end]], end
@@ -122,10 +171,10 @@ class Locator:
             for words, atom in alive:
                 if depth == len(words):
                     if term.startswith(atom.prefix or "") or term in atom.completions:
-                        best = end, atom
+                        best = start + end, atom
                 elif words[depth] == term:
                     if depth + 1 == len(words) and atom.prefix is None:
-                        best = end, atom
+                        best = start + end, atom
                     else:
                         going_on.append((words, atom))
             if not (alive := going_on):

@@ -3,7 +3,8 @@
 import re
 from difflib import SequenceMatcher
 
-from keadaemon._language.terms import Normaliser, fold
+from keadaemon._language.letters import fold, is_unspaced
+from keadaemon._language.terms import Normaliser
 from keadaemon._store import fts, queries
 from keadaemon._store.connection import Connection
 
@@ -23,6 +24,7 @@ def respellings(db: Connection, text: str, normaliser: Normaliser) -> list[str]:
     ids_by_term = {
         word: fts.count(db, fts.quoted(normaliser.term(word)), up_to=_RARE + 1)
         for word in dict.fromkeys(_WORD.findall(text))
+        if not any(map(is_unspaced, word))
     }
     doubtful = sorted(
         (word for word in ids_by_term if ids_by_term[word] <= _RARE), key=ids_by_term.__getitem__

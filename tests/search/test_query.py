@@ -152,7 +152,7 @@ def test_terms_ignore_accents_and_plurals_in_each_language(language, one, other)
 @given(st.text())
 def test_a_term_never_holds_what_the_indexes_would_split_on(text):
     for word in normaliser("english").term(text).split():
-        assert all(c.isalnum() or c in "+#." for c in word)
+        assert all(c.isalnum() or c in "+#." or not c.isascii() for c in word)
         assert not any("A" <= c <= "Z" for c in word)
 
 
