@@ -12,9 +12,20 @@ from pathlib import Path
 import Stemmer
 
 from keadaemon._extraction import Example
+from keadaemon._indexing.phrase_source import for_training
 from keadaemon._reading import ReadOptions, read_document
+from keadaemon._settings import Settings
 
 PORTER = Stemmer.Stemmer("porter")
+LANGUAGES = {
+    "cacic": "spanish",
+    "csl": "chinese",
+    "dhd": "german",
+    "erudit": "french",
+    "montreal-fr": "french",
+    "russian": "russian",
+    "trunojoyo": "indonesian",
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +40,7 @@ class Document:
 
 
 def language_of(corpus: str) -> str:
-    return "spanish" if corpus == "cacic" else "english"
+    return LANGUAGES.get(corpus, "english")
 
 
 def texts_in(folder: Path) -> list[Path]:
@@ -44,14 +55,15 @@ def labels_of(path: Path) -> tuple[str, ...]:
     return tuple(line.strip() for line in lines if line.strip())
 
 
-def read_split(corpora: Path, corpus: str, split: str) -> list[Document]:
+def read_split(corpora: Path, corpus: str, split: str, method: str = "kea-plus") -> list[Document]:
+    settings = Settings(method)
     options = ReadOptions(language=language_of(corpus))
-    return [
-        Document(
-            path.stem, read_document(path.name, path.read_bytes(), options).text, labels_of(path)
-        )
-        for path in texts_in(corpora / corpus / split)
-    ]
+    documents = []
+    for path in texts_in(corpora / corpus / split):
+        content = read_document(path.name, path.read_bytes(), options)
+        text = for_training(content.text, content.boilerplate, content.declared_span, settings)
+        documents.append(Document(path.stem, text, labels_of(path)))
+    return documents
 
 
 def _normal_form(phrase: str) -> str:

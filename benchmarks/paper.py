@@ -154,7 +154,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.vocabulary:
         check_stemmer(arguments.vocabulary)
-    splits = [read_split(arguments.corpora, "cstr", split) for split in ("train", "test")]
+    splits = [read_split(arguments.corpora, "cstr", split, "kea") for split in ("train", "test")]
     pool, test = map(featurise, splits)
 
     overall = experiment(pool, test, training=50, corpus=100)

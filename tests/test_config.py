@@ -30,7 +30,7 @@ def test_the_example_documents_every_key_and_its_commented_ones_work(tmp_path):
     text = re.sub(r"^#(?=\w+ =)", "", EXAMPLE.read_text(), flags=re.MULTILINE)
     named = set(re.findall(r"^\[?(\w+)(?:\]| =)", text, re.MULTILINE))
     assert set(keys(Config())) - {"source"} <= named
-    assert dict(load(tmp_path, text).converters)[".ps"] == ("ps2ascii", "{}")
+    assert dict(load(tmp_path, text).converters)[".ps"][:2] == ("sh", "-c")
 
 
 def test_the_services_configuration_loads():

@@ -74,7 +74,7 @@ def _build(kind: Any, table: dict[str, Any], prefix: str) -> Any:
 def _converter(extension: str, command: Any) -> tuple[str, tuple[str, ...]]:
     if not (is_texts(command) and command):
         raise ConfigError(
-            f'converters.{extension} must be a list of arguments such as ["ps2ascii", "{{}}"], '
+            f'converters.{extension} must be a list of arguments such as ["antiword", "{{}}"], '
             f"not {command!r}"
         )
     return "." + extension.lower().lstrip("."), tuple(command)

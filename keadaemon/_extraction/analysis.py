@@ -12,6 +12,7 @@ from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
 from keadaemon._extraction.tokeniser import Tokeniser
 from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokens
+from keadaemon._language.segmentation import with_spaces
 from keadaemon._language.stemmers import stemmer
 
 ALL_CAPS_SHARE = 0.9  # For a method that does not rank by the whole text.
@@ -57,16 +58,19 @@ class Analyser:
 
     def __init__(self, settings: AnalyserSettings, longest: int | None = None) -> None:
         self.settings = settings
-        self._tokeniser = Tokeniser(_cleaning(settings))
+        self._cleaning = _cleaning(settings)
+        self._tokeniser = Tokeniser(self._cleaning)
         self._longest = longest or settings.rules.longest_phrase
         # German capitalises every noun, so there a capital says nothing about names.
         self._drop_names = settings.rules.drops_proper_names and settings.language != "german"
 
     def analyse(self, text: str) -> Analysis:
+        text = with_spaces(text, self.settings.language)
         tokens = self._tokeniser.tokenise(text)
         if _is_all_caps(tokens):
             del tokens
             tokens = self._tokeniser.tokenise(text.lower())
+        self._cleaning.refine(tokens)
         words = int(np.count_nonzero(tokens.flags & WORD))
         ranked = (
             tokens if self.settings.rules.ranks_whole_text else tokens.opening(MOST_RANKED_TOKENS)
@@ -77,7 +81,7 @@ class Analyser:
 
     def stems(self, phrase: str) -> list[int]:
         """The hashed stems of a phrase's words, whatever stands between them."""
-        tokens = self._tokeniser.tokenise(phrase)
+        tokens = self._tokeniser.tokenise(with_spaces(phrase, self.settings.language))
         return [stem for stem in tokens.stems.tolist() if stem]
 
     def phrase_key(self, phrase: str) -> int | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from keadaemon._extraction.arrays import Integers, Keys, Mask, among, distinct, run_starts
 from keadaemon._extraction.tokens import ALONE, BEGINS, CAPITAL, ENDS, GLUED, INSIDE, Tokens
+from keadaemon._language.segmentation import as_written
 
 # A phrase's key is a polynomial in its stems' hashes, less the low byte.
 MULTIPLIER = 0x9E3779B97F4A7C15
@@ -104,4 +105,4 @@ def commonest_spelling(tokens: Tokens, starts: Integers, length: int) -> str:
     words = max(counts, key=counts.__getitem__)
     flags = tokens.flags[places[mentions.index(words)]].tolist()
     spaced = (word if flag & GLUED else f"{word} " for word, flag in zip(words, flags, strict=True))
-    return "".join(spaced).rstrip()
+    return as_written("".join(spaced).rstrip())

@@ -16,6 +16,8 @@ class Method(NamedTuple):
     drops_boilerplate: bool
     # Otherwise it keeps so many numbers for each mention that it ranks by a long book's worth.
     ranks_whole_text: bool
+    # Of "online" and "on-line", only the better is shown.
+    merges_spellings: bool
     # A newly trained model takes over even if it scores worse.
     always_adopts: bool
     # The packaged model. With None, `model_parts.BUILTIN` is the built-in model's scorer.
@@ -36,6 +38,7 @@ METHODS = {
         drops_proper_names=False,
         drops_boilerplate=True,
         ranks_whole_text=False,
+        merges_spellings=True,
         always_adopts=False,
         builtin_file="builtin.npz",
         builtin_name="starter",
@@ -47,6 +50,7 @@ METHODS = {
         drops_proper_names=True,
         drops_boilerplate=False,
         ranks_whole_text=True,
+        merges_spellings=False,
         always_adopts=True,
         builtin_file=None,
         builtin_name="table-2",

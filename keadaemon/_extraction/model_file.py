@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 from keadaemon._errors import ConfigError, ModelError
 from keadaemon._extraction.frequencies import FrequencyTable
 from keadaemon._extraction.model import Model, Provenance
-from keadaemon._extraction.model_layout import COMMON, Layout, check_arrays
+from keadaemon._extraction.model_layout import COMMON, Layout, check_arrays, empty_arrays
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.versions import ANALYSER_VERSION
 
 FORMAT = "keadaemon-model"
-VERSION = 1
+VERSION = 2
 HEADER = "header.json"
 
 Arrays = dict[str, NDArray[Any]]
@@ -145,6 +145,8 @@ def _read(data: bytes, base: Model | None) -> Model:
         header, settings = _header(archive)
         layout = _layout(settings)
         arrays = _inherit(header["inherited"], base)
+        if header["version"] < 2:
+            arrays |= empty_arrays(_parts(settings).ADDED_IN_VERSION_2)
         for name in sorted(layout.keys() - arrays.keys()):
             arrays[name] = _array(archive, name, layout[name][0])
     check_arrays(arrays, layout, len(header["features"]))

@@ -15,7 +15,14 @@ COMMON: Layout = {
     "provenance.fingerprints": ("<u8", ("examples",)),
     "provenance.scores": ("<f8", ("examples",)),
 }
-ASCENDING = ("keys", "words", "cuts", "fingerprints")
+ASCENDING = ("keys", "field_keys", "words", "cuts", "fingerprints")
+
+
+def empty_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
+    return {
+        name: np.zeros([size if isinstance(size, int) else 0 for size in shape], dtype)
+        for name, (dtype, shape) in layout.items()
+    }
 
 
 def _has_shape(array: NDArray[Any], shape: tuple[int | str, ...], sizes: dict[str, int]) -> bool:

@@ -9,6 +9,15 @@ from keadaemon._language.function_words import function_words, word_classes
 _EVERYWHERE = "the of and for with from by to this that which is we"
 
 
+# The languages that a second abstract is usually in.
+_WIDELY_USED = ("english", "french", "german", "spanish", "portuguese", "italian", "dutch")
+
+
+def foreign_function_words(language: str) -> frozenset[str]:
+    words = frozenset().union(*map(function_words, _WIDELY_USED)) - function_words(language)
+    return frozenset(word for word in words if len(word) > 1)
+
+
 def stop_list() -> frozenset[str]:
     """The paper's, for English."""
     with open(

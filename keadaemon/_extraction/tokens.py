@@ -26,6 +26,17 @@ FIRST_FREE_BIT = 9
 # Anything longer is a DNA sequence or an encoded image, and ends a phrase like punctuation.
 LONGEST_WORD = 64
 
+# Combining marks and joiners, which Python does not count as letters.
+_MARKS = (
+    "\u0300-\u036f\u0483-\u0489\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7\u0610-\u061a"
+    "\u064b-\u065f\u0670\u06d6-\u06ed\u0900-\u0963\u0971-\u0df3\u0e31-\u0e3a\u0e47-\u0e4e"
+    "\u0eb1-\u0ecd\u0f71-\u0f84\u102b-\u103e\u17b4-\u17d3\u200c\u200d"
+)
+# A pattern for a run of letters and digits, with their marks.
+LETTERS = rf"[^\W_]++(?:[{_MARKS}]++[^\W_]*+)*+"
+# Stress, Hebrew and Arabic vowels, and the stroke that stretches Arabic words.
+_OPTIONAL = re.compile("[\u0300\u0301\u0591-\u05c7\u0610-\u061a\u0640\u064b-\u065f\u0670]")
+
 # As written, stem and flags. A phrase boundary has flags only.
 Token = tuple[str, str, int]
 Piece = tuple[str, ...]
@@ -45,6 +56,10 @@ class Cleaning(Protocol):
         ...
 
     def tokens(self, piece: Piece) -> list[Token]: ...
+
+    def refine(self, tokens: "Tokens") -> None:
+        """Changes the flags that depend on a token's neighbours."""
+        ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +85,10 @@ class Tokens:
 
 def hash_of(stem: str) -> bytes:
     return blake2b(stem.encode(), digest_size=8).digest()
+
+
+def without_optional_marks(form: str) -> str:
+    return form if form.isascii() else _OPTIONAL.sub("", form) or form
 
 
 def case_flags(form: str) -> int:

@@ -15,7 +15,9 @@ from keadaemon._language.terms import normaliser
 from keadaemon._settings import Settings
 
 # Raise this with any change that could give some text other keys.
-ANALYSER_VERSION = 1
+ANALYSER_VERSION = 2
+# A model file ends in a directory that has each member's checksum, and is smaller than this.
+_DIRECTORY_BYTES = 32_768
 
 
 @cache
@@ -46,5 +48,8 @@ def builtin_bytes(method: Method) -> bytes:
 def builtin_version(name: str) -> str:
     """Changes whenever the packaged model does, and costs less than loading it."""
     method = METHODS[name]
-    checksum = f"-{zlib.crc32(builtin_bytes(method)):08x}" if method.builtin_file else ""
-    return method.builtin_name + checksum
+    if not method.builtin_file:
+        return method.builtin_name
+    with open(builtin_path(method), "rb") as file:
+        file.seek(max(os.fstat(file.fileno()).st_size - _DIRECTORY_BYTES, 0))
+        return f"{method.builtin_name}-{zlib.crc32(file.read()):08x}"

@@ -7,7 +7,7 @@ from zlib import crc32
 
 from keadaemon._config import Config, Limits
 from keadaemon._indexing.scan.changes import Changes, apply, scanned_file
-from keadaemon._reading import FORMATS, READERS_VERSION, ReadOptions, kind_of
+from keadaemon._reading import FORMATS, READERS_VERSION, SCANNED_PDF, ReadOptions, kind_of
 from keadaemon._settings import Settings
 from keadaemon._store import files, state
 from keadaemon._store.connection import Connection
@@ -81,6 +81,10 @@ def _is_affected(file: File, old: dict[str, Any], new: dict[str, Any]) -> bool:
     if old.get("readers") != new["readers"]:
         return True
     if file.error or old["converters"].get(kind) != new["converters"].get(kind):
+        return True
+    # Enabling the converter for scans affects only the PDFs that failed.
+    for_scans = old["converters"].get(SCANNED_PDF)
+    if kind == "pdf" and for_scans not in (None, new["converters"].get(SCANNED_PDF)):
         return True
     is_binary = kind in FORMATS and FORMATS[kind].is_binary
     return old["fallback_encoding"] != new["fallback_encoding"] and not is_binary

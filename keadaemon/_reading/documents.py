@@ -20,6 +20,7 @@ from keadaemon._reading.file_types import (
     suggested_converter,
 )
 from keadaemon._reading.limits import check_size, check_source_size, check_text_size
+from keadaemon._reading.metadata.boilerplate import with_boilerplate
 from keadaemon._reading.metadata.describe import describe
 from keadaemon._reading.text.cleaning import clean_text
 
@@ -42,7 +43,7 @@ def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
     check_text_size(text, options)
     if not text:
         raise UnreadableError("empty: the file holds no text")
-    return describe(text, draft.claims)
+    return with_boilerplate(describe(text, draft.claims))
 
 
 def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:

@@ -6,7 +6,14 @@ import time
 from typing import Any
 
 from keadaemon._extraction import index_signature
-from keadaemon._reading import READERS_VERSION, is_label_name, stem_of
+from keadaemon._reading import (
+    READERS_VERSION,
+    ReadOptions,
+    format_of,
+    is_label_name,
+    stem_of,
+    suggested_converter,
+)
 from keadaemon._settings import Settings
 from keadaemon._store import folders, locks, models, state, stats
 from keadaemon._store.connection import Connection
@@ -97,6 +104,10 @@ def _skipped(path: str, reason: str | None) -> dict[str, str]:
     extension = name[len(stem_of(name)) :].lower()
     if is_label_name(name):
         reason = "not taken for labels: it looks like a secret key, a table or binary data"
+    elif format_of(name, ReadOptions()):
+        reason = f"unsupported type of {extension}: only a JATS article or LaTeX source is read"
+    elif line := suggested_converter(name):
+        reason = f"unsupported type {extension}; to read it, add this under [converters]: {line}"
     elif extension:
         reason = f"unsupported type {extension}; a converter in the configuration can read it"
     else:

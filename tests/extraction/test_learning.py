@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.background import count_background
+from benchmarks.knowledge import count_background, count_prior, summarise
 from keadaemon._errors import ModelError
 from keadaemon._extraction import (
     Example,
@@ -19,6 +19,7 @@ from keadaemon._extraction import (
 )
 from keadaemon._extraction.plus.background import HOLDING
 from keadaemon._extraction.plus.keyphraseness import IS
+from keadaemon._extraction.plus.prior import CHOSEN, PROMINENT
 from tests.extraction.samples import KEA, PAPER, PLUS, collection, example, frequencies, phrases
 
 BASE = builtin_model(PLUS)
@@ -134,7 +135,7 @@ def test_a_document_of_the_background_is_recognised_and_taken_out_of_it():
     analyser = analyser_for(PLUS)
     texts = [f"{e.load()} The heap." for e in EXAMPLES[:6]]
     labels = frozenset({tuple(analyser.stems("heap"))})
-    background = count_background([analyser.analyse(text) for text in texts], [labels] * 6)
+    background = count_background([summarise(analyser.analyse(text), labels) for text in texts])
 
     def recognise(text):
         analysis = analyser.analyse(text)
@@ -145,6 +146,18 @@ def test_a_document_of_the_background_is_recognised_and_taken_out_of_it():
     assert recognise(UNSEEN[0].load()) is None
     assert [background.lookup(key, who)[0, HOLDING] for who in (None, own_share)] == [6, 5]
     assert [background.label_counts(key, who)[0, IS] for who in (None, own_share)] == [6, 5]
+
+
+def test_a_document_of_the_prior_is_recognised_and_taken_out_of_it():
+    analyser = analyser_for(PLUS)
+    analyses = [analyser.analyse(f"The heap. {example.load()}") for example in EXAMPLES[:20]]
+    labels = frozenset({tuple(analyser.stems("heap"))})
+    prior = count_prior([summarise(each, labels) for each in analyses], with_contexts=True)
+    own, key = prior.recognise(analyses[2].candidates(), labels), analyser.phrase_keys(["heap"])
+    assert prior.recognise(analyser.analyse(PAPER).candidates(), labels) is None
+    for who, count in ((None, 20), (own, 19)):
+        assert prior.lookup(key, who)[0, [IS, PROMINENT, CHOSEN]].tolist() == [count] * 3
+        assert prior.by_field(key, who)[0].sum(axis=0).tolist() == [count] * 2
 
 
 @pytest.mark.parametrize("settings", [KEA, PLUS], ids=["kea", "kea-plus"])

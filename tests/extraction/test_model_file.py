@@ -73,8 +73,8 @@ def test_differences_from_the_built_in_model_are_small_and_need_that_model():
             load_model(data, other)
 
 
-def test_the_built_in_model_is_under_four_megabytes_of_plain_numbers():
-    assert len(versions.builtin_bytes(PLUS.rules)) < 4_000_000
+def test_the_built_in_model_is_under_twelve_megabytes_of_plain_numbers():
+    assert len(versions.builtin_bytes(PLUS.rules)) < 12_000_000
     with np.load(versions.builtin_path(PLUS.rules), allow_pickle=False) as arrays:
         assert {arrays[name].dtype.kind for name in arrays if name != "header.json"} == set("uif")
 
@@ -93,7 +93,7 @@ def test_the_version_follows_the_packaged_model(tmp_path, monkeypatch):
         (b"", "not a keadaemon model"),
         (b"\x80\x04pickle", "not a keadaemon model"),
         (SMALL[:-30], "damaged"),
-        (with_header(version=2), "upgrade keadaemon"),
+        (with_header(version=3), "upgrade keadaemon"),
         (with_header(analyser=versions.ANALYSER_VERSION + 1), "analyser: upgrade keadaemon"),
         (with_header(analyser="1"), "not a whole number"),
         (with_header(format="other"), "another program"),

@@ -29,6 +29,9 @@ class Recording:
     def __init__(self, table):
         self.table, self.documents, self.asked = table, table.documents, []
 
+    def in_language(self, language):
+        return self
+
     def lookup(self, keys):
         self.asked.append(keys.tolist())
         return self.table.lookup(keys)

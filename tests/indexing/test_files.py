@@ -247,3 +247,12 @@ def test_nothing_is_passed_over_silently(site):
         (site.folder / name).unlink()
     site.build()
     assert list(listed()) == ["c.tar.gz"]
+
+
+def test_a_skipped_file_is_told_the_converter_that_would_read_it(site):
+    site.write("old.doc", b"\xd0\xcf\x11\xe0")
+    site.write("data.xml", "<readings><reading>4</reading></readings>")
+    site.build()
+    reasons = [record["reason"] for record in site.run("errors", "--skipped", "--json").records]
+    assert ("JATS" in reasons[0], "[converters]: doc = [" in reasons[1]) == (True, True)
+    assert (site.errors(), site.status()["unsupported"]) == ({}, 2)

@@ -11,15 +11,18 @@ from keadaemon._extraction.tokens import (
     CONTENT,
     GLUED,
     INSIDE,
+    LETTERS,
     LONGEST_WORD,
     WORD,
     Piece,
     Token,
+    Tokens,
     case_flags,
+    without_optional_marks,
 )
 
 # A token is letters, digits and internal periods. A hyphen after one only splits it from the next.
-PIECE = re.compile(r"([^\W_]++(?:[.'’][^\W_]++)*+)(?:[-‐](?=[^\W_]))?|(.)")
+PIECE = re.compile(rf"({LETTERS}(?:[.'’]{LETTERS})*+)(?:[-‐](?=[^\W_]))?|(.)")
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,11 @@ class KeaCleaning:
     stem: Callable[[str], str]
     pieces: re.Pattern[str] = PIECE
 
+    def refine(self, tokens: Tokens) -> None:
+        pass
+
     def word(self, form: str) -> Token:
-        folded = form.lower().replace("'", "").replace("’", "")
+        folded = without_optional_marks(form).lower().replace("'", "").replace("’", "")
         role = WORD | INSIDE if folded in self.stopwords else CONTENT
         return form, self.stem(folded), role | case_flags(form)
 

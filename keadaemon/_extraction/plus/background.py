@@ -1,13 +1,13 @@
 """What the built-in model knows of English papers in general: counts under hashes, and no text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from keadaemon._extraction.arrays import Floats, Integers, Keys, among, spans, values_at
 from keadaemon._extraction.candidates import Candidates
-from keadaemon._extraction.plus.cleaning import ENDING_SHIFT
+from keadaemon._extraction.plus.flags import ENDING_SHIFT, ENDINGS
 from keadaemon._extraction.plus.keyphraseness import LabelCounts, short_keys
 from keadaemon._extraction.plus.mentions import is_whole, neighbours
 from keadaemon._extraction.scorer import Stems
@@ -51,6 +51,29 @@ def topics_of(counts: Integers, holding: Integers, documents: int) -> tuple[Inte
 
 
 @dataclass(frozen=True, eq=False)
+class WordContexts:
+    """A row of CONTEXTS for each word that is known, and for each ending. They are in 255ths."""
+
+    words: NDArray[np.uint32] = field(default_factory=lambda: np.zeros(0, np.uint32))
+    by_word: NDArray[np.uint8] = field(
+        default_factory=lambda: np.zeros((0, len(CONTEXTS)), np.uint8)
+    )
+    by_ending: NDArray[np.uint8] = field(
+        default_factory=lambda: np.zeros((0, len(CONTEXTS)), np.uint8)
+    )
+
+    def __post_init__(self) -> None:
+        if len(self.by_ending) not in (0, ENDINGS):
+            raise ValueError("the contexts of some endings are missing")
+
+    def at(self, tokens: Tokens, places: Integers) -> Floats:
+        known = values_at(self.words, self.by_word, word_keys(tokens, places))
+        guessed = self.by_ending.take(tokens.flags[places] >> ENDING_SHIFT, axis=0)
+        shares: Floats = np.where(known > 0, known, guessed) / 255
+        return shares
+
+
+@dataclass(frozen=True, eq=False)
 class Postings:
     """Which of the background's documents have each key."""
 
@@ -84,9 +107,7 @@ class Background:
     keys: NDArray[np.uint32]
     counts: NDArray[np.uint16]
     labels: LabelCounts
-    words: NDArray[np.uint32]
-    known_contexts: NDArray[np.uint8]  # in 255ths, and never zero
-    ending_contexts: NDArray[np.uint8]  # for words that are not in `words`
+    contexts: WordContexts
     topics: Postings
     assigned: Postings  # labels
     # A row for each document: the keys of a few phrases that no other has.
@@ -114,12 +135,6 @@ class Background:
 
     def label_counts(self, keys: Keys, own_share: OwnContribution | None) -> NDArray[np.int64]:
         return self.labels.lookup(keys, own_share.labels if own_share else None)
-
-    def word_contexts(self, tokens: Tokens, places: Integers) -> Floats:
-        known = values_at(self.words, self.known_contexts, word_keys(tokens, places))
-        guessed = self.ending_contexts.take(tokens.flags[places] >> ENDING_SHIFT, axis=0)
-        shares: Floats = np.where(known > 0, known, guessed) / 255
-        return shares
 
     def votes(
         self, keys: Keys, counts: Integers, holding: Integers, own_share: OwnContribution | None

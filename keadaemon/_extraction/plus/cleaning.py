@@ -9,40 +9,47 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from zlib import crc32
 
+from keadaemon._extraction.plus import context_rules
+from keadaemon._extraction.plus.flags import (
+    ACRONYM,
+    ARTICLE,
+    CONJUNCTION,
+    ENDING_SHIFT,
+    ENDINGS,
+    FOREIGN,
+    HYPHEN_AFTER,
+    HYPHEN_BEFORE,
+    LINK,
+    MAYBE_ACRONYM,
+    MAYBE_LETTER,
+    OPENING_BRACKET,
+    PLURAL,
+    PREPOSITION,
+    SENTENCE_END,
+    SYMBOL,
+    VERBAL,
+)
+from keadaemon._extraction.stopwords import foreign_function_words
 from keadaemon._extraction.tokens import (
     ALONE,
     BEGINS,
     CAPITAL,
     CONTENT,
     ENDS,
-    FIRST_FREE_BIT,
     GLUED,
     INSIDE,
+    LETTERS,
     LONGEST_WORD,
+    UPPER,
     WORD,
     Piece,
     Token,
+    Tokens,
     case_flags,
+    without_optional_marks,
 )
+from keadaemon._language.segmentation import chinese_word_class
 
-(
-    HYPHEN_BEFORE,
-    HYPHEN_AFTER,
-    ARTICLE,
-    PREPOSITION,
-    VERBAL,
-    SENTENCE_END,
-    OPENING_BRACKET,
-    SYMBOL,  # a number, a lone letter, or a word with a digit in it
-    ACRONYM,
-    CONJUNCTION,
-    PLURAL,
-) = (1 << bit for bit in range(FIRST_FREE_BIT, FIRST_FREE_BIT + 11))
-# The top bits of the flags are a hash of the word's last three letters.
-ENDING_SHIFT = FIRST_FREE_BIT + 11
-ENDINGS = 1 << (32 - ENDING_SHIFT)
-
-LINK = ARTICLE | PREPOSITION | CONJUNCTION
 ROLES = {
     "article": WORD | INSIDE | ARTICLE,
     "preposition": WORD | INSIDE | PREPOSITION,
@@ -50,6 +57,8 @@ ROLES = {
     "verbal": WORD | VERBAL,
     "other": WORD,
 }
+# A longer stopword in capitals is there for emphasis.
+LONGEST_ACRONYM = 3
 # With a capital these are a paper's furniture, and no phrase by themselves.
 HEADINGS = frozenset({
     "abstract", "keywords", "introduction", "conclusion", "conclusions", "references",
@@ -63,35 +72,51 @@ HEADINGS = frozenset({
 # A period stays inside a word (C4.5, Node.js), unless a capitalised word follows it: then a space
 # has been lost between two sentences.
 _PERIOD = r"\.(?![A-Z][a-z]|(?<=[a-z]\.)A(?![^\W_]))"
-_PART = rf"[^\W_]++(?:(?:['’]|{_PERIOD})[^\W_]++)*+(?:(?:\+\+|#)(?!\w))?"
+# So does a comma between digits, as in 1,4-lactone.
+_PART = rf"{LETTERS}(?:(?:['’]|{_PERIOD}|(?<=\d),(?=\d)){LETTERS})*+(?:(?:\+\+|#)(?!\w))?"
 # A slash joins capitals only: TCP/IP is one thing and read/write two.
 _JOIN = r"(?<=[^\W_])[-‐–](?=[^\W_])|(?<=[A-Z])[/&](?=[A-Z](?![a-z]))"
 # A word with the hyphens before and after it, or a run of other characters.
 PIECE = re.compile(rf"({_JOIN})?({_PART})(?=({_JOIN})?)|([\W_]+)")
+_FULL_STOPS = frozenset(".?!。？！।؟")
+
+
+def _last_letters(word: str) -> str:
+    return word[-3:]
 
 
 def _boundary(marks: str) -> Token:
-    if marks[-1] == "(":
+    if marks[-1] in "(（":
         return "", "", OPENING_BRACKET
-    return "", "", SENTENCE_END if "." in marks or "?" in marks or "!" in marks else 0
+    return "", "", 0 if _FULL_STOPS.isdisjoint(marks) else SENTENCE_END
 
 
 @dataclass(frozen=True)
 class PlusCleaning:
     classes: Mapping[str, str]  # of the stopwords
     stem: Callable[[str], str]
+    foreign: frozenset[str]  # the function words of other languages
+    # What stands for the kind of word that it is.
+    ending: Callable[[str], str]
     pieces: re.Pattern[str] = PIECE
 
+    def refine(self, tokens: Tokens) -> None:
+        context_rules.apply(tokens)
+
     def word(self, form: str) -> Token:
-        folded = bare = form.lower()
+        folded = bare = without_optional_marks(form).lower()
         flags = 0 if form == folded else case_flags(form)
+        if folded in self.foreign and not flags & UPPER:
+            flags |= FOREIGN
         if folded in self.classes:
+            if flags & UPPER and len(form) <= LONGEST_ACRONYM:
+                flags |= MAYBE_LETTER if len(form) == 1 else MAYBE_ACRONYM
             return form, self.stem(folded), flags | ROLES[self.classes[folded]]
         if len(form) == 1:
             # A capital may name a kind (T cell, vitamin D); a small Latin letter is a variable.
             role = WORD if form.isascii() and form == folded else CONTENT & ~ALONE
             return form, folded, flags | role | SYMBOL
-        flags |= CONTENT | crc32(folded[-3:].encode()) % ENDINGS << ENDING_SHIFT
+        flags |= CONTENT | crc32(self.ending(folded).encode()) % ENDINGS << ENDING_SHIFT
         if form[-1] == "s" and form[-2] not in "siu'":
             flags |= PLURAL
             # Snowball leaves short words alone, so the plural of an acronym needs help.
@@ -101,7 +126,7 @@ class PlusCleaning:
                 flags ^= ALONE
             elif not flags & CAPITAL:
                 flags |= ACRONYM
-        return form, self.stem(bare.replace("'", "")), flags
+        return form, self.stem(bare.removesuffix("'s").replace("'", "")), flags
 
     def tokens(self, piece: Piece) -> list[Token]:
         before, form, after, marks = piece
@@ -136,4 +161,5 @@ class PlusCleaning:
 def for_language(
     language: str, stopwords: dict[str, str], snowball: Callable[[str], str]
 ) -> PlusCleaning:
-    return PlusCleaning(stopwords, snowball)
+    ending = chinese_word_class if language == "chinese" else _last_letters
+    return PlusCleaning(stopwords, snowball, foreign_function_words(language), ending)

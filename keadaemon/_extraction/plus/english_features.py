@@ -10,9 +10,10 @@ from keadaemon._extraction.plus.background import (
     REPEATING,
     Background,
     OwnContribution,
+    WordContexts,
 )
-from keadaemon._extraction.plus.cleaning import PLURAL
 from keadaemon._extraction.plus.features import OWN_PARTS, PARTS, Values
+from keadaemon._extraction.plus.flags import PLURAL
 from keadaemon._extraction.plus.keyphraseness import BEGINNING, END, IS, WITHIN
 from keadaemon._extraction.plus.mentions import Mentions
 from keadaemon._extraction.tokens import ALONE, hash_of
@@ -65,7 +66,7 @@ def cue_features(m: Mentions) -> Values:
     }
 
 
-def context_features(m: Mentions, background: Background) -> Values:
+def context_features(m: Mentions, contexts: WordContexts) -> Values:
     """How like a noun or a verb are the phrase's words, and the content words next to it."""
     # The first mention and the last stand for all the forms and the company that a phrase has.
     sample = np.stack([m.offsets, m.offsets + m.counts - 1])
@@ -73,10 +74,7 @@ def context_features(m: Mentions, background: Background) -> Values:
     # Token 0 is a boundary, and stands for the inner words that a short phrase lacks.
     inner = np.stack([starts[0] + 1, ends[0] - 2]) * (m.lengths > 2)
     places = np.stack([starts, ends - 1, inner, starts - 1, ends])
-    word_contexts = (
-        background.word_contexts(m.tokens, places)
-        * (m.tokens.flags[places] & ALONE != 0)[..., None]
-    )
+    word_contexts = contexts.at(m.tokens, places) * (m.tokens.flags[places] & ALONE != 0)[..., None]
     means = (word_contexts[:, 0] + word_contexts[:, 1]) / 2
     return {
         f"{place}_{context}": means[row, :, column]

@@ -25,26 +25,42 @@ PARTS = (*OWN_PARTS, "inner", "left", "right")
 FROM_TEXT = {
     "frequency": """count count_of_top length bursts first_word_count last_word_count word_count""",
     "position": """first first_sentence first_whole last spread decay in_title in_opening in_end
-        in_first_run headings paragraph_starts words_first words_last""",
+        in_first_run headings paragraph_starts words_first words_last first_share""",
+    "title and abstract": """has_title title_count title_share title_words title_edge abstract_count
+        abstract_first_sentence body_count""",
     "wholeness": """left right whole whole_count whole_bursts first_left first_right cut_left
         cut_right mark_before mark_after left_variety right_variety left_extension
-        right_extension of_prefix""",
+        right_extension of_prefix of_suffix""",
     "form": """one_word two_words three_words letters first_letters last_letters capital
         capital_count acronym_first acronym_last hyphenated hyphen_last symbol lone_symbol
-        inner_article inner_conjunction""",
+        inner_article inner_conjunction link_count unspaced""",
     "context": """after_article after_preposition after_verbal before_article before_preposition
         before_verbal before_symbol before_capital case_change listed among_symbols abbreviated
         abbreviation_count abbreviation""",
 }
-# These are zero in other languages.
+# These need a language whose words the model knows, and are zero in any other.
+FROM_CONTEXTS = {
+    "parts of speech": """first_ends first_begins first_after_article first_after_verbal
+        first_before_article last_ends last_begins last_after_article last_after_verbal
+        last_before_article left_ends left_after_article left_after_verbal left_before_article
+        right_ends right_after_article right_after_verbal right_before_article inner_ends
+        inner_after_article inner_after_verbal inner_before_article""",
+}
+FROM_PRIOR = {
+    "labels in all fields": """prior prior_within prior_phrase_begins prior_phrase_ends
+        prior_first_begins prior_last_ends prior_left_begins prior_right_ends prior_rank
+        prior_coverage ending_alone ending_begins ending_ends prior_in_labels_phrase
+        prior_in_labels_first prior_in_labels_last prior_in_labels_inner prior_in_labels_left
+        prior_in_labels_right prior_prominent_phrase prior_prominent_first prior_prominent_last
+        prior_label_phrase prior_label_first prior_label_last prior_chosen_phrase
+        prior_chosen_first prior_chosen_last""",
+    "labels in its own field": """field_certainty field_label field_rate_phrase field_rate_first
+        field_rate_last field_typical_phrase field_typical_first field_typical_last""",
+}
+# These are zero in every language but English.
 FROM_ENGLISH = {
-    "wording": """english links plural plural_first announced announced_early announced_after
-        named after_indefinite after_determiner after_topical before_generic first_ends
-        first_begins first_after_article first_after_verbal first_before_article last_ends
-        last_begins last_after_article last_after_verbal last_before_article left_ends
-        left_after_article left_after_verbal left_before_article right_ends right_after_article
-        right_after_verbal right_before_article inner_ends inner_after_article
-        inner_after_verbal inner_before_article""",
+    "wording": """english plural plural_first announced announced_early announced_after
+        named after_indefinite after_determiner after_topical before_generic links""",
     "use in other papers": """known_phrase known_first known_last repeated_phrase repeated_first
         repeated_last opening_phrase opening_first opening_last whole_phrase whole_first
         whole_last closing_phrase closing_first closing_last""",
@@ -65,7 +81,7 @@ def names_in(groups: dict[str, str]) -> tuple[str, ...]:
     return tuple(" ".join(groups.values()).split())
 
 
-GROUPS = FROM_TEXT | FROM_ENGLISH | FROM_COLLECTION
+GROUPS = FROM_TEXT | FROM_CONTEXTS | FROM_PRIOR | FROM_ENGLISH | FROM_COLLECTION
 FEATURES = names_in(GROUPS)
 
 

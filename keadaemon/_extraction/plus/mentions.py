@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from keadaemon._extraction.analysis import Analysis
 from keadaemon._extraction.arrays import Floats, Integers, Mask, spans
 from keadaemon._extraction.candidates import Candidates
-from keadaemon._extraction.plus.cleaning import HYPHEN_AFTER, HYPHEN_BEFORE, SENTENCE_END
+from keadaemon._extraction.plus.flags import HYPHEN_AFTER, HYPHEN_BEFORE, SENTENCE_END
 from keadaemon._extraction.tokens import ALONE, PARAGRAPH, Tokens
 
 

@@ -1,16 +1,20 @@
 """What a model file holds for kea-plus."""
 
+from dataclasses import fields
+
 from keadaemon._extraction.model_layout import Layout
+from keadaemon._extraction.plus import prior
 from keadaemon._extraction.plus.background import COLUMNS, CONTEXTS, MARKS_A_DOCUMENT
-from keadaemon._extraction.plus.cleaning import ENDINGS
 from keadaemon._extraction.plus.features import FEATURES
+from keadaemon._extraction.plus.flags import ENDINGS
 from keadaemon._extraction.plus.ranker import Ranker
 
 SCORER = Ranker
 # The field that holds an array, where that has another name than the file format gives the array.
 FIELD_NAMES = {
-    "scorer.background.word_habits": "scorer.background.known_contexts",
-    "scorer.background.ending_habits": "scorer.background.ending_contexts",
+    "scorer.background.words": "scorer.background.contexts.words",
+    "scorer.background.word_habits": "scorer.background.contexts.by_word",
+    "scorer.background.ending_habits": "scorer.background.contexts.by_ending",
 }
 
 
@@ -30,7 +34,29 @@ def _postings(name: str) -> Layout:
     }
 
 
+def _prior(name: str) -> Layout:
+    return {
+        f"{name}.keys": ("<u4", (name,)),
+        f"{name}.counts": ("u1", (name, prior.COLUMNS)),
+        f"{name}.field_keys": ("<u4", (f"{name} common",)),
+        f"{name}.field_counts": ("u1", (f"{name} common", prior.FIELDS, 2)),
+        f"{name}.ending_rates": ("<f4", (f"{name} endings", 3)),
+        f"{name}.contexts.words": ("<u4", (f"{name} words",)),
+        f"{name}.contexts.by_word": ("u1", (f"{name} words", len(CONTEXTS))),
+        f"{name}.contexts.by_ending": ("u1", (f"{name} contexts", len(CONTEXTS))),
+        f"{name}.marks": ("<u4", (f"{name} documents", prior.MARKS_A_DOCUMENT)),
+        f"{name}.fields": ("u1", (f"{name} documents",)),
+    }
+
+
+# A file of version 1 lacks these, and they are then empty.
+ADDED_IN_VERSION_2: Layout = {
+    name: kind
+    for each in fields(prior.Priors)
+    for name, kind in _prior(f"scorer.priors.{each.name}").items()
+}
 LAYOUT: Layout = {
+    **ADDED_IN_VERSION_2,
     "scorer.network.centre": ("<f4", ("features",)),
     "scorer.network.scale": ("<f4", ("features",)),
     "scorer.network.first": ("<f4", ("features+", "first")),

@@ -1,7 +1,7 @@
-"""The kea-plus model: a network, the built-in background, and the collection's own labels."""
+"""The kea-plus model: a network, what it knows of other papers, and the collection's labels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.plus.background import Background
 from keadaemon._extraction.plus.collection_features import feature_matrix
 from keadaemon._extraction.plus.features import FEATURES, GROUPS, columns_of
-from keadaemon._extraction.plus.featurise import PlusFeatures, featurise
+from keadaemon._extraction.plus.featurise import Knowledge, PlusFeatures, featurise
 from keadaemon._extraction.plus.keyphraseness import LabelCounts
 from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train
+from keadaemon._extraction.plus.prior import Priors
 from keadaemon._extraction.plus.selection import best_spellings, select
 from keadaemon._extraction.scorer import Evidence, Stems, TrainingDocument, paper_evidence
 
@@ -57,6 +58,7 @@ class Ranker:
     background: Background
     labels: LabelCounts = field(default_factory=LabelCounts)
     features: tuple[str, ...] = FEATURES
+    priors: Priors = field(default_factory=Priors)
 
     def _inputs(self, featurised: PlusFeatures, dfs: DocumentFrequencies) -> Floats:
         return feature_matrix(featurised, dfs, self.labels)[:, columns_of(self.features)]
@@ -64,12 +66,11 @@ class Ranker:
     def featurise(
         self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
     ) -> PlusFeatures:
-        if analysis.language != "english":
-            return featurise(analysis, candidates, None, None)
-        own_share = None
+        background = self.background if analysis.language == "english" else None
+        known = Knowledge(background, self.priors.of(analysis.language))
         if labels is not None:
-            own_share = self.background.recognise(analysis.tokens, candidates, labels)
-        return featurise(analysis, candidates, self.background, own_share)
+            known = known.without_own_share(analysis.tokens, candidates, labels)
+        return featurise(analysis, candidates, known)
 
     def choose(
         self, featurised: PlusFeatures, dfs: DocumentFrequencies, limit: int, barred: Keys
@@ -126,6 +127,4 @@ class Ranker:
         found = sum(int(is_label.sum()) for _, is_label in samples)
         rate = FULL_RATE * min(found / LABELS_FOR_FULL_RATE, 1) ** 0.8
         schedule = Schedule(int(STEPS_A_DOCUMENT * len(samples)), rate, PULL, anchored=True)
-        return Ranker(
-            train(self.network, samples, schedule), self.background, counts, self.features
-        )
+        return replace(self, network=train(self.network, samples, schedule), labels=counts)

@@ -78,5 +78,6 @@ def best_spellings(tokens: Tokens, starts: list[Integers], lengths: Integers) ->
     spellings = []
     for own, offset, length in zip(starts, offsets.tolist(), lengths.tolist(), strict=True):
         kept = own[best[offset : offset + len(own)]]
-        spellings.append(commonest_spelling(tokens, kept[:: 1 + len(kept) // SAMPLE], length))
+        spelling = commonest_spelling(tokens, kept[:: 1 + len(kept) // SAMPLE], length)
+        spellings.append(spelling.removesuffix("'s"))
     return spellings

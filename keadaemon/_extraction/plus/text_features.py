@@ -3,9 +3,10 @@
 import numpy as np
 
 from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Floats, Integers, find, run_starts
+from keadaemon._extraction.arrays import Floats, Integers, among, find, run_starts
 from keadaemon._extraction.candidates import SPARE_BITS, Candidates
-from keadaemon._extraction.plus.cleaning import (
+from keadaemon._extraction.plus.features import Values
+from keadaemon._extraction.plus.flags import (
     ACRONYM,
     ARTICLE,
     CONJUNCTION,
@@ -18,13 +19,14 @@ from keadaemon._extraction.plus.cleaning import (
     SYMBOL,
     VERBAL,
 )
-from keadaemon._extraction.plus.features import Values
 from keadaemon._extraction.plus.mentions import Mentions
 from keadaemon._extraction.tokens import ALONE, CAPITAL, PARAGRAPH, WORD
 
 # Mentions further apart than this many tokens belong to separate bursts.
 BURST_GAP = 100
 TITLE_TOKENS = 40
+ABSTRACT_TOKENS = 400
+OPENING_TOKENS = 1500
 MAX_DEFINITIONS = 200
 
 
@@ -80,6 +82,7 @@ def _position(m: Mentions) -> Values:
         "first_whole": np.log(
             np.minimum.reduceat(np.where(m.whole, m.starts, m.size), m.offsets) + 2
         ),
+        "first_share": m.firsts / m.size,
         "last": lasts / m.size,
         "spread": (lasts - m.firsts) / m.size,
         "decay": np.log(m.total(1 / (m.starts + 30))),
@@ -89,6 +92,31 @@ def _position(m: Mentions) -> Values:
         "in_end": m.log_total(m.starts > 0.88 * m.size),
         "headings": m.log_total(breaks[paragraphs] - opened < 12),
         "paragraph_starts": m.log_total(m.starts - opened < 8),
+    }
+
+
+def _title_and_abstract(m: Mentions) -> Values:
+    """The title is a short first paragraph, and the abstract the first long one after it."""
+    opening = m.tokens.flags[:OPENING_TOKENS]
+    breaks = np.append(np.flatnonzero(opening & PARAGRAPH != 0), len(opening))
+    title_end = int(breaks[1]) if breaks[1] <= TITLE_TOKENS else 0
+    long = np.flatnonzero(np.diff(breaks) > TITLE_TOKENS)
+    start, end = breaks[long[0] : long[0] + 2] if len(long) else (0, 0)
+    in_title = m.total(m.ends <= title_end)
+    in_abstract = (m.starts > start) & (m.starts < min(end, start + ABSTRACT_TOKENS))
+    first_sentence = m.stops.searchsorted(start + 1)
+    title = np.sort(m.tokens.stems[: title_end + 1])
+    content = m.tokens.flags[m.words] & (ALONE | SYMBOL) != 0
+    shared = (among(title, m.tokens.stems[m.words]) & content).sum(axis=1)
+    return {
+        "has_title": float(title_end > 0),
+        "title_count": in_title > 0,
+        "title_share": (in_title > 0) * m.lengths / max(title_end - 1, 1),
+        "title_words": shared / np.maximum(content.sum(axis=1), 1),
+        "title_edge": m.total((m.ends <= title_end) & m.whole) > 0,
+        "abstract_count": m.log_total(in_abstract),
+        "abstract_first_sentence": m.total(in_abstract & (m.sentences == first_sentence)) > 0,
+        "body_count": np.log1p(m.counts - in_title),
     }
 
 
@@ -103,7 +131,9 @@ def _wholeness(m: Mentions, count_at: Integers) -> Values:
     # Where the phrases one token longer start, in `count_at`.
     longer = (m.spans + 1) * m.size + m.starts
     prefixes = count_at[(m.lengths - 1) * m.size + m.firsts]
+    suffixes = count_at[(m.lengths - 1) * m.size + m.firsts + 1]
     return {
+        "of_suffix": np.log(np.maximum(suffixes / m.counts, 1)),
         "left": m.share(left),
         "right": m.share(right),
         "whole": m.share(m.whole),
@@ -139,7 +169,7 @@ def _form(m: Mentions) -> Values:
         "one_word": content == 1,
         "two_words": content == 2,
         "three_words": content == 3,
-        "links": m.lengths - content,
+        "link_count": m.lengths - content,
         "letters": np.log(letters.sum(axis=1)),
         "first_letters": np.log(letters[:, 0]),
         "last_letters": np.log(letters[np.arange(len(letters)), m.lengths - 1]),
@@ -212,6 +242,8 @@ def text_features(analysis: Analysis, candidates: Candidates, m: Mentions) -> Va
         _frequency(m, analysis.words)
         | _own_words(m, candidates)
         | _position(m)
+        | _title_and_abstract(m)
+        | {"unspaced": float(analysis.language in ("chinese", "japanese"))}
         | _wholeness(m, count_at)
         | _form(m)
         | _context(m)
