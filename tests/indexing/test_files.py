@@ -1,6 +1,8 @@
 import os
 import shutil
+import sqlite3
 import sys
+from contextlib import closing
 
 import pytest
 
@@ -256,3 +258,17 @@ def test_a_skipped_file_is_told_the_converter_that_would_read_it(site):
     reasons = [record["reason"] for record in site.run("errors", "--skipped", "--json").records]
     assert ("JATS" in reasons[0], "[converters]: doc = [" in reasons[1]) == (True, True)
     assert (site.errors(), site.status()["unsupported"]) == ({}, 2)
+
+
+def test_files_that_older_readers_read_are_read_again_and_keep_ids_and_labels(site):
+    site.write("eels.md", f"---\nauthor: Maren Oakhollow\nyear: 2019\n---\n\n{paper(1)}")
+    site.write("eels.key", "salt marsh")
+    site.build()
+    before = site.run("export").records
+    with closing(sqlite3.connect(site.database)) as db, db:
+        db.execute("UPDATE documents SET year = NULL")
+        db.execute("UPDATE state SET policy = json_remove(policy, '$.readers')")
+    assert site.run("export").records[0]["year"] is None
+    site.build()
+    assert site.run("export").records == before
+    assert before[0]["year"] == 2019

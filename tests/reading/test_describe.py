@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keadaemon._reading.draft import Claim, ClaimSource
+from keadaemon._reading.metadata.authors import join_wrapped, names_in
 from keadaemon._reading.metadata.describe import describe
 from tests.reading.clean_copies import BODY, TITLE
 
@@ -163,3 +164,23 @@ def test_values_are_bounded():
     found = described("", Claim(MARKUP, authors=names, abstract="word " * 100_000))
     assert len(found.authors) == 200
     assert 4900 < len(found.abstract) <= 5000
+
+
+def test_initials_are_parted_from_a_surname_that_they_touch():
+    assert described("M.E.Oakhollow and P.Drusen").authors == ("M.E. Oakhollow", "P. Drusen")
+
+
+def test_a_name_that_is_broken_at_a_line_end_loses_only_that_hyphen():
+    byline = "Odo Farthing, Piet van Drusen, Maren Oak-\nhollow, Ada Finch-\nMarlow, Li Wu"
+    assert {"Maren Oakhollow", "Ada Finch-Marlow"} < set(names_in(join_wrapped(byline.split("\n"))))
+
+
+def test_a_notice_above_the_title_does_not_hide_the_authors():
+    notice = "This site will be closed for repairs on the first of the month, and we are sorry."
+    text = f"{notice}\n\n{TITLE}\n\nMaren Oakhollow a, Piet van Drusen b\n\nAbstract\n\n{BODY[0]}"
+    assert describe(text, [Claim(MARKUP, TITLE)]).metadata.authors == AUTHORS
+
+
+def test_a_town_and_a_year_date_a_thesis_and_nothing_else():
+    assert described("Zur Erlangung des Doktorgrades\n\nOsterwiek 2011").year == 2011
+    assert described("Postfach 2011").year is None

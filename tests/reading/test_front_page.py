@@ -275,3 +275,10 @@ def test_xmp_gives_the_issue_and_the_doi_and_expands_no_entity():
     )
     found = described(stack(HEAD[0], *REST), info=f"/Packet ({packet})")
     assert (found.year, found.doi, found.authors) == (2018, "10.5555/a&b", ())
+
+
+def test_the_head_of_a_table_does_not_beat_a_title_in_the_type_of_the_text():
+    cells = [show(head, 72 + 170 * n, 640, 12) for n, head in enumerate(("Name", "Code", "Post"))]
+    names = [show(name, 412, 620 - 14 * n, 10) for n, name in enumerate(("M. Oakhollow", "O. Wu"))]
+    head = stack((TITLE, 10), ("M. Oakhollow and O. Wu", 10, 12), (PLACE, 8))
+    assert described([*head, *cells, *names, *stack(*REST, top=570)]).title == TITLE

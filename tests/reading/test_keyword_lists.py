@@ -125,3 +125,8 @@ def test_junk_in_metadata_is_no_keyword(stored, phrases):
 )
 def test_cleaning_parts_marks_from_words_and_spells_out_shaped_letters(text, cleaned):
     assert clean_text(text) == clean_text(cleaned) == cleaned
+
+
+@pytest.mark.parametrize("part", ["Inhaltsverzeichnis", "Table des matières", "List of Figures"])
+def test_a_heading_that_was_left_empty_does_not_take_the_next_page(part):
+    assert declared(f"Keywords:\n\n{part}\n\nTides II\n\nMills IV") == ()

@@ -107,3 +107,25 @@ def test_the_documented_nginx_block_serves_it_under_a_prefix_with_a_password(sit
                     assert fetch(url, headers=headers).status == 200, url
         finally:
             nginx.terminate()
+
+
+def test_pages_cite_a_document_and_link_its_doi(site):
+    front = (
+        "title: Eels of the salt marsh\nauthors: [Maren Oakhollow, Piet van Drusen]\nyear: 2019\n"
+        "doi: 10.5555/eel<1>\nabstract: We counted eels & <b>reeds</b>."
+    )
+    site.write("eels.md", f"---\n{front}\n---\n\n{paper(1)}")
+    site.build()
+    client = client_for(site)
+    results, page = (
+        LexborHTMLParser(client.get(u).text) for u in ("/search?q=eels", "/documents/1")
+    )
+    for text in (
+        results.text(),
+        page.text(),
+        site.run("query", "eels").out,
+        site.run("show", "1").out,
+    ):
+        assert re.search(r"Oakhollow.*van Drusen.*2019", text, re.DOTALL)
+    assert "We counted eels & " in page.text()
+    assert "https://doi.org/10.5555/eel%3C1%3E" in links(page.html)

@@ -9,7 +9,7 @@ from keadaemon._reading.draft import squeeze
 from keadaemon._reading.file_types import sniff
 from keadaemon._reading.labels.key_material import is_secret, looks_random
 from keadaemon._reading.limits import MAX_LABEL_BYTES, describe_size
-from keadaemon._reading.metadata.keywords import HEADING
+from keadaemon._reading.metadata.keyword_headings import HEADING
 from keadaemon._reading.metadata.phrase_lists import distinct, split_list, unquote
 from keadaemon._reading.text.cleaning import clean_text
 from keadaemon._reading.text.decoding import BinaryError, decode

@@ -4,7 +4,7 @@ import re
 
 from keadaemon._reading.draft import squeeze
 from keadaemon._reading.metadata.front_matter import is_prose, is_section_heading
-from keadaemon._reading.metadata.keywords import HEADING as KEYWORDS_HEADING
+from keadaemon._reading.metadata.keyword_headings import HEADING as KEYWORDS_HEADING
 
 MAX_ABSTRACT_LENGTH = 5000
 # Room for a thesis's cover, declaration and acknowledgements.

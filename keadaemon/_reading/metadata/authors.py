@@ -214,7 +214,10 @@ def join_wrapped(lines: Iterable[str]) -> str:
         last = _SEPARATOR.split(_MARKS.sub(",", line))[-1].split()
         first = _SEPARATOR.split(_MARKS.sub(",", following))[0].split()
         is_cut = last and first and not (is_name(" ".join(last)) and is_name(" ".join(first)))
-        joined += ["" if is_cut and line.endswith("-") else " " if is_cut else ", ", following]
+        is_hyphenated = is_cut and line.endswith("-")
+        if is_hyphenated and following[0].islower():
+            joined[-1] = line[:-1]
+        joined += ["" if is_hyphenated else " " if is_cut else ", ", following]
     return "".join(joined)
 
 
@@ -270,6 +273,7 @@ def _pieces(text: str) -> list[str]:
     text = _DEGREES.sub(",", _ADDRESS.sub(",", _BRACKETS.sub(",", text)))
     # Text taken from TeX's output often has a question mark for each accent.
     text = re.sub(r"(?<=[A-Za-z])\?(?=[a-z])", "", text)
+    text = re.sub(r"(?<=[^\W\d_]\.)(?=[A-Z][^\W\dA-Z_]{2})", " ", text)  # "A.B.Surname"
     pieces: list[str] = []
     for raw in _SEPARATOR.split(_MARKS.sub(",", text)):
         words = raw.strip(' :_"()[]').split()

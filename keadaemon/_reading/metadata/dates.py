@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from keadaemon._reading.metadata.front_matter import is_degree_statement
+
 _YEAR = r"(?<![\d/])(?<!\d\d-)((?:1[6-9]|20)\d\d)(?![\d])"
 _ANY_YEAR = re.compile(_YEAR)
 _MONTH = (
@@ -52,7 +54,7 @@ _CUES = (
 _CUE = re.compile("|".join(f"({pattern})" for _, pattern in _CUES), re.IGNORECASE)
 _CITATION = re.compile(
     r"\b(?:vol(?:ume|umen)?|jahrgang|jg|band|tome|issue|heft)\b\.? ?\d|\bv\. ?\d+, n"
-    r"|\d \(\d{4}\),? ?[\de]|\d{4}\)?[;,.] ?\d{1,4} ?(?:\(\d[^()]{0,9}\))?[:,] ?[\de]"
+    r"|\d \(\d{4}\),? ?[\de]|\d{4}\)?[;,.] ?\d{1,4} ?(?:\(\d[^()]{0,9}\))?[:,] ?[\dex]"
     r"|\(\d{4}\),? \d{1,4}[:,( ]|\d ?[-–] ?\d+,? \(?\d{4}\b|\d, \w?\d+ \(\d{4}\)|\bpp\. ?\d",
     re.IGNORECASE,
 )
@@ -64,6 +66,8 @@ _PREPRINT_STAMP = re.compile(
     r"arXiv:(?<![^\n]arXiv:)\S{7,25} {1,3}(?:\[\S{2,25}\] {1,3})?\d\d? [A-Z][a-z]{2} (\d{4})$", re.M
 )
 _THESIS = re.compile(r"(?i)\b(?:thesis|dissertation|degree of)\b")
+# A town and a year, at the foot of a thesis's title page.
+_IMPRINT = re.compile(r"(?:[^\W\d_]{3,20} ){1,2}(?:[-–] )?((?:19|20)\d\d)\.?")
 _IN_A_TITLE = re.compile(r"\b(?:in|the|of|from|to|and|since) $")
 _LONGEST_LINE = 400
 
@@ -97,13 +101,15 @@ def published_year(lines: Iterable[str], notices: Sequence[str] = ()) -> int | N
     lines = list(lines)
     if not any(map(has_year, lines)) and not notices:
         return None
-    is_thesis = any(_THESIS.search(line) for line in lines)
+    is_thesis = any(_THESIS.search(line) or is_degree_statement(line) for line in lines)
     for is_notice, group in enumerate((lines, notices)):
         previous = ""
         for line in group:
             for year, weight in _evidence(line[:_LONGEST_LINE], previous, bool(is_notice)):
                 if weight != _SUBMITTED or is_thesis:
                     weights.setdefault(year, []).append(weight)
+            if is_thesis and not is_notice and (imprint := _IMPRINT.fullmatch(line)):
+                weights.setdefault(int(imprint[1]), []).append(1)
             previous = line
     # Repetition only settles ties: a running head does not grow truer with each page.
     scores = Counter({year: 10 * max(w) + min(len(w), 5) for year, w in weights.items()})

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from keadaemon._reading.draft import squeeze
-from keadaemon._reading.metadata.keyword_headings import HEADING as HEADING
 from keadaemon._reading.metadata.keyword_headings import heading_at, headings
 from keadaemon._reading.metadata.phrase_lists import FULL_STOP, distinct, split_keywords
 
@@ -34,7 +33,10 @@ _NEXT_PART = re.compile(
     r"|(?:AMS|MSC|JEL|PACS|CR|ACM)(?:\d|\W{1,2}(?:\d|(?i:subj|class|code|categ|numb|mos|math)))"
     r"|[A-Z][\w -]{1,30}:(?:\s|$)|\S{1,60}@\w|(?i:a b s t r a c t|a r t i c l e)"
     r"|(?i:(?:highlights|nomenclature|acknowledge?ments?|references|correspondence|funding"
-    r"|graphical abstract|table of contents|main text|citation|open access|dedication)$"
+    r"|graphical abstract|table of contents|main text|citation|open access|dedication|preface"
+    r"|list of (?:figures|tables|abbreviations|symbols)|inhalt(?:sverzeichnis)?|danksagung|vorwort"
+    r"|table des matières|sommaire|remerciements|[ií]ndice(?: general| de contenidos?)?|sumário"
+    r"|tabla de contenidos?|agradecimi?entos|lista de (?:figuras|tab[e]?las)|inhoudsopgave)$"
     r"|article (?:history|info)|corresponding author|correspondence to|(?:how )?to cite|please cite"
     r"|cite this|(?:manuscript )?(?:received|accepted|revised|submitted|published)\b.{0,25}\d"
     r"|available online|communicated by|(?:recibido|recebido|reçu|eingegangen)\b|[ep]?-?issn\b"

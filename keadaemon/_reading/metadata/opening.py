@@ -57,8 +57,13 @@ def _head(text: str, title: str) -> tuple[list[str], list[str], str]:
     if text.startswith(title) and _is_running_text(second_line):
         return above, below, ""
     wanted, is_past_title = fold(title), False
+    # A paragraph above the title's own line is a notice, and does not end the head.
+    title_line = text.find(f"\n{title}\n", 0, _OPENING) if not text.startswith(title) else -1
     for match in islice(_LINE.finditer(text, 0, _OPENING), _MOST_LINES):
         line = match[0][:_LONGEST_LINE].rstrip()
+        if match.start() < title_line and _is_paragraph(line):
+            above.clear()
+            continue
         if is_past_title and (_is_running_text(line) or is_section_heading(line)):
             return above, below, line
         folded = fold(line)

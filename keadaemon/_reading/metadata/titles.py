@@ -212,6 +212,8 @@ def _is_junk(line: str) -> bool:
         return False
     if _ADDRESS_OR_NUMBER.search(line):
         return True
+    if is_masthead(line) and any(map(str.isdigit, line)):
+        return True
     return is_label(line) or is_degree_statement(line) or is_date_line(line) or names_a_body(line)
 
 

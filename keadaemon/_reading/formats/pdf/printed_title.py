@@ -176,6 +176,7 @@ def _score_against(
         against += 4 * _is_cited_as_journal(block, blocks)
         near = [other for other in under[:1] if other.top - block.bottom < 3 * block.size]
         against += 2 * any(is_masthead(other.text) and not other.names for other in near)
+        against += 4 * _is_in_a_row_of_cells(block, blocks)
     above = [other for other in blocks if other.bottom < block.top and other.overlaps(block)]
     if any(other.is_paragraph and other.size > 0.9 * body_size for other in above):
         against += 2.5
@@ -183,6 +184,16 @@ def _score_against(
         against += 2.5
     # Of two blocks in the same type, the first is the title and the second a translation.
     return against + 0.03 * len(above)
+
+
+def _is_in_a_row_of_cells(block: Block, blocks: list[Block]) -> bool:
+    """Whether others in the same type stand level with it, as the heads of a table's columns do."""
+    return any(
+        other is not block
+        and abs(other.top - block.top) < 0.2 * block.size
+        and abs(other.size - block.size) < 0.03 * block.size
+        for other in blocks
+    )
 
 
 def _is_cited_as_journal(block: Block, blocks: list[Block]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from keadaemon._reading.draft import Claim, squeeze
-from keadaemon._reading.metadata.keywords import HEADING
+from keadaemon._reading.metadata.keyword_headings import HEADING
 
 _SHORT = 200
 _PROSE = 300

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from keadaemon._reading.draft import squeeze
-from keadaemon._reading.metadata.keywords import HEADING
+from keadaemon._reading.metadata.keyword_headings import HEADING
 
 _HEADING = re.compile(rf"\W{{0,3}}(?:{HEADING})\W{{0,3}}", re.IGNORECASE)
 _NAMED = "[class*=kwd], [class*=keyword i], [id*=keyword i], [itemprop=keywords]"

@@ -14,7 +14,7 @@ from keadaemon._reading.formats.superscripts import LOWER, RAISE, set_marks_apar
 from keadaemon._reading.formats.web import meta_tags
 from keadaemon._reading.formats.web.furniture import Block, without_furniture
 from keadaemon._reading.formats.web.keyword_lists import KeywordList, keyword_lists
-from keadaemon._reading.metadata.keywords import HEADING
+from keadaemon._reading.metadata.keyword_headings import HEADING
 from keadaemon._reading.text.decoding import decode
 
 _BLOCKS = word_set(
