@@ -151,10 +151,10 @@ def test_variations_of_a_chosen_phrase_give_way_to_a_new_subject():
 
 
 def test_explanations_give_counts_and_reasons_and_change_nothing():
-    translate_errors = extract(PAPER, explain=True)
-    evidence = dict(translate_errors[0].evidence)
+    explained = extract(PAPER, explain=True)
+    evidence = dict(explained[0].evidence)
     assert (evidence["occurrences"], evidence["document frequency"]) == ("4", "1 of 1")
     assert set(evidence["raised by"].split(", ")) <= set(GROUPS)
-    assert [(r.phrase, r.score) for r in translate_errors] == [
+    assert [(r.phrase, r.score) for r in explained] == [
         (r.phrase, r.score) for r in extract(PAPER)
     ]
