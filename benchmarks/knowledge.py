@@ -194,8 +194,9 @@ def count_prior(documents: Sequence[Summary], *, with_contexts: bool) -> Prior:
         np.bincount(place[rows] * FIELDS + fields[owners], minlength=size),
         np.bincount(place[label_rows] * FIELDS + fields[label_owners], in_label, size),
     ]
+    frequency = counts[:, PROMINENT].copy()
     marks = [
-        _marks(own, values_at(keys, counts[:, PROMINENT], short_keys(own)), prior.MARKS_A_DOCUMENT)
+        _marks(own, values_at(keys, frequency, short_keys(own)), prior.MARKS_A_DOCUMENT)
         for own in (document.keys[document.prominent] for document in documents)
     ]
     return Prior(
