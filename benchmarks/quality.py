@@ -1,9 +1,9 @@
 """How many of the authors' keyphrases each system finds, on the test split of each corpus.
 
-    python -m benchmarks.quality CORPORA_DIR [--cache DIR] [--only CORPUS...]
+    python -m benchmarks.quality CORPORA_DIR [--cache DIR] [--only CORPUS...] [--systems NAME...]
 
 keadaemon is run as a user runs it: `index` over one folder that holds the training documents with
-their labels and the test documents without, then `export`.
+their labels and the test documents without, then `export`. No language is configured.
 """
 
 import argparse
@@ -13,41 +13,65 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.corpora import labels_of, language_of, mean_matches, texts_in
 
-CORPORA = ("cstr", "acm", "pubmed", "inspec", "news", "cacic")
+CORPORA = (
+    *("cstr", "elsevier", "inspec", "news", "acm", "pubmed", "elife", "humanities", "montreal"),
+    *("montreal-fr", "erudit", "cacic", "dhd", "csl", "russian", "trunojoyo"),
+)
+# The column "mixed" has these in one index, without labels.
+MIXED = ("montreal", "montreal-fr", "dhd", "csl")
+# The method, and how many training documents have their labels. None is all.
+SYSTEMS: dict[str, tuple[str, int | None]] = {
+    "kea-plus": ("kea-plus", 0),
+    "kea-plus-trained": ("kea-plus", None),
+    "kea": ("kea", 0),
+    "kea-trained": ("kea", None),
+    **{f"kea-plus-{count}-labelled": ("kea-plus", count) for count in (1, 5, 20, 50)},
+}
+COLUMNS = (*SYSTEMS, "mixed", "yake")
 CUTOFFS = (5, 10, 15)
-FEW_LABELS = (1, 5, 20, 50)
 EXTRACTED = 20
-YAKE_LANGUAGES = {"english": "en", "spanish": "es"}
+YAKE_LANGUAGES = {
+    "english": "en",
+    "french": "fr",
+    "german": "de",
+    "indonesian": "id",
+    "russian": "ru",
+    "spanish": "es",
+}
 
 # Phrases, best first, by the name of the test document.
 Results = dict[str, list[str]]
 
 
 def _lay_out(corpus: Path, folder: Path, labelled: int | None) -> None:
-    for split in ("train", "test"):
+    splits = [split for split in ("train", "test") if (corpus / split).is_dir()]
+    for split in splits:
         (folder / split).mkdir(parents=True)
         for path in texts_in(corpus / split):
             shutil.copy(path, folder / split)
-    training = texts_in(corpus / "train")
+    training = texts_in(corpus / "train") if "train" in splits else []
     random.Random(0).shuffle(training)
     for path in training[:labelled]:
         shutil.copy(path.with_suffix(".key"), folder / "train")
 
 
-def run_keadaemon(corpus: Path, method: str, labelled: int | None, workers: int) -> Results:
-    """With the labels of that many training documents; None is all."""
+def run_keadaemon(
+    corpora: Sequence[Path], method: str, labelled: int | None, workers: int
+) -> list[Results]:
+    """One index of them all, with the labels of that many training documents of each."""
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        _lay_out(corpus, scratch / "papers", labelled)
+        for corpus in corpora:
+            _lay_out(corpus, scratch / "papers" / corpus.name, labelled)
         # A keyword list that survives in a test document must not be handed back as a result.
         (scratch / "config.toml").write_text(
-            f'method = "{method}"\nlanguage = "{language_of(corpus.name)}"\n'
-            f"keyphrases = {EXTRACTED}\ndeclared_keywords = false\nworkers = {workers}\n"
+            f'method = "{method}"\nkeyphrases = {EXTRACTED}\n'
+            f"declared_keywords = false\nworkers = {workers}\n"
         )
         command: list[str | Path] = [sys.executable, "-m", "keadaemon"]
         command += ["--db", scratch / "index.db", "--config", scratch / "config.toml"]
@@ -55,11 +79,15 @@ def run_keadaemon(corpus: Path, method: str, labelled: int | None, workers: int)
             done = subprocess.run([*command, *arguments], capture_output=True, text=True)
             if done.returncode:
                 raise SystemExit(f"keadaemon {arguments[0]} failed: {done.stderr}")
-    return {
-        Path(record["path"]).stem: [keyphrase["phrase"] for keyphrase in record["keyphrases"]]
-        for record in map(json.loads, done.stdout.splitlines())
-        if Path(record["path"]).parent.name == "test"
-    }
+    records = [json.loads(line) for line in done.stdout.split("\n") if line]
+    return [
+        {
+            path.stem: [keyphrase["phrase"] for keyphrase in record["keyphrases"]]
+            for record in records
+            if (path := Path(record["path"])).parts[-3:-1] == (corpus.name, "test")
+        }
+        for corpus in corpora
+    ]
 
 
 def run_yake(corpus: Path, cache: Path | None) -> Results:
@@ -80,14 +108,14 @@ def run_yake(corpus: Path, cache: Path | None) -> Results:
     return results
 
 
-def _runs(corpus: Path, cache: Path | None, workers: int) -> Iterator[tuple[str, Results]]:
-    yield "kea-plus, all labels", run_keadaemon(corpus, "kea-plus", None, workers)
-    yield "kea-plus, no labels", run_keadaemon(corpus, "kea-plus", 0, workers)
-    yield "kea, all labels", run_keadaemon(corpus, "kea", None, workers)
-    yield "kea, no labels", run_keadaemon(corpus, "kea", 0, workers)
-    yield "YAKE", run_yake(corpus, cache)
-    for count in FEW_LABELS if corpus.name == "cstr" else ():
-        yield f"kea-plus, {count} labelled", run_keadaemon(corpus, "kea-plus", count, workers)
+def _run(system: str, corpus: Path, cache: Path | None, workers: int) -> Results | None:
+    """None if the system cannot be run on that corpus."""
+    if system == "yake":
+        return run_yake(corpus, cache) if language_of(corpus.name) in YAKE_LANGUAGES else None
+    method, labelled = SYSTEMS[system]
+    if (labelled != 0 and not (corpus / "train").is_dir()) or (labelled and corpus.name != "cstr"):
+        return None
+    return run_keadaemon([corpus], method, labelled, workers)[0]
 
 
 def score(results: Results, corpus: Path) -> str:
@@ -102,18 +130,23 @@ def main() -> None:
     parser.add_argument("corpora", type=Path)
     parser.add_argument("--cache", type=Path, help="keeps YAKE's output, which takes minutes")
     parser.add_argument("--only", nargs="+", choices=CORPORA, default=CORPORA)
+    parser.add_argument("--systems", nargs="+", choices=COLUMNS, default=COLUMNS)
     parser.add_argument("--workers", type=int, default=0, help="0 is one for each core")
     arguments = parser.parse_args()
-    table: dict[str, dict[str, str]] = {}
-    for name in arguments.only:
-        corpus = arguments.corpora / name
-        for system, results in _runs(corpus, arguments.cache, arguments.workers):
-            table.setdefault(system, {})[name] = score(results, corpus)
-            print(f"{name}: {system}: {table[system][name]}", file=sys.stderr)
-    print(f"| Matches at {' / '.join(map(str, CUTOFFS))} | {' | '.join(arguments.only)} |")
-    print("|---" * (len(arguments.only) + 1) + "|")
-    for system, cells in table.items():
-        print(f"| {system} | {' | '.join(cells.get(name, '') for name in arguments.only)} |")
+    corpora, workers = [arguments.corpora / name for name in arguments.only], arguments.workers
+    together = [corpus for corpus in corpora if corpus.name in MIXED]
+    mixed = {}
+    if "mixed" in arguments.systems and together:
+        mixed = dict(zip(together, run_keadaemon(together, "kea-plus", 0, workers), strict=True))
+    print(f"| Matches at {' / '.join(map(str, CUTOFFS))} | {' | '.join(arguments.systems)} |")
+    print("|---" * (len(arguments.systems) + 1) + "|")
+    for corpus in corpora:
+        runs = (
+            mixed.get(corpus) if each == "mixed" else _run(each, corpus, arguments.cache, workers)
+            for each in arguments.systems
+        )
+        cells = ["" if results is None else score(results, corpus) for results in runs]
+        print(f"| {corpus.name} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -155,6 +155,4 @@ def test_explanations_give_counts_and_reasons_and_change_nothing():
     evidence = dict(explained[0].evidence)
     assert (evidence["occurrences"], evidence["document frequency"]) == ("4", "1 of 1")
     assert set(evidence["raised by"].split(", ")) <= set(GROUPS)
-    assert [(r.phrase, r.score) for r in explained] == [
-        (r.phrase, r.score) for r in extract(PAPER)
-    ]
+    assert [(r.phrase, r.score) for r in explained] == [(r.phrase, r.score) for r in extract(PAPER)]
