@@ -28,19 +28,21 @@ def extract(
     limit: int = 10,
     *,
     method: str = "kea-plus",
-    language: str = "english",
+    language: str | None = None,
     model: _Path | None = None,
 ) -> list[Keyphrase]:
-    """The keyphrases of `text`, best first, by the built-in model or by a `model` file."""
+    """The keyphrases of `text`, best first, by the built-in model or by a `model` file.
+
+    Its language is detected unless `language` is given.
+    """
     require_posix()
     from keadaemon._standalone.extractor import Extractor
     from keadaemon._standalone.model_source import ModelSource
 
-    if method not in METHODS or language not in LANGUAGES:
+    if method not in METHODS or language not in (None, *LANGUAGES):
         raise ValueError(f"method must be one of {METHODS}, and language one of {LANGUAGES}")
-    source = ModelSource(
-        Settings(method, language), model_file=None if model is None else os.fspath(model)
-    )
+    settings = Settings(method, language or Settings.language, detect_language=language is None)
+    source = ModelSource(settings, model_file=None if model is None else os.fspath(model))
     return Extractor(source).from_string(text, _counted(limit))
 
 

@@ -41,7 +41,10 @@ class _Location:
 
 @frozen
 class Document(Metadata, _Location):
+    """`language` is the one that it was analysed in."""
+
     keyphrases: tuple[Keyphrase, ...]
+    language: str = field(default="english", kw_only=True)
 
 
 @frozen

@@ -32,3 +32,4 @@ class Settings:
     stopwords: tuple[str, ...] = ()
     blocked_phrases: tuple[str, ...] = ()
     declared_keywords: bool = True
+    detect_language: bool = True

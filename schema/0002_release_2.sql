@@ -30,6 +30,31 @@ CREATE INDEX removed_documents_by_content ON removed_documents (size, digest);
 CREATE INDEX removed_documents_by_age ON removed_documents (removed_at);
 CREATE INDEX files_by_content ON files (size, digest) WHERE digest IS NOT NULL;
 
+-- Each document is analysed in one language. `language` is that of its labels, keyphrases and search
+-- terms, and `counted_language` that of its keys in the frequency table. They differ only during a
+-- rebuild, from when it is counted until it is ranked.
+DROP INDEX documents_by_language;
+DROP INDEX documents_by_staleness;
+ALTER TABLE documents RENAME COLUMN language TO evident_language;
+ALTER TABLE documents ADD COLUMN language TEXT NOT NULL DEFAULT 'english';
+ALTER TABLE documents ADD COLUMN counted_language TEXT NOT NULL DEFAULT 'english';
+UPDATE documents SET (language, counted_language) =
+    (SELECT json_extract(settings, '$.language'), json_extract(settings, '$.language') FROM state)
+    WHERE (SELECT json_extract(settings, '$.language') FROM state) != 'english';
+CREATE INDEX documents_by_language ON documents (language) WHERE model_id IS NOT NULL;
+CREATE INDEX documents_by_evident_language ON documents (evident_language) WHERE model_id IS NOT NULL;
+CREATE INDEX documents_by_staleness ON documents (counted_language, ranked_among);
+
+-- Each language is a collection of its own in the frequency table. `state.counted` is not used.
+CREATE TABLE languages (
+    name      TEXT    PRIMARY KEY,
+    counted   INTEGER NOT NULL, -- N: its documents in the frequency table
+    key_mask  INTEGER NOT NULL  -- its keys are stored XORed with this
+) WITHOUT ROWID;
+INSERT INTO languages
+    SELECT coalesce(json_extract(settings, '$.language'), 'english'), counted, 0 FROM state
+    WHERE counted > 0;
+
 -- With `title`, these are the fields of the Metadata record. NULL means unknown.
 ALTER TABLE documents ADD COLUMN authors TEXT; -- JSON: names in order
 ALTER TABLE documents ADD COLUMN year INTEGER;
@@ -38,10 +63,7 @@ ALTER TABLE documents ADD COLUMN abstract TEXT;
 
 -- While the full-text index is being rebuilt, the earlier one is kept as the table
 -- former_text_index_ID, and answers for the documents that have yet to be indexed again.
-CREATE TABLE former_indexes (
-    id        INTEGER PRIMARY KEY AUTOINCREMENT,
-    language  TEXT NOT NULL -- of its terms
-);
+CREATE TABLE former_indexes (id INTEGER PRIMARY KEY AUTOINCREMENT);
 ALTER TABLE documents ADD COLUMN former_index INTEGER;
 CREATE INDEX documents_by_former_index ON documents (former_index) WHERE former_index IS NOT NULL;
 

@@ -35,9 +35,11 @@ def _facts(report: dict[str, Any]) -> list[tuple[str, str]]:
     trained = f"trained on {output.counted(model['trained_on'], 'document')}"
     origin = (trained if model["trained_on"] else "built in") + ", held" * model["held"]
     running = f"running, at {daemon['url']}" if daemon["url"] else "running"
+    languages = ", ".join(f"{name.title()} {n:,}" for name, n in report["languages"].items())
     return [
         *(("Folder", f["path"] + " (offline)" * f["offline"]) for f in report["folders"]),
         ("Documents", f"{report['documents']:,} ({report['labelled']:,} labelled)"),
+        *([("Languages", languages)] if languages else []),
         ("Pending", f"{report['pending']:,}{_progress(report)}"),
         ("Failed", f"{report['failed']:,}"),
         ("Skipped", f"{report['skipped']:,} ({report['unsupported']:,} unsupported)"),
@@ -76,7 +78,7 @@ def _warnings(report: dict[str, Any]) -> list[str]:
     if orphans := report["orphan_labels"]:
         files = output.counted(orphans, "label file")
         warnings.append(f"{files} without a document; see `keadaemon errors`.")
-    for language, number in foreign["documents"].items():
+    for language, number in () if report["detect_language"] else foreign["documents"].items():
         example = next((e["path"] for e in foreign["examples"] if e["language"] == language), None)
         warnings.append(
             f"{output.counted(number, 'document')} evidently in {language.title()}, "

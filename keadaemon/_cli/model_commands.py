@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
@@ -82,7 +83,12 @@ def extract(path: Sequence[str], limit: int | None, model: str | None, as_json: 
     "--output", "target", type=click.Path(dir_okay=False), metavar="FILE", help="The model file."
 )
 @click.option("--method", type=click.Choice(METHODS), help="kea is the paper's method, exactly.")
-@click.option("--language", type=click.Choice(LANGUAGES))
+@click.option(
+    "--language",
+    type=click.Choice(LANGUAGES),
+    metavar="NAME",
+    help="For documents whose language is not detected.",
+)
 def train(folder: str | None, target: str | None, method: str | None, language: str | None) -> None:
     """Retrain the index now, or write a model file.
 
@@ -125,7 +131,12 @@ def _train_to_file(config: Config, folder: str, target: str) -> None:
     if not os.path.isdir(os.path.dirname(os.path.abspath(target))):
         raise click.UsageError(f"The folder for {target} does not exist.")
     examples = UnindexedFiles(config, config.settings(), _Complaints()).examples(folder)
-    model = train_standalone(AnalyserSettings.of(config.settings()), examples)
+    settings = AnalyserSettings.of(config.settings())
+    # The file carries one language's document frequencies, so it should be the folder's main one.
+    detected = Counter(example.language for example in examples if example.language)
+    if detected and config.language is None:
+        settings = settings.in_language(detected.most_common(1)[0][0])
+    model = train_standalone(settings, examples)
     write_atomically(target, dump_model(model))
     output.say(f"Wrote {target}, from {output.counted(len(examples), 'labelled document')}.")
     if not model.trained_on:
@@ -150,9 +161,8 @@ def evaluate(folder: str, model: str | None, as_json: bool) -> None:
     config = configuration()
     source = choose_source(config, model, output.note)
     extractor = Extractor(source)
-    result = extractor.evaluate(
-        UnindexedFiles(config, source.settings, _Complaints()).examples(folder)
-    )
+    settings = replace(source.settings, detect_language=extractor.settings().detect_language)
+    result = extractor.evaluate(UnindexedFiles(config, settings, _Complaints()).examples(folder))
     if as_json:
         output.emit(asdict(result))
     else:

@@ -54,6 +54,7 @@ def description(document: Document) -> None:
     import textwrap
 
     heading(document, in_full=True)
+    say(f"  Analysed in {document.language.title()}", DIM)
     if document.doi:
         say(f"  {doi_url(document.doi)}", DIM)
     for paragraph in document.abstract.split("\n\n") if document.abstract else ():

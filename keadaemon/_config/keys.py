@@ -97,6 +97,7 @@ class Config:
     database: str = _text("")
     method: str | None = _choice(None, METHODS)
     language: str | None = _choice(None, LANGUAGES)
+    detect_language: bool = _flag(Settings.detect_language)
     keyphrases: int = _integer(Settings.keyphrases, 1, 100)
     stopwords: tuple[str, ...] = _texts()
     blocked_phrases: tuple[str, ...] = _texts()

@@ -11,16 +11,15 @@ import numpy as np
 
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError
-from keadaemon._extraction import index_signature
 from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing.pipeline import worker
 from keadaemon._indexing.pipeline.worker import IndexedTerms, Stored
-from keadaemon._language.terms import normaliser
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._processes.scratch import scratch_folder
 from keadaemon._store import backup, consistency, documents, migrations, state, stats, texts
 from keadaemon._store.connection import Connection, DamagedError, connect, translate_errors
 from keadaemon._store.frequencies import StoredFrequencies
+from keadaemon._store.signature import signature
 
 _BATCH = 32
 _PARTS = 32
@@ -48,7 +47,7 @@ def _recount(
     db: Connection, config: Config, scratch: str, progress: Callable[[int, int], None]
 ) -> list[str]:
     settings = state.read_settings(db)
-    if state.read(db).analyser not in ("", index_signature(settings)):
+    if state.read(db).analyser not in ("", signature(settings)):
         raise KeadaemonError(
             "the index was counted by another version of the analyser; "
             "run `keadaemon reextract`, which rebuilds it, and check again"
@@ -62,7 +61,8 @@ def _recount(
         edges = np.arange(1, _PARTS, dtype=np.uint64) * np.uint64((1 << 56) // _PARTS)
         for indexed in _recomputed(db, config, faults, progress):
             if indexed.keys is not None:
-                pieces = np.split(indexed.keys, np.searchsorted(indexed.keys, edges))
+                keys = indexed.keys.as_stored()
+                pieces = np.split(keys, np.searchsorted(keys, edges))
                 for part, piece in zip(parts, pieces, strict=True):
                     part.write(piece.data)
             terms = (indexed.terms or "").split()
@@ -73,7 +73,7 @@ def _recount(
         faults += _frequency_faults(db, (np.frombuffer(part.read(), np.uint64) for part in parts))
     if consistency.text_vocabulary(db) != {t: (holders[t], occurrences[t]) for t in holders}:
         faults.append("the full-text index does not match the stored texts")
-    return faults + consistency.term_faults(db, normaliser(settings.language))
+    return faults + consistency.term_faults(db)
 
 
 def _recomputed(

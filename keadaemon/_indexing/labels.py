@@ -11,23 +11,25 @@ from keadaemon._store.documents import Labels
 from keadaemon._store.files import File
 
 
-def combine(sidecar: Sequence[str], declared: Sequence[str], settings: Settings) -> Labels:
+def combine(
+    sidecar: Sequence[str], declared: Sequence[str], settings: Settings, language: str
+) -> Labels:
     sources: list[tuple[Origin, Sequence[str]]] = [("label", sidecar)]
     if settings.declared_keywords:
         sources.append(("declared", declared))
     by_term: dict[str, tuple[str, Origin]] = {}
     for origin, phrases in sources:
         for phrase in phrases:
-            if term := normaliser(settings.language).term(phrase):
+            if term := normaliser(language).term(phrase):
                 by_term.setdefault(term, (phrase, origin))
     return tuple(by_term.values())
 
 
 def compose(
-    labels: Labels, extracted: Iterable[tuple[str, float]], settings: Settings
+    labels: Labels, extracted: Iterable[tuple[str, float]], settings: Settings, language: str
 ) -> list[Keyphrase]:
     """The labels, then extracted phrases that repeat neither them nor each other."""
-    term = normaliser(settings.language).term
+    term = normaliser(language).term
     by_term = {term(phrase): Keyphrase(phrase, 1.0, origin) for phrase, origin in labels}
     limit = len(by_term) + settings.keyphrases
     for phrase, score in extracted:
@@ -44,13 +46,13 @@ def refresh(db: Connection, documents_of: Iterable[File], settings: Settings) ->
         row = documents.find(db, file.document_id)
         if row is None:
             continue
-        labels = combine(files.labels_for(db, file), row.declared, settings)
+        labels = combine(files.labels_for(db, file), row.declared, settings, row.language)
         if labels != row.labels:
             changed = True
             documents.set_labels(db, row.id, labels)
             if (extracted := keyphrases.extracted(db, row.id)) is not None:
-                lists[row.id] = compose(labels, extracted, settings)
-    keyphrases.replace(db, lists, normaliser(settings.language))
+                lists[row.id] = compose(labels, extracted, settings, row.language)
+    keyphrases.replace(db, lists)
     if changed:
         state.increase(db, "label_revision")
 

@@ -1,4 +1,4 @@
-"""The part of a document's text that its phrases are taken from."""
+"""The part of a document's text that its phrases are taken from, and its language."""
 
 from collections.abc import Iterable
 
@@ -6,6 +6,18 @@ from keadaemon._extraction.methods import METHODS
 from keadaemon._settings import Settings
 
 Span = tuple[int, int]
+
+
+def evident_language(text: str, boilerplate: Iterable[Span]) -> str | None:
+    """A licence or a cover sheet is often in another language than the work, and has no say."""
+    from keadaemon._language import detection
+
+    return detection.evident_language(_without(text, boilerplate))
+
+
+def language(evident: str | None, settings: Settings) -> str:
+    """The language to analyse a text in, given the one that it is evidently in."""
+    return evident if evident and settings.detect_language else settings.language
 
 
 def for_extraction(text: str, boilerplate: Iterable[Span], settings: Settings) -> str:

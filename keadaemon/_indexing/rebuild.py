@@ -1,18 +1,19 @@
 """Brings an index into line with the settings, and with this release's analyser."""
 
-from keadaemon import _extraction
 from keadaemon._indexing import active_model, labels
 from keadaemon._settings import Settings
 from keadaemon._store import documents, files, state
 from keadaemon._store.connection import Connection
+from keadaemon._store.signature import signature
 
 
 def prepare(db: Connection, settings: Settings) -> None:
     now, stored = state.read(db), state.read_settings(db)
-    if now.analyser != _extraction.index_signature(settings):
+    is_outdated = now.analyser != signature(settings)
+    if is_outdated:
         start(db)
-        state.write(db, analyser=_extraction.index_signature(settings))
-    if settings != stored or not now.analyser:
+        state.write(db, analyser=signature(settings))
+    if settings != stored or is_outdated:
         state.write_settings(db, settings)
         documents.mark_all_stale(db)
         labels.refresh(db, files.list_all(db), settings)

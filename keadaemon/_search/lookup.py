@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from keadaemon._errors import NotFoundError
 from keadaemon._records import Document, Page, SimilarDocument
+from keadaemon._search.languages import Languages
 from keadaemon._store import files, included_files, queries, stats
 from keadaemon._store.connection import Connection
 from keadaemon._store.reader import read_snapshot
@@ -55,9 +56,15 @@ def similar(db: Connection, document_id: int, limit: int, offset: int = 0) -> Pa
     another has, each weighted by its rarity."""
     own = queries.terms_of(db, document_id)
     size = stats.document_count(db)
-    weights = {t: math.log(1 + size / n) for t, n in queries.document_counts(db, own).items()}
+    languages = Languages(db)
+    ids_by_term = {
+        term: languages.ids(phrase) if languages.are_several else queries.ids_with_term(db, term)
+        for term, phrase in own.items()
+    }
+    for ids in ids_by_term.values():
+        ids.discard(document_id)
+    weights = {term: math.log(1 + size / (len(ids) + 1)) for term, ids in ids_by_term.items()}
     whole = sum(weights.values())
-    ids_by_term = {term: queries.ids_with_term(db, term) - {document_id} for term in own}
     scores: dict[int, float] = defaultdict(float)
     for term, ids in ids_by_term.items():
         for id_ in ids:

@@ -2,12 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from itertools import filterfalse, islice
+from itertools import chain, filterfalse, islice
 from typing import NamedTuple
 
 from keadaemon._records import Match
+from keadaemon._search.languages import Scope
 from keadaemon._search.query import Query
-from keadaemon._store import fts, queries
+from keadaemon._store import fts, languages, queries
 from keadaemon._store.connection import Connection
 
 # This keeps a word that is in every document quick. Only so many documents of a tier are scored,
@@ -15,6 +16,7 @@ from keadaemon._store.connection import Connection
 _SCORED = 500
 # What the model's score for the query counts beside BM25. More did not help on training data.
 _MODEL_SHARE = 0.1
+_TIERS: tuple[Match, ...] = ("keyphrase", "partial", "text")
 
 Scores = dict[int, float]
 
@@ -38,8 +40,10 @@ class Matches(NamedTuple):
         return self.everything[at : at + 1] == [id_]
 
 
-def find(db: Connection, query: Query, having: Sequence[str], keyphrases_only: bool) -> Matches:
-    """The documents that match `query` and have every term in `having` as a keyphrase."""
+def find(
+    db: Connection, query: Query, having: Sequence[str], keyphrases_only: bool, scope: Scope = ()
+) -> Matches:
+    """The documents in `scope` that match `query` and have every term in `having` as a keyphrase."""
     keyphrase: Scores = {}
     for term in query.terms:
         for id_, score in queries.documents_with_term(db, term).items():
@@ -48,6 +52,8 @@ def find(db: Connection, query: Query, having: Sequence[str], keyphrases_only: b
     found = [] if keyphrases_only else fts.matches(db, "text_index", query.expression)
     if only_listed := listed.difference(found):
         found = sorted([*found, *only_listed])
+    if scope:
+        found = languages.among(db, found, scope)
     for term in having:
         found = sorted(queries.ids_with_term(db, term).intersection(found))
     if query.excluded:
@@ -55,31 +61,50 @@ def find(db: Connection, query: Query, having: Sequence[str], keyphrases_only: b
         unwanted = set(fts.matches(db, "keyphrase_index", expression))
         unwanted.update(fts.matches(db, "text_index", expression))
         found = list(filterfalse(unwanted.__contains__, found))
-    if having or query.excluded:
+    if scope or having or query.excluded:
         listed.intersection_update(found)
     keyphrase = {id_: score for id_, score in keyphrase.items() if id_ in listed}
     return Matches(query, found, keyphrase, listed.difference(keyphrase))
 
 
-def best(db: Connection, found: Matches, end: int) -> list[tuple[int, Match, float]]:
-    """The order, as far as `end`. A score's whole number is its tier: 2, 1 or 0."""
+def best(db: Connection, readings: Sequence[Matches], end: int) -> list[tuple[int, Match, float]]:
+    """One order for the matches of all a query's readings, as far as `end`.
+
+    A score's whole number is its tier: 2, 1 or 0.
+    """
+    are_few = sum(len(found.everything) for found in readings) <= _SCORED
+    scores, tiers_of_each = _Halves({}, {}), []
+    model: Scores = {}
+    for found in readings:
+        tiers, own = _tiers(db, found, end, are_few)
+        tiers_of_each.append(tiers)
+        scores.together.update(own.together)
+        scores.apart.update(own.apart)
+        model.update(found.keyphrase)
+    results: list[tuple[int, Match, float]] = []
+    for base, match, *lists in zip((2, 1, 0), _TIERS, *tiers_of_each, strict=True):
+        blended = _blended([id_ for ids in lists for id_ in ids[:_SCORED]], scores, model)
+        top = sorted(blended, key=blended.__getitem__, reverse=True)
+        unscored = (id_ for ids in lists for id_ in islice(ids, _SCORED, None))
+        shown = islice(chain(top, unscored), max(end - len(results), 0))
+        results += [(id_, match, base + blended.get(id_, 0.0)) for id_ in shown]
+    return results
+
+
+def _tiers(
+    db: Connection, found: Matches, end: int, are_few: bool
+) -> tuple[list[list[int]], _Halves]:
+    """The documents of each tier and their scores, as far as the first `end` results need them."""
     keyphrase = sorted(found.keyphrase, key=lambda id_: (-found.keyphrase[id_], id_))
     partial = sorted(found.partial, reverse=True) if end > len(keyphrase) else []
     text_room = min(end, len(found.everything)) - len(keyphrase) - len(partial)
-    if len(found.everything) <= _SCORED:
+    if are_few:
         text = list(_newest_unlisted(found, found.everything)) if text_room > 0 else []
         scores = _scores(db, found.query, "text_index", [keyphrase, partial, text], end)
     else:
         scores = _scores(db, found.query, "keyphrase_index", [keyphrase, partial], end)
         text = _score_roughly(db, found, text_room, scores) if text_room > 0 else []
-    tiers: dict[Match, list[int]] = {"keyphrase": keyphrase, "partial": partial, "text": text}
-    results: list[tuple[int, Match, float]] = []
-    for base, (match, ids) in zip((2, 1, 0), tiers.items(), strict=True):
-        blended = _blended(ids[:_SCORED], scores, found.keyphrase)
-        room = max(end - len(results), 0)
-        top = sorted(blended, key=blended.__getitem__, reverse=True)[:room]
-        results += [(id_, match, base + blended.get(id_, 0.0)) for id_ in top + ids[_SCORED:room]]
-    return results
+    return [keyphrase, partial, text], scores
 
 
 def _scores(

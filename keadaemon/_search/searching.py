@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from itertools import islice
 
-from keadaemon._language import terms
+from keadaemon._language.terms import Normaliser, normaliser
 from keadaemon._records import Hit, SearchResults
 from keadaemon._search import ranking
 from keadaemon._search.browsing import facets
+from keadaemon._search.languages import Languages
 from keadaemon._search.query import MAX_QUERY_CHARACTERS, Query, parse, require_short
 from keadaemon._search.snippets import SnippetBuilder
-from keadaemon._store import former_indexes, queries
+from keadaemon._store import queries
 from keadaemon._store.connection import Connection
-from keadaemon._store.state import normaliser_of
 
 _RELATED = 8
 _SUGGESTIONS = 3
@@ -27,57 +27,74 @@ def search(
     having: Sequence[str] = (),
 ) -> SearchResults:
     """`having` are phrases that every result must have as keyphrases."""
-    normaliser = normaliser_of(db)
-    query = parse(text, normaliser)
-    if not query.clauses:
-        return SearchResults((), 0, (), ())
-    for phrase in having:
-        require_short(phrase)
-    required = [normaliser.term(phrase) for phrase in having]
-    found = ranking.find(db, _in_former_languages(db, text, query), required, keyphrases_only)
-    everything = found.everything
-    if not everything:
-        return SearchResults((), 0, (), _suggestions(db, text, required, keyphrases_only))
+    for each in (text, *having):
+        require_short(each)
+    languages = Languages(db)
+    readings = _find(db, languages, text, having, keyphrases_only)
+    if not readings:
+        return SearchResults((), 0, (), _suggestions(db, languages, text, having, keyphrases_only))
+    everything = readings[0].everything
+    if len(readings) > 1:
+        everything = sorted(id_ for found in readings for id_ in found.everything)
 
-    ranked = ranking.best(db, found, max(offset + limit, _RELATED))
+    ranked = ranking.best(db, readings, max(offset + limit, _RELATED))
     places = {id_: (match, score) for id_, match, score in ranked[offset : offset + limit]}
-    snippets = SnippetBuilder(query, normaliser)
+    snippets: dict[str, SnippetBuilder] = {}
     hits = []
     for document in queries.documents(db, list(places)):
         match, score = places[document.id]
-        snippet, spans = snippets.snippet(db, document.id, document.title)
+        if document.language not in snippets:
+            query = next(found.query for found in readings if found.has(document.id))
+            snippets[document.language] = SnippetBuilder(query, normaliser(document.language))
+        snippet, spans = snippets[document.language].snippet(db, document.id, document.title)
         hits.append(
             Hit(**vars(document), match=match, score=score, snippet=snippet, highlights=spans)
         )
-    asked = {*required, *query.terms}
+    asked = {term for phrase in having for term in languages.terms(phrase)}
+    asked.update(*(found.query.terms for found in readings))
     # Suggestions come from the documents most about the query, not those that only mention it.
-    sample = [*found.keyphrase, *found.partial]
+    sample = [id_ for found in readings for id_ in found.keyphrase]
+    sample += [id_ for found in readings for id_ in found.partial]
     if len(sample) < _RELATED:
         leaders = (id_ for id_, _, _ in ranked[:_RELATED])
         sample = list(dict.fromkeys([*leaders, *everything[: 2 * _RELATED]]))
-    related = facets(db, sample, everything, asked, _RELATED)
+    related = facets(db, languages, sample, everything, asked, _RELATED)
     return SearchResults(tuple(hits), len(everything), related, ())
 
 
-def _in_former_languages(db: Connection, text: str, query: Query) -> Query:
-    """The query, or the same as it would be stemmed for an index that is being replaced."""
-    for language in set(former_indexes.languages(db).values()):
-        other = parse(text, terms.normaliser(language))
-        clauses, excluded = query.clauses + other.clauses, query.excluded + other.excluded
-        query = Query(tuple(dict.fromkeys(clauses)), tuple(dict.fromkeys(excluded)))
-    return query
+def _find(
+    db: Connection, languages: Languages, text: str, having: Sequence[str], keyphrases_only: bool
+) -> list[ranking.Matches]:
+    """The matches of each reading that has any. No document is among those of two."""
+
+    def read(words: Normaliser) -> tuple[Query, tuple[str, ...]]:
+        return parse(text, words), tuple(map(words.term, having))
+
+    readings = (
+        ranking.find(db, query, required, keyphrases_only, scope)
+        for (query, required), scope in languages.readings(read).items()
+        if query.clauses
+    )
+    return [found for found in readings if found.everything]
 
 
 def _suggestions(
-    db: Connection, text: str, required: Sequence[str], keyphrases_only: bool
+    db: Connection, languages: Languages, text: str, having: Sequence[str], keyphrases_only: bool
 ) -> tuple[str, ...]:
     from keadaemon._search.spelling import respellings
 
-    normaliser = normaliser_of(db)
+    others = [
+        other
+        for scope in languages.terms(text).values()
+        for other in respellings(db, text, normaliser((scope or languages.names)[0]))
+    ]
+    if languages.are_several:
+        # A word that is right in one language looks misspelt in the rest.
+        others.sort(key=lambda other: len(set(other.split()).difference(text.split())))
     fruitful = (
         other
-        for other in respellings(db, text, normaliser)
+        for other in dict.fromkeys(others)
         if len(other) <= MAX_QUERY_CHARACTERS
-        and ranking.find(db, parse(other, normaliser), required, keyphrases_only).everything
+        and _find(db, languages, other, having, keyphrases_only)
     )
     return tuple(islice(fruitful, _SUGGESTIONS))

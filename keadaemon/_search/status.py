@@ -5,7 +5,6 @@ import os
 import time
 from typing import Any
 
-from keadaemon._extraction import index_signature
 from keadaemon._reading import (
     READERS_VERSION,
     ReadOptions,
@@ -19,6 +18,7 @@ from keadaemon._store import folders, locks, models, state, stats
 from keadaemon._store.connection import Connection
 from keadaemon._store.models import ModelRecord
 from keadaemon._store.reader import read_snapshot
+from keadaemon._store.signature import signature
 
 _FLAGGED_PATHS = 10
 _STALLED_SECONDS = 15
@@ -57,6 +57,8 @@ def status(database: str) -> dict[str, Any]:
                 "upgrade": upgrade,
             },
             "language": settings.language,
+            "detect_language": settings.detect_language,
+            "languages": stats.documents_by_language(db),
             "other_languages": {
                 "documents": stats.other_languages(db, settings.language),
                 "examples": [{"path": os.fsdecode(p), "language": found} for p, found in flagged],
@@ -77,7 +79,7 @@ def status(database: str) -> dict[str, Any]:
 def _awaits_upgrade(now: state.State, settings: Settings) -> bool:
     """Whether the next writer will find the index to be behind this release, and start work."""
     recorded = now.analyser, json.loads(now.policy).get("readers")
-    return bool(now.analyser) and recorded != (index_signature(settings), READERS_VERSION)
+    return bool(now.analyser) and recorded != (signature(settings), READERS_VERSION)
 
 
 def stalled(note: dict[str, Any] | None) -> str | None:

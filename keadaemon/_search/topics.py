@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from keadaemon._records import PhraseCount
+from keadaemon._search.languages import Languages, commonest_first
 from keadaemon._store import queries
 from keadaemon._store.connection import Connection
 
@@ -25,6 +26,7 @@ def topics(db: Connection, limit: int) -> list[Topic]:
     """Each common phrase that is not yet placed gathers those most particular to its documents."""
     leads, _ = queries.commonest_terms(db, _LEADS_CONSIDERED, 0)
     leads.sort(key=lambda pair: -pair[1] * (1 if " " in pair[0] else _SINGLE_WORD_WEIGHT))
+    languages = Languages(db)
     placed: set[str] = set()
     covered: set[int] = set()
     found: list[Topic] = []
@@ -34,11 +36,17 @@ def topics(db: Connection, limit: int) -> list[Topic]:
         ids = queries.ids_with_term(db, term)
         if 3 * len(ids & covered) > 2 * len(ids):
             continue
+        (lead,) = languages.displayed([(term, documents)])
+        if languages.are_several:
+            ids = languages.ids(lead.phrase) or ids
+            placed.update(languages.terms(lead.phrase))
         companions = _companions(db, ids, placed | {term})
         placed.update([term, *(other for other, _ in companions)])
         covered |= ids
-        (lead,) = queries.displayed(db, [(term, documents)])
-        found.append(Topic(lead, queries.displayed(db, companions)))
+        shown = commonest_first(languages.displayed(companions, ids))
+        if languages.are_several:
+            placed.update(other for each in shown for other in languages.terms(each.phrase))
+        found.append(Topic(lead, shown))
         if len(found) == limit:
             break
     return sorted(found, key=lambda topic: -topic.lead.documents)

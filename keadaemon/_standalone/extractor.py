@@ -69,15 +69,23 @@ class Extractor:
         with self._context() as (model, frequencies, settings):
             settings = replace(settings, method=model.settings.method, keyphrases=limit)
             text = phrase_source.for_extraction(content.text, content.boilerplate, settings)
+            evident = phrase_source.evident_language(content.text, content.boilerplate)
+            language = phrase_source.language(evident, settings)
             (ranked,) = rank(
                 model,
-                [analyser_for(model.settings).analyse(text)],
+                [analyser_for(model.settings.in_language(language)).analyse(text)],
                 frequencies,
                 counted=False,
                 limit=limit + SPARE_PHRASES,
                 blocked=settings.blocked_phrases,
             )
-        return labels.compose((), ((each.phrase, each.score) for each in ranked), settings)
+        return labels.compose(
+            (), ((each.phrase, each.score) for each in ranked), settings, language
+        )
+
+    def settings(self) -> Settings:
+        with self._context() as (_, _, settings):
+            return settings
 
     def evaluate(self, examples: Sequence[Example]) -> Evaluation:
         with self._context() as (model, frequencies, settings):
@@ -98,7 +106,7 @@ def explain(db: Connection, document_id: int) -> list[Ranked]:
     text = phrase_source.for_extraction(texts.text(db, document_id), row.boilerplate, settings)
     return rank(
         model,
-        [analyser_for(model.settings).analyse(text)],
+        [analyser_for(model.settings.in_language(row.counted_language)).analyse(text)],
         reader.frequencies,
         counted=row.stage >= documents.Stage.COUNTED,
         limit=5 * settings.keyphrases,

@@ -126,7 +126,7 @@ class UnindexedFiles:
         return self._each(items, partial(_extract, source, limit))
 
     def examples(self, folder: str) -> "list[Example]":
-        """The labelled documents in `folder`."""
+        """The labelled documents in `folder`. Only one whose language was detected names it."""
         from keadaemon._extraction import Example
 
         everything = self.in_folder(folder)
@@ -136,13 +136,14 @@ class UnindexedFiles:
                 sidecars.setdefault(seen.base_path, []).extend(self._labels(seen))
         items = [Item(seen) for seen in everything if seen.format not in (None, LABELS)]
         examples = []
-        for item, (digest, packed, declared) in self._each(
+        for item, (digest, packed, declared, detected) in self._each(
             items, partial(_for_training, self._settings)
         ):
             sidecar = [*sidecars.get(item.seen.base_path, ()), *sidecars.get(item.seen.path, ())]
-            if own := labels.combine(sidecar, declared, self._settings):
+            language = detected or self._settings.language
+            if own := labels.combine(sidecar, declared, self._settings, language):
                 phrases = tuple(phrase for phrase, _ in own)
-                examples.append(Example(digest, phrases, partial(texts.unpack, packed)))
+                examples.append(Example(digest, phrases, partial(texts.unpack, packed), detected))
         if not examples:
             raise KeadaemonError(
                 f"no document in {folder} has labels; put report.key beside report.txt, "
@@ -184,8 +185,14 @@ def _extract(source: ModelSource, limit: int, content: Content) -> list[Keyphras
     return _extractor(source).from_content(content, limit)
 
 
-def _for_training(settings: Settings, content: Content) -> tuple[bytes, bytes, tuple[str, ...]]:
+def _for_training(
+    settings: Settings, content: Content
+) -> tuple[bytes, bytes, tuple[str, ...], str | None]:
     hidden = phrase_source.for_training(
         content.text, content.boilerplate, content.declared_span, settings
     )
-    return hashlib.sha256(content.text.encode()).digest(), texts.pack(hidden), content.declared
+    detected = None
+    if settings.detect_language:
+        detected = phrase_source.evident_language(content.text, content.boilerplate)
+    digest = hashlib.sha256(content.text.encode()).digest()
+    return digest, texts.pack(hidden), content.declared, detected

@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from keadaemon._language.terms import Normaliser
+from keadaemon._language.terms import normaliser
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import SEPARATOR
 
@@ -22,8 +22,12 @@ _BREACHES = {
     "a file that was read has no document": """
         SELECT document_id FROM files WHERE digest IS NOT NULL
         EXCEPT SELECT id FROM documents WHERE NOT leaving""",
-    "the collection's size is not the number of counted documents": """
-        SELECT 1 FROM state WHERE counted != (SELECT count(*) FROM documents WHERE stage > 0)""",
+    "a language's size is not the number of its counted documents": _differ(
+        "SELECT name, counted FROM languages",
+        "SELECT counted_language, count(*) FROM documents WHERE stage > 0 GROUP BY 1",
+    ),
+    "a document is searched in another language than it was counted in": """
+        SELECT 1 FROM documents WHERE stage = 2 AND language != counted_language""",
     "the active model is missing": """
         SELECT 1 FROM state WHERE model_id NOT IN (SELECT model_id FROM model_data)""",
     "the full-text index does not hold the right documents": _differ(
@@ -65,11 +69,11 @@ def text_vocabulary(db: Connection) -> dict[str, tuple[int, int]]:
     return {row[0]: row[1:] for row in db.execute("SELECT term, doc, cnt FROM temp.vocabulary")}
 
 
-def term_faults(db: Connection, normaliser: Normaliser) -> list[str]:
+def term_faults(db: Connection) -> list[str]:
     found = []
-    sql = """SELECT term, phrase FROM keyphrases JOIN documents ON id = document_id
+    sql = """SELECT term, phrase, language FROM keyphrases JOIN documents ON id = document_id
              WHERE stage = 2"""
-    if any(term != normaliser.term(phrase) for term, phrase in db.execute(sql)):
+    if any(term != normaliser(name).term(phrase) for term, phrase, name in db.execute(sql)):
         found.append("a keyphrase is filed under the wrong term")
     terms = db.execute("SELECT term FROM phrases")
     words = {(word, term) for (term,) in terms for word in term.split()}

@@ -30,7 +30,8 @@ class Text:
     digest: bytes
     size: int
     metadata: Metadata
-    language: str | None
+    evident_language: str | None
+    language: str
     declared: tuple[str, ...]
     block: Span | None
     boilerplate: tuple[Span, ...]
@@ -48,19 +49,27 @@ class DocumentRow(NamedTuple):
     declared: tuple[str, ...]
     block: Span | None
     boilerplate: tuple[Span, ...]
+    language: str
+    counted_language: str
 
 
 _SELECT = """SELECT id, digest, size, stage, leaving, labels, declared, block_start, block_end,
-                    boilerplate FROM documents"""
+                    boilerplate, language, counted_language"""
 LABELLED = "labels IS NOT NULL AND NOT leaving"
 PENDING_DELETE = "leaving"
 UNCOUNTED = "stage = 0 AND NOT leaving"
-# Ranked when the collection was at most half its present size, or marked with zero.
-STALE = "ranked_among <= (SELECT counted / 2 FROM state) AND stage > 0 AND NOT leaving"
+# Ranked when its language had at most half as many documents as now, or marked with zero.
+STALE = "counted_language = name AND ranked_among <= counted / 2 AND stage > 0 AND NOT leaving"
+
+
+def rows_that_are(condition: str) -> str:
+    """What follows FROM in a query for the documents that meet one of the conditions above."""
+    tables = "languages CROSS JOIN documents" if condition == STALE else "documents"
+    return f"{tables} WHERE {condition}"
 
 
 def _document_row(row: tuple[Any, ...]) -> DocumentRow:
-    id_, digest, size, stage, leaving, labels, declared, start, end, boilerplate = row
+    id_, digest, size, stage, leaving, labels, declared, start, end, boilerplate, *languages = row
     return DocumentRow(
         id_,
         digest,
@@ -71,11 +80,12 @@ def _document_row(row: tuple[Any, ...]) -> DocumentRow:
         tuple(json.loads(declared)),
         None if start is None else (start, end),
         tuple(map(tuple, json.loads(boilerplate))) if boilerplate else (),
+        *languages,
     )
 
 
 def find(db: Connection, document_id: int | None) -> DocumentRow | None:
-    row = db.execute(f"{_SELECT} WHERE id = ?", (document_id,)).fetchone()
+    row = db.execute(f"{_SELECT} FROM documents WHERE id = ?", (document_id,)).fetchone()
     return _document_row(row) if row else None
 
 
@@ -83,20 +93,21 @@ def waiting(
     db: Connection, condition: str, limit: int, skip: Collection[int] = ()
 ) -> list[DocumentRow]:
     """Documents that are PENDING_DELETE, UNCOUNTED or STALE."""
-    sql = f"{_SELECT} WHERE {condition} AND id NOT IN (SELECT value FROM json_each(?)) LIMIT ?"
+    sql = f"""{_SELECT} FROM {rows_that_are(condition)}
+              AND id NOT IN (SELECT value FROM json_each(?)) LIMIT ?"""
     return [_document_row(row) for row in db.execute(sql, (json.dumps(list(skip)), limit))]
 
 
 def any_are(db: Connection, condition: str) -> bool:
-    return db.execute(f"SELECT 1 FROM documents WHERE {condition}").fetchone() is not None
+    return db.execute(f"SELECT 1 FROM {rows_that_are(condition)}").fetchone() is not None
 
 
 def list_all(db: Connection) -> list[DocumentRow]:
-    return [_document_row(row) for row in db.execute(f"{_SELECT} ORDER BY id")]
+    return [_document_row(row) for row in db.execute(f"{_SELECT} FROM documents ORDER BY id")]
 
 
 def labelled(db: Connection) -> list[DocumentRow]:
-    sql = f"{_SELECT} WHERE {LABELLED}"
+    sql = f"{_SELECT} FROM {rows_that_are(LABELLED)}"
     return [_document_row(row) for row in db.execute(sql)]
 
 
@@ -114,7 +125,9 @@ def add(
         "path": path,
         "digest": text.digest,
         "size": text.size,
+        "evident_language": text.evident_language,
         "language": text.language,
+        "counted_language": text.language,
         "indexed_at": arrived_at,
         "declared": json.dumps(text.declared),
         "block_start": block_start,
@@ -144,8 +157,9 @@ def mark_pending_delete(db: Connection, document_id: int | None) -> None:
     db.execute("UPDATE documents SET leaving = 1 WHERE id = ?", (document_id,))
 
 
-def set_stage(db: Connection, document_id: int, stage: Stage) -> None:
-    db.execute("UPDATE documents SET stage = ? WHERE id = ?", (int(stage), document_id))
+def mark_counted(db: Connection, document_id: int, language: str, evident: str | None) -> None:
+    sql = "UPDATE documents SET stage = 1, counted_language = ?, evident_language = ? WHERE id = ?"
+    db.execute(sql, (language, evident, document_id))
 
 
 def set_labels(db: Connection, document_id: int, labels: Labels) -> None:
@@ -154,8 +168,8 @@ def set_labels(db: Connection, document_id: int, labels: Labels) -> None:
 
 
 def mark_ranked(db: Connection, document_id: int, model_id: int, collection_size: int) -> None:
-    sql = """UPDATE documents SET stage = 2, former_index = NULL, model_id = ?, ranked_among = ?
-             WHERE id = ?"""
+    sql = """UPDATE documents SET stage = 2, former_index = NULL, model_id = ?, ranked_among = ?,
+             language = counted_language WHERE id = ?"""
     db.execute(sql, (model_id, collection_size, document_id))
 
 
@@ -167,7 +181,7 @@ def mark_stale_since(db: Connection, moment: float) -> None:
     """Marks the documents that arrived since `moment` and saw less than the whole collection."""
     db.execute(
         """UPDATE documents SET ranked_among = 0 WHERE model_id IS NOT NULL AND indexed_at >= ?
-           AND ranked_among != (SELECT counted FROM state)""",
+           AND ranked_among != (SELECT counted FROM languages WHERE name = counted_language)""",
         (moment,),
     )
 
@@ -187,6 +201,7 @@ def discard_derived(db: Connection) -> None:
     """Starts a new frequency table and full-text index, to be rebuilt from stored text."""
     db.execute("DELETE FROM frequencies")
     db.execute("DELETE FROM frequency_changes")
+    db.execute("DELETE FROM languages")
     former_indexes.set_aside(db)
     db.execute("UPDATE documents SET stage = 0, ranked_among = 0")
-    state.write(db, counted=0, phrases=0, merge_through=0, merge_cursor=0)
+    state.write(db, phrases=0, merge_through=0, merge_cursor=0)

@@ -4,7 +4,6 @@ Their terms came from another analyser, so nothing can be deleted from them. Eac
 says which of them still speaks for it, and an index is dropped when none does.
 """
 
-from keadaemon._store import state
 from keadaemon._store.connection import Connection
 
 
@@ -12,20 +11,18 @@ def table(index_id: int) -> str:
     return f"former_text_index_{index_id:d}"
 
 
-def languages(db: Connection) -> dict[int, str]:
-    """The language of each one's terms, by its id."""
-    return dict(db.execute("SELECT id, language FROM former_indexes"))
+def ids(db: Connection) -> list[int]:
+    return [id_ for (id_,) in db.execute("SELECT id FROM former_indexes")]
 
 
 def set_aside(db: Connection) -> None:
-    """Leaves `text_index` empty. Call it before the documents' stages or the settings change."""
+    """Leaves `text_index` empty. Call it before the documents' stages change."""
     if db.execute("SELECT 1 FROM documents WHERE stage = 2").fetchone() is None:
         db.execute("INSERT INTO text_index (text_index) VALUES ('delete-all')")
         return
     (create,) = db.execute("SELECT sql FROM sqlite_master WHERE name = 'text_index'").fetchone()
     options = db.execute("SELECT k, v FROM text_index_config WHERE k != 'version'").fetchall()
-    language = state.read_settings(db).language
-    index_id = db.execute("INSERT INTO former_indexes (language) VALUES (?)", (language,)).lastrowid
+    index_id = db.execute("INSERT INTO former_indexes DEFAULT VALUES").lastrowid
     assert index_id is not None
     db.execute(f"ALTER TABLE text_index RENAME TO {table(index_id)}")
     db.execute(create)
@@ -34,7 +31,7 @@ def set_aside(db: Connection) -> None:
 
 
 def drop_unused(db: Connection) -> None:
-    for index_id in languages(db):
+    for index_id in ids(db):
         sql = "SELECT 1 FROM documents WHERE former_index = ? LIMIT 1"
         if not db.execute(sql, (index_id,)).fetchall():
             db.execute(f"DROP TABLE {table(index_id)}")

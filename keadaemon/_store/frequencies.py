@@ -6,14 +6,16 @@ buckets at a time.
 """
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from keadaemon._extraction.arrays import Keys, run_starts
-from keadaemon._store import state
+from keadaemon._store import languages, state
 from keadaemon._store.connection import Connection, snapshot
 
 Counts = NDArray[np.int64]
@@ -28,8 +30,19 @@ _COUNT_MASK = np.uint64((1 << 24) - 1)
 _NO_KEYS: Keys = np.zeros(0, np.uint64)
 
 
-def record(db: Connection, added: Sequence[Keys], removed: Sequence[Keys]) -> None:
-    """Counts some documents in and others out, each given as its distinct keys."""
+class DocumentKeys(NamedTuple):
+    """A document's keys, sorted and distinct, and the language that they are counted in."""
+
+    keys: Keys
+    language: str
+
+    def as_stored(self) -> Keys:
+        mask = languages.key_mask(self.language)
+        return np.sort(self.keys ^ np.uint64(mask)) if mask else self.keys
+
+
+def record(db: Connection, added: Sequence[DocumentKeys], removed: Sequence[DocumentKeys]) -> None:
+    """Counts some documents in and others out."""
     if not added and not removed:
         return
     keys, deltas = _tally(added)
@@ -41,11 +54,14 @@ def record(db: Connection, added: Sequence[Keys], removed: Sequence[Keys]) -> No
             "INSERT INTO frequency_changes (size, keys, deltas) VALUES (?, ?, ?)",
             (len(keys), keys.astype("<u8", copy=False).data, deltas.astype("<i4").data),
         )
-    state.increase(db, "counted", len(added) - len(removed))
+    changes = Counter(document.language for document in added)
+    changes.subtract(document.language for document in removed)
+    languages.change_counts(db, changes)
 
 
-def _tally(documents: Sequence[Keys]) -> tuple[Keys, Counts]:
-    return np.unique(np.concatenate([_NO_KEYS, *documents]), return_counts=True)
+def _tally(documents: Sequence[DocumentKeys]) -> tuple[Keys, Counts]:
+    stored = (document.as_stored() for document in documents)
+    return np.unique(np.concatenate([_NO_KEYS, *stored]), return_counts=True)
 
 
 def _sum_by_key(runs: Sequence[tuple[Keys, NDArray[np.signedinteger]]]) -> tuple[Keys, Counts]:
@@ -74,29 +90,44 @@ def _buckets_of(keys: Keys) -> list[int]:
 
 
 class StoredFrequencies:
-    """Reads and merges the table."""
+    """Reads and merges the table. `documents` and `lookup` are about one language."""
 
-    def __init__(self, db: Connection, journal: Journal | None = None) -> None:
-        self._db = db
+    def __init__(
+        self, db: Connection, journal: Journal | None = None, language: str = "english"
+    ) -> None:
+        self._db, self._language = db, language
         self._runs = {} if journal is None else journal
 
     @property
     def documents(self) -> int:
-        return state.read(self._db).counted
+        own = languages.counted(self._db).get(self._language)
+        return own.documents if own else 0
 
     def in_language(self, language: str) -> "StoredFrequencies":
-        return self
+        return StoredFrequencies(self._db, self._runs, language)
 
     def lookup(self, keys: Keys) -> Counts:
         """The frequency of each of `keys`, which are sorted and distinct."""
-        counts = np.zeros(len(keys), np.int64)
         with snapshot(self._db):
-            for start in range(0, len(keys), _SLICE_BUCKETS):
-                part = slice(start, start + _SLICE_BUCKETS)
-                counts[part] = self._merged_counts(keys[part])
-            for run_keys, deltas in self._unmerged():
-                at = np.minimum(np.searchsorted(run_keys, keys), len(run_keys) - 1)
-                counts += np.where(run_keys[at] == keys, deltas[at], 0)
+            own = languages.counted(self._db).get(self._language)
+            if own is None:
+                return np.zeros(len(keys), np.int64)
+            if not own.key_mask:
+                return self._stored_counts(keys)
+            stored = keys ^ np.uint64(own.key_mask)
+            order = stored.argsort()
+            counts = np.empty(len(keys), np.int64)
+            counts[order] = self._stored_counts(stored[order])
+            return counts
+
+    def _stored_counts(self, keys: Keys) -> Counts:
+        counts = np.zeros(len(keys), np.int64)
+        for start in range(0, len(keys), _SLICE_BUCKETS):
+            part = slice(start, start + _SLICE_BUCKETS)
+            counts[part] = self._merged_counts(keys[part])
+        for run_keys, deltas in self._unmerged():
+            at = np.minimum(np.searchsorted(run_keys, keys), len(run_keys) - 1)
+            counts += np.where(run_keys[at] == keys, deltas[at], 0)
         return counts
 
     def _read_buckets(self, buckets: Sequence[int]) -> tuple[Keys, Counts, Keys]:

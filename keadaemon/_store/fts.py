@@ -29,7 +29,7 @@ def all_of(expressions: Iterable[str]) -> str:
 
 def _tables(db: Connection, index: IndexName) -> list[tuple[str, str]]:
     """The tables that answer for an index, each with a condition on its rows."""
-    former = former_indexes.languages(db) if index == "text_index" else ()
+    former = former_indexes.ids(db) if index == "text_index" else ()
     among = "+rowid IN (SELECT id FROM documents WHERE former_index = {:d})"
     return [(index, "1"), *((former_indexes.table(id_), among.format(id_)) for id_ in former)]
 

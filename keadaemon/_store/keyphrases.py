@@ -4,8 +4,9 @@ import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from keadaemon._language.terms import Normaliser
+from keadaemon._language.terms import normaliser
 from keadaemon._records import Keyphrase
+from keadaemon._store import languages
 from keadaemon._store.connection import Connection
 
 SEPARATOR = " | "
@@ -21,10 +22,8 @@ def extracted(db: Connection, document_id: int) -> list[tuple[str, float]] | Non
     return db.execute(sql, (document_id,)).fetchall()
 
 
-def replace(
-    db: Connection, lists: Mapping[int, Sequence[Keyphrase]], normaliser: Normaliser
-) -> None:
-    """Gives each document its list, in which no two phrases share a term."""
+def replace(db: Connection, lists: Mapping[int, Sequence[Keyphrase]]) -> None:
+    """Gives each document its list, in which no two phrases share a term in its language."""
     if not lists:
         return
     ids = sorted(lists)
@@ -34,7 +33,8 @@ def replace(
     changes.subtract(term for (term,) in db.execute(f"SELECT term FROM {old}", (listed,)))
     db.execute(f"DELETE FROM {old}", (listed,))
 
-    terms = {id_: [normaliser.term(k.phrase) for k in lists[id_]] for id_ in ids}
+    language_of = languages.of_documents(db, ids)
+    terms = {id_: [normaliser(language_of[id_]).term(k.phrase) for k in lists[id_]] for id_ in ids}
     rows = [
         (id_, position, term, k.phrase, k.score, k.origin)
         for id_ in ids
@@ -42,7 +42,7 @@ def replace(
     ]
     db.executemany("INSERT INTO keyphrases VALUES (?, ?, ?, ?, ?, ?)", rows)
     changes.update(row[2] for row in rows)
-    _count_phrases(db, changes, {row[2]: row[3] for row in rows}, normaliser)
+    _count_phrases(db, changes, {row[2]: (row[3], language_of[row[0]]) for row in rows})
 
     db.executemany("DELETE FROM keyphrase_index WHERE rowid = ?", zip(ids))
     db.executemany(
@@ -52,8 +52,9 @@ def replace(
 
 
 def _count_phrases(
-    db: Connection, changes: Counter[str], phrases: Mapping[str, str], normaliser: Normaliser
+    db: Connection, changes: Counter[str], phrases: Mapping[str, tuple[str, str]]
 ) -> None:
+    """`phrases` has a phrase and its language for each term that was added."""
     sql = "SELECT term, documents FROM json_each(?) CROSS JOIN phrases ON term = value"
     changed = sorted(term for term, change in changes.items() if change)
     before = dict(db.execute(sql, (json.dumps(changed, ensure_ascii=False),)))
@@ -68,7 +69,10 @@ def _count_phrases(
         "INSERT OR REPLACE INTO phrases VALUES (?, ?)", (row for row in after.items() if row[1] > 0)
     )
     new = [term for term in changed if term not in before and after[term] > 0]
-    spellings = {term: dict(normaliser.spellings(phrases[term])) for term in new}
+    spellings = {}
+    for term in new:
+        phrase, language = phrases[term]
+        spellings[term] = dict(normaliser(language).spellings(phrase))
     db.executemany(
         "INSERT OR IGNORE INTO phrase_words VALUES (?, ?, ?)",
         ((word, term, spellings[term].get(word, word)) for term in new for word in term.split()),

@@ -27,14 +27,18 @@ def documents(db: Connection, ids: Sequence[int]) -> list[Document]:
               ORDER BY document_id, position"""
     for id_, phrase, score, origin in db.execute(sql, (_json(ids),)):
         lists[id_].append(Keyphrase(phrase, score, origin))
-    sql = f"""SELECT documents.id, documents.path, {", ".join(metadata.COLUMNS)}
+    sql = f"""SELECT documents.id, documents.path, language, {", ".join(metadata.COLUMNS)}
              FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
              WHERE model_id IS NOT NULL"""
     return [
         Document(
-            id_, os.fsdecode(path), keyphrases=tuple(lists[id_]), **metadata.from_columns(rest)
+            id_,
+            os.fsdecode(path),
+            keyphrases=tuple(lists[id_]),
+            language=language,
+            **metadata.from_columns(rest),
         )
-        for id_, path, *rest in db.execute(sql, (_json(ids),))
+        for id_, path, language, *rest in db.execute(sql, (_json(ids),))
     ]
 
 
@@ -78,11 +82,18 @@ def common_terms(db: Connection, ids: Collection[int], limit: int) -> list[tuple
     return Counter(filter(None, chain.from_iterable(zip_longest(*lists)))).most_common(limit)
 
 
-def display_form(db: Connection, term: str) -> str | None:
-    """The way a term is most often written, among its first hundred documents."""
-    sql = """SELECT phrase FROM (SELECT phrase FROM keyphrases WHERE term = ? LIMIT 100)
-             GROUP BY phrase ORDER BY count(*) DESC, phrase DESC LIMIT 1"""
-    row = db.execute(sql, (term,)).fetchone()
+def display_form(db: Connection, term: str, among: Collection[int] | None = None) -> str | None:
+    """The way a term is most often written, in the first hundred documents that have it.
+
+    `among` narrows those to some that are known to have it.
+    """
+    condition, values = "1", [term]
+    if among is not None:
+        condition, values = f"document_id IN {_IDS}", [term, _json(sorted(among)[:100])]
+    sql = f"""SELECT phrase FROM
+                  (SELECT phrase FROM keyphrases WHERE term = ? AND {condition} LIMIT 100)
+              GROUP BY phrase ORDER BY count(*) DESC, phrase DESC LIMIT 1"""
+    row = db.execute(sql, values).fetchone()
     return row[0] if row else None
 
 
@@ -108,9 +119,18 @@ def terms_between(
 
 
 def terms_containing(
-    db: Connection, words: str, prefix: str | None, last: Sequence[str], limit: int, offset: int
+    db: Connection,
+    words: str,
+    prefix: str | None,
+    last: Sequence[str],
+    limit: int,
+    offset: int,
+    languages: Sequence[str] = (),
 ) -> tuple[list[tuple[str, int]], int]:
-    """The commonest terms in which `words` come before one of `last`, or a word with `prefix`."""
+    """The commonest terms in which `words` come before one of `last`, or a word with `prefix`.
+
+    With `languages`, only those that a document in one of them has.
+    """
     lead = f" {words} " if words else " "
     patterns = [f"{lead}{word} " for word in last] + ([lead + prefix] if prefix else [])
     if words:
@@ -120,10 +140,16 @@ def terms_containing(
         bounds = [_json(last), prefix or "", prefix + LAST if prefix else ""]
     contains = " OR ".join(["instr(' ' || term || ' ', ?)"] * len(patterns))
     found = f"SELECT DISTINCT term FROM phrase_words WHERE ({source}) AND ({contains})"
-    total = db.execute(f"SELECT count(*) FROM ({found})", (*bounds, *patterns)).fetchone()[0]
+    values = [*bounds, *patterns]
+    if languages:
+        found += f""" AND EXISTS (
+            SELECT 1 FROM keyphrases CROSS JOIN documents ON documents.id = document_id
+            WHERE keyphrases.term = phrase_words.term AND language IN {_IDS})"""
+        values.append(_json(languages))
+    total = db.execute(f"SELECT count(*) FROM ({found})", values).fetchone()[0]
     sql = f"""SELECT term, documents FROM ({found}) CROSS JOIN phrases USING (term)
               ORDER BY documents DESC, term LIMIT ? OFFSET ?"""
-    return db.execute(sql, (*bounds, *patterns, limit, offset)).fetchall(), total
+    return db.execute(sql, (*values, limit, offset)).fetchall(), total
 
 
 def spellings(db: Connection, initial: str, length: int) -> list[tuple[str, int]]:

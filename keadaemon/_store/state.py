@@ -12,7 +12,6 @@ from keadaemon._store.connection import Connection
 class State(NamedTuple):
     analyser: str
     policy: str
-    counted: int
     phrases: int
     merge_through: int
     merge_cursor: int

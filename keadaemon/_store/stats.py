@@ -9,6 +9,7 @@ from keadaemon._store.files import LABELS
 _ORPHAN = f"""labels IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM files AS own
     WHERE (own.stem = files.stem OR own.path = files.stem) AND own.format != '{LABELS}')"""
+_EVIDENTLY_OTHER = "model_id IS NOT NULL AND (evident_language < ?1 OR evident_language > ?1)"
 
 
 class Backlog(NamedTuple):
@@ -38,9 +39,9 @@ def _count(db: Connection, rows: str) -> int:
 def backlog(db: Connection) -> Backlog:
     return Backlog(
         files=_count(db, "files WHERE ticket IS NOT NULL"),
-        leaving=_count(db, f"documents WHERE {documents.PENDING_DELETE}"),
-        uncounted=_count(db, f"documents WHERE {documents.UNCOUNTED}"),
-        stale=_count(db, f"documents WHERE {documents.STALE}"),
+        leaving=_count(db, documents.rows_that_are(documents.PENDING_DELETE)),
+        uncounted=_count(db, documents.rows_that_are(documents.UNCOUNTED)),
+        stale=_count(db, documents.rows_that_are(documents.STALE)),
         training=int(state.read(db).training_due),
         merging=int(journal_size(db)[0] > 0),
     )
@@ -78,15 +79,20 @@ def totals(db: Connection) -> Totals:
     )
 
 
+def documents_by_language(db: Connection) -> dict[str, int]:
+    """The commonest language comes first."""
+    sql = """SELECT language, count(*) FROM documents WHERE model_id IS NOT NULL
+             GROUP BY language ORDER BY 2 DESC, 1"""
+    return dict(db.execute(sql))
+
+
 def other_languages(db: Connection, language: str) -> dict[str, int]:
-    sql = """SELECT language, count(*) FROM documents
-             WHERE model_id IS NOT NULL AND (language < ?1 OR language > ?1) GROUP BY language"""
+    sql = f"SELECT evident_language, count(*) FROM documents WHERE {_EVIDENTLY_OTHER} GROUP BY 1"
     return dict(db.execute(sql, (language,)))
 
 
 def in_other_languages(db: Connection, language: str, limit: int) -> list[tuple[bytes, str]]:
-    sql = """SELECT path, language FROM documents
-             WHERE model_id IS NOT NULL AND (language < ?1 OR language > ?1) LIMIT ?2"""
+    sql = f"SELECT path, evident_language FROM documents WHERE {_EVIDENTLY_OTHER} LIMIT ?2"
     return db.execute(sql, (language, limit)).fetchall()
 
 

@@ -12,6 +12,7 @@ Schema = dict[str, Any]
 
 _STRING, _INTEGER, _NUMBER = {"type": "string"}, {"type": "integer"}, {"type": "number"}
 _BOOLEAN, _MAYBE_STRING = {"type": "boolean"}, {"type": ["string", "null"]}
+_COUNTS = {"type": "object", "additionalProperties": _INTEGER}
 _TEXT = {"type": "string", "maxLength": MAX_QUERY_CHARACTERS}
 _SIZE = {"type": "integer", "minimum": 1, "maximum": guards.MAX_PAGE_SIZE}
 _FLAG = {"anyOf": [_BOOLEAN, {"type": "string", "pattern": f"^({guards.FLAG_PATTERN})$"}]}
@@ -44,7 +45,9 @@ _FIELD_TYPES: dict[object, Schema] = {
 def _document(**more: Schema) -> Schema:
     keyphrases = _array(_named("Keyphrase"))
     described = {field.name: _FIELD_TYPES[field.type] for field in fields(Metadata)}
-    return _object(id=_INTEGER, path=_STRING, **described, keyphrases=keyphrases, **more)
+    return _object(
+        id=_INTEGER, path=_STRING, **described, keyphrases=keyphrases, language=_STRING, **more
+    )
 
 
 _SCHEMAS = {
@@ -89,8 +92,10 @@ _SCHEMAS = {
             upgrade=_BOOLEAN,
         ),
         language=_STRING,
+        detect_language=_BOOLEAN,
+        languages=_COUNTS,
         other_languages=_object(
-            documents={"type": "object", "additionalProperties": _INTEGER},
+            documents=_COUNTS,
             examples=_array(_object(path=_STRING, language=_STRING)),
         ),
         folders=_array(

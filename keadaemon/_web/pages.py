@@ -8,11 +8,12 @@ from typing import Any
 from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
 from keadaemon._indexing.load import ChangedError, open_as_scanned
+from keadaemon._language.terms import normaliser
 from keadaemon._records import Hit
 from keadaemon._search import browsing, lookup, searching
 from keadaemon._search import status as reports
 from keadaemon._search.topics import topics
-from keadaemon._store import files, folders, state, texts
+from keadaemon._store import files, folders, texts
 from keadaemon._terminal import printable
 from keadaemon._web import guards, skimming
 from keadaemon._web.context import site
@@ -98,9 +99,9 @@ def documents() -> str:
 def document(id: int) -> str:
     pager = Pager.requested(1)
     with site().index() as db:
-        found, normaliser = lookup.document(db, id), state.normaliser_of(db)
+        found = lookup.document(db, id)
         text, similar = texts.text(db, id), lookup.similar(db, id, 6).results
-    paragraphs = skimming.paragraphs(found, text, pager.number - 1, normaliser)
+    paragraphs = skimming.paragraphs(found, text, pager.number - 1, normaliser(found.language))
     return render_template(
         "document.html",
         document=found,

@@ -6,17 +6,16 @@ and since the work is still on record, it is simply sent out again.
 
 import time
 
-from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing import labels
 from keadaemon._indexing.load import Failure
-from keadaemon._indexing.pipeline.worker import IndexedTerms, Parsed, Ranking
-from keadaemon._language.terms import normaliser
+from keadaemon._indexing.pipeline.worker import IndexedTerms, Parsed, Ranking, Recount
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._store import documents, files, frequencies, included_files, keyphrases, state
 from keadaemon._store.connection import Connection
-from keadaemon._store.documents import DocumentRow, Labels, Stage
+from keadaemon._store.documents import DocumentRow, Labels
 from keadaemon._store.files import File
+from keadaemon._store.frequencies import DocumentKeys
 
 _FIRST_RETRY_SECONDS = 5
 _LONGEST_RETRY_SECONDS = 6 * 3600
@@ -28,8 +27,8 @@ class CommitBatch:
     def __init__(self, db: Connection, settings: Settings) -> None:
         self._db = db
         self._settings = settings
-        self._added_keys: list[Keys] = []
-        self._removed_keys: list[Keys] = []
+        self._added_keys: list[DocumentKeys] = []
+        self._removed_keys: list[DocumentKeys] = []
         self._added_terms: list[tuple[int, str]] = []
         self._removed_terms: list[tuple[int, str]] = []
         self._lists: dict[int, list[Keyphrase]] = {}
@@ -112,28 +111,41 @@ class CommitBatch:
                 arrived_at = documents.arrival(self._db, parsed.previous.row.id)
             self._retract(parsed.previous)
         document_id = file.document_id or documents.new_id(self._db)
-        own = labels.combine(files.labels_for(self._db, file), parsed.text.declared, self._settings)
+        sidecar, language = files.labels_for(self._db, file), parsed.text.language
+        own = labels.combine(sidecar, parsed.text.declared, self._settings, language)
         documents.add(self._db, document_id, file.path, parsed.text, own, arrived_at)
         files.mark_read(self._db, file, parsed.digest, document_id)
-        self._added_keys.append(parsed.keys)
+        self._added_keys.append(DocumentKeys(parsed.keys, language))
         self._touched.add(document_id)
         if own:
             state.increase(self._db, "label_revision")
         if parsed.ranking:
-            self._list(document_id, own, parsed.ranking, fresh)
+            self._list(document_id, own, language, parsed.ranking, fresh)
 
     def left(self, indexed: IndexedTerms) -> None:
         if (now := self._current(indexed.row)) and now.leaving:
             self._retract(indexed)
 
-    def counted(self, sent: DocumentRow, keys: Keys) -> None:
+    def counted(self, sent: DocumentRow, recount: Recount) -> None:
         if self._current(sent):
-            documents.set_stage(self._db, sent.id, Stage.COUNTED)
-            self._added_keys.append(keys)
+            language = recount.keys.language
+            documents.mark_counted(self._db, sent.id, language, recount.evident_language)
+            self._added_keys.append(recount.keys)
 
     def ranked(self, sent: DocumentRow, ranking: Ranking, *, fresh: bool) -> None:
         if now := self._current(sent):
-            self._list(sent.id, now.labels, ranking, fresh)
+            own = now.labels if now.language == now.counted_language else self._relabel(now)
+            self._list(sent.id, own, now.counted_language, ranking, fresh)
+
+    def _relabel(self, row: DocumentRow) -> Labels:
+        """Which labels repeat one another depends on the language, which is about to change."""
+        file = files.of_document(self._db, row.id)
+        sidecar = files.labels_for(self._db, file) if file else ()
+        own = labels.combine(sidecar, row.declared, self._settings, row.counted_language)
+        if own != row.labels:
+            documents.set_labels(self._db, row.id, own)
+            state.increase(self._db, "label_revision")
+        return own
 
     def _retract(self, indexed: IndexedTerms) -> None:
         document_id = indexed.row.id
@@ -147,12 +159,14 @@ class CommitBatch:
         self._lists[document_id] = []
         self._touched.add(document_id)
 
-    def _list(self, document_id: int, own: Labels, ranking: Ranking, fresh: bool) -> None:
+    def _list(
+        self, document_id: int, own: Labels, language: str, ranking: Ranking, fresh: bool
+    ) -> None:
         collection_size = ranking.collection_size if fresh and own == ranking.avoided else 0
         documents.mark_ranked(self._db, document_id, ranking.model_id, collection_size)
         if ranking.terms is not None:
             self._added_terms.append((document_id, ranking.terms))
-        self._lists[document_id] = labels.compose(own, ranking.extracted, self._settings)
+        self._lists[document_id] = labels.compose(own, ranking.extracted, self._settings, language)
         self._touched.add(document_id)
 
     def finish(self) -> None:
@@ -161,6 +175,6 @@ class CommitBatch:
             position = files.new_queue_position(self._db)
             files.enqueue(self._db, self._to_parse_again, position, reparse=True)
         frequencies.record(self._db, self._added_keys, self._removed_keys)
-        keyphrases.replace(self._db, self._lists, normaliser(self._settings.language))
+        keyphrases.replace(self._db, self._lists)
         labels.refresh_base_paths(self._db, self._label_base_paths, self._settings)
         documents.index_texts(self._db, self._added_terms, self._removed_terms)

@@ -10,7 +10,6 @@ from keadaemon._indexing.pipeline.dispatcher import BatchSettings, Dispatcher, R
 from keadaemon._indexing.pipeline.tasks import StoredTask
 from keadaemon._indexing.pipeline.trainer import Trainer
 from keadaemon._indexing.session import IndexSession
-from keadaemon._language.terms import normaliser
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import documents, files, former_indexes, keyphrases, state, stats, texts
 from keadaemon._store.frequencies import StoredFrequencies
@@ -123,7 +122,7 @@ def repair_texts(session: IndexSession) -> None:
             if texts.is_intact(texts.packed_text(db, row.id), row.digest):
                 continue
             log.warning("the stored text of document %d is damaged; reading it again", row.id)
-            keyphrases.replace(db, {row.id: []}, normaliser(session.settings.language))
+            keyphrases.replace(db, {row.id: []})
             documents.remove(db, row.id)
             if file := files.of_document(db, row.id):
                 files.enqueue(db, [file], files.new_queue_position(db), reparse=True)

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from keadaemon._errors import KeadaemonError, UnreadableError
-from keadaemon._extraction import index_signature
 from keadaemon._indexing.load import ChangedError, Failure, failure_of
 from keadaemon._indexing.pipeline.commit import CommitBatch
 from keadaemon._indexing.pipeline.worker import Parsed
@@ -17,6 +16,7 @@ from keadaemon._settings import Settings
 from keadaemon._store import documents
 from keadaemon._store.documents import DocumentRow
 from keadaemon._store.files import File
+from keadaemon._store.signature import signature
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +65,7 @@ class ReadTask:
                 return
         del outcomes.file_deaths[self.file.id]
         if isinstance(result, Parsed):
-            if result.signature != index_signature(outcomes.settings):
+            if result.signature != signature(outcomes.settings):
                 raise KeadaemonError(
                     "a worker analyses text differently from this process; give every machine "
                     "the same Python, keadaemon and PyStemmer, and restart after an upgrade"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from keadaemon._errors import ModelError
-from keadaemon._extraction import Example, dump_model, index_signature, learn
+from keadaemon._extraction import Example, dump_model, learn
 from keadaemon._indexing import active_model, phrase_source
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
 from keadaemon._indexing.session import IndexSession
@@ -19,6 +19,7 @@ from keadaemon._settings import Settings
 from keadaemon._store import documents, models, state, stats, texts
 from keadaemon._store.connection import Connection, DiskError, translate_errors
 from keadaemon._store.documents import DocumentRow
+from keadaemon._store.signature import signature
 
 log = logging.getLogger(__name__)
 
@@ -61,11 +62,12 @@ def learn_from_index(
                 e.digest,
                 tuple(p for p, _ in e.labels),
                 partial(_training_text, reader.db, e, context.settings),
+                e.counted_language,
             )
             for e in documents.labelled(reader.db)
         ]
         material = sorted((example.digest, example.labels) for example in examples)
-        source = repr((base_id, index_signature(context.settings), material))
+        source = repr((base_id, signature(context.settings), material))
         source = hashlib.sha256(source.encode()).hexdigest()
         if source == skip_source or not examples:
             return None

@@ -11,14 +11,12 @@ from keadaemon._extraction import (
     Analysis,
     Frequencies,
     analyser_for,
-    index_signature,
     rank,
 )
 from keadaemon._extraction.arrays import Keys
 from keadaemon._indexing import labels, phrase_source
 from keadaemon._indexing.load import Failure, fetch, parse, read_label_file
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
-from keadaemon._language.detection import evident_language
 from keadaemon._language.streams import stream
 from keadaemon._processes.serving import memory_cap
 from keadaemon._reading import Content, ReadOptions, lacks_converter
@@ -27,7 +25,8 @@ from keadaemon._store import texts
 from keadaemon._store.connection import snapshot, translate_errors
 from keadaemon._store.documents import DocumentRow, Labels, Span, Stage, Text
 from keadaemon._store.files import File
-from keadaemon._store.frequencies import Counts
+from keadaemon._store.frequencies import Counts, DocumentKeys
+from keadaemon._store.signature import signature
 
 # Ranked beyond the limit, since two phrases can turn out to share a term.
 SPARE_PHRASES = 3
@@ -46,8 +45,14 @@ class IndexedTerms:
     """What a stored document has put into the frequency table and the full-text index."""
 
     row: DocumentRow
-    keys: Keys | None
+    keys: DocumentKeys | None
     terms: str | None
+
+
+@dataclass(frozen=True)
+class Recount:
+    keys: DocumentKeys
+    evident_language: str | None
 
 
 @dataclass(frozen=True)
@@ -84,9 +89,15 @@ class Parsed:
     included: frozenset[bytes]
 
 
-def _analyse(text: str, boilerplate: Iterable[Span], settings: Settings) -> Analysis:
-    analyser = analyser_for(AnalyserSettings.of(settings))
+def _analyse(text: str, boilerplate: Iterable[Span], settings: Settings, language: str) -> Analysis:
+    analyser = analyser_for(AnalyserSettings.of(settings).in_language(language))
     return analyser.analyse(phrase_source.for_extraction(text, boilerplate, settings))
+
+
+def _keys(
+    text: str, boilerplate: Iterable[Span], settings: Settings, language: str
+) -> DocumentKeys:
+    return DocumentKeys(_analyse(text, boilerplate, settings, language).keys, language)
 
 
 def read(job: ReadJob) -> Parsed | Failure | None:
@@ -107,13 +118,14 @@ def read(job: ReadJob) -> Parsed | Failure | None:
         return loaded
     content, included = loaded
     previous = recompute_terms([job.previous], job.settings)[0] if job.previous else None
-    analysis = _analyse(content.text, content.boilerplate, job.settings)
+    text = _text(content, job.settings)
+    analysis = _analyse(content.text, content.boilerplate, job.settings, text.language)
     ranking = _rank_newcomer(job, job.context, content, analysis, previous) if job.context else None
     return Parsed(
         digest,
-        _text(content),
+        text,
         analysis.keys,
-        index_signature(job.settings),
+        signature(job.settings),
         previous,
         ranking,
         included,
@@ -125,13 +137,15 @@ def read_labels(file: File, options: ReadOptions, memory_mb: int) -> tuple[str, 
         return read_label_file(file.path, file.stat, options)
 
 
-def _text(content: Content) -> Text:
+def _text(content: Content, settings: Settings) -> Text:
+    evident = phrase_source.evident_language(content.text, content.boilerplate)
     return Text(
         packed=texts.pack(content.text),
         digest=hashlib.sha256(content.text.encode()).digest(),
         size=len(content.text),
         metadata=content.metadata,
-        language=evident_language(content.text),
+        evident_language=evident,
+        language=phrase_source.language(evident, settings),
         declared=content.declared,
         block=content.declared_span,
         boilerplate=content.boilerplate,
@@ -141,18 +155,19 @@ def _text(content: Content) -> Text:
 class _Without:
     """Frequencies as they will be once an earlier version of a document is counted out."""
 
-    def __init__(self, frequencies: Frequencies, keys: Keys) -> None:
-        self._frequencies, self._keys = frequencies, keys
+    def __init__(self, frequencies: Frequencies, earlier: DocumentKeys) -> None:
+        self._frequencies, self._earlier = frequencies.in_language(earlier.language), earlier
 
     @property
     def documents(self) -> int:
         return max(self._frequencies.documents - 1, 0)
 
-    def in_language(self, language: str) -> "_Without":
-        return _Without(self._frequencies.in_language(language), self._keys)
+    def in_language(self, language: str) -> Frequencies:
+        is_own = language == self._earlier.language
+        return self if is_own else self._frequencies.in_language(language)
 
     def lookup(self, keys: Keys) -> Counts:
-        return np.maximum(self._frequencies.lookup(keys) - np.isin(keys, self._keys), 0)
+        return np.maximum(self._frequencies.lookup(keys) - np.isin(keys, self._earlier.keys), 0)
 
 
 def _rank_newcomer(
@@ -166,10 +181,12 @@ def _rank_newcomer(
         frequencies: Frequencies = reader_for(context).frequencies
     if previous and previous.keys is not None:
         frequencies = _Without(frequencies, previous.keys)
-    own = labels.combine(job.sidecar, content.declared, job.settings)
-    (extracted,), others = _rank(context, [analysis], [own], frequencies, counted=False)
-    terms = stream(content.text, job.settings.language)
-    return Ranking(extracted, own, context.model_id, others + 1, terms)
+    own = labels.combine(job.sidecar, content.declared, job.settings, analysis.language)
+    (extracted,), sizes = _rank(
+        context, [analysis], [own], frequencies, {analysis.language}, counted=False
+    )
+    terms = stream(content.text, analysis.language)
+    return Ranking(extracted, own, context.model_id, sizes[analysis.language] + 1, terms)
 
 
 def _rank(
@@ -177,9 +194,11 @@ def _rank(
     analyses: Iterable[Analysis],
     avoid: Sequence[Labels],
     frequencies: Frequencies,
+    languages: set[str],
     *,
     counted: bool,
-) -> tuple[list[list[tuple[str, float]]], int]:
+) -> tuple[list[list[tuple[str, float]]], dict[str, int]]:
+    """Each document's phrases, and the number of documents in each of their `languages`."""
     reader = reader_for(context)
     with translate_errors(context.database), snapshot(reader.db):
         ranked = rank(
@@ -191,39 +210,48 @@ def _rank(
             avoid=[[phrase for phrase, _ in own] for own in avoid],
             blocked=context.settings.blocked_phrases,
         )
-        return [[(r.phrase, r.score) for r in each] for each in ranked], frequencies.documents
+        sizes = {name: frequencies.in_language(name).documents for name in languages}
+    return [[(r.phrase, r.score) for r in each] for each in ranked], sizes
 
 
 def recompute_terms(documents: Sequence[Stored], settings: Settings) -> list[IndexedTerms]:
     results = []
     for document in documents:
-        stage = document.row.stage
+        stage, language = document.row.stage, document.row.counted_language
         text = texts.unpack(document.packed) if stage > Stage.STORED else ""
         keys = None
         if stage >= Stage.COUNTED:
-            keys = _analyse(text, document.row.boilerplate, settings).keys
-        terms = stream(text, settings.language) if stage >= Stage.SEARCHABLE else None
+            keys = _keys(text, document.row.boilerplate, settings, language)
+        terms = stream(text, language) if stage >= Stage.SEARCHABLE else None
         results.append(IndexedTerms(document.row, keys, terms))
     return results
 
 
-def count(documents: Sequence[Stored], settings: Settings) -> list[Keys]:
-    return [_analyse(texts.unpack(d.packed), d.row.boilerplate, settings).keys for d in documents]
+def count(documents: Sequence[Stored], settings: Settings) -> list[Recount]:
+    """Decides each document's language again, since the settings or the detector may be new."""
+    results = []
+    for document in documents:
+        text, boilerplate = texts.unpack(document.packed), document.row.boilerplate
+        evident = phrase_source.evident_language(text, boilerplate)
+        language = phrase_source.language(evident, settings)
+        results.append(Recount(_keys(text, boilerplate, settings, language), evident))
+    return results
 
 
 def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking]:
     bodies = [texts.unpack(document.packed) for document in documents]
     analyses = (
-        _analyse(body, document.row.boilerplate, context.settings)
+        _analyse(body, document.row.boilerplate, context.settings, document.row.counted_language)
         for document, body in zip(documents, bodies, strict=True)
     )
     avoid = [document.row.labels for document in documents]
     with translate_errors(context.database):
         frequencies = reader_for(context).frequencies
-    lists, collection_size = _rank(context, analyses, avoid, frequencies, counted=True)
+    languages = {document.row.counted_language for document in documents}
+    lists, sizes = _rank(context, analyses, avoid, frequencies, languages, counted=True)
     rankings = []
     for document, body, extracted in zip(documents, bodies, lists, strict=True):
-        row = document.row
-        terms = stream(body, context.settings.language) if row.stage < Stage.SEARCHABLE else None
-        rankings.append(Ranking(extracted, row.labels, context.model_id, collection_size, terms))
+        row, language = document.row, document.row.counted_language
+        terms = stream(body, language) if row.stage < Stage.SEARCHABLE else None
+        rankings.append(Ranking(extracted, row.labels, context.model_id, sizes[language], terms))
     return rankings
