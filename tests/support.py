@@ -58,20 +58,34 @@ _FRAMES = (
     "Each {} is compared with a {}, and then measured.",
     "No {} can replace the {} in practice.",
 )
+# The title, the sentences and the last one. The subjects stay English, as technical terms do.
+_PAPERS = {
+    "english": ("On the {}", _FRAMES, "It was named {}."),
+    "french": (
+        "Sur le {}",
+        ("Le {} est dans une partie du {}.", "Nous avons vu que le {} ne va pas avec les {}."),
+        "Nous le mesurons pour {}.",
+    ),
+    "german": (
+        "Über den {}",
+        ("Der {} hat sich mit dem {} bewährt.", "Wir haben ein {} und auch das {} nicht geprüft."),
+        "Es wurde {} genannt.",
+    ),
+}
 
 
 def subject(seed):
     return f"{_MODIFIERS[seed % 10]} {_HEADS[seed // 10 % 10]}"
 
 
-def paper(seed, sentences=12):
+def paper(seed, sentences=12, language="english"):
     """A text that is mostly about `subject(seed)`, and alone in holding the word `marker(seed)`."""
-    rng = random.Random(seed)
+    rng, (title, frames, ending) = random.Random(seed), _PAPERS[language]
     body = " ".join(
-        rng.choice(_FRAMES).format(subject(seed), subject(rng.randrange(100)))
+        rng.choice(frames).format(subject(seed), subject(rng.randrange(100)))
         for _ in range(sentences)
     )
-    return f"On the {subject(seed)}\n\n{body} It was named {marker(seed)}.\n"
+    return f"{title.format(subject(seed))}\n\n{body} {ending.format(marker(seed))}\n"
 
 
 def marker(seed):
@@ -214,7 +228,9 @@ class Site:
 
 def contents(database):
     """An index's documents, and a digest of its frequency table."""
-    titles = {d.id: (d.path, d.title) for d in keadaemon.open_index(database).documents()}
+    titles = {
+        d.id: (d.path, d.title, d.language) for d in keadaemon.open_index(database).documents()
+    }
     with read_snapshot(str(database)) as db:
         entries = {titles.get(e.id): (e.digest, e.labels) for e in documents.list_all(db)}
         table = sha256()

@@ -43,7 +43,7 @@ class Matches(NamedTuple):
 def find(
     db: Connection, query: Query, having: Sequence[str], keyphrases_only: bool, scope: Scope = ()
 ) -> Matches:
-    """The documents in `scope` that match `query` and have every term in `having` as a keyphrase."""
+    """The documents in `scope` that match `query` and have each of `having` as a keyphrase."""
     keyphrase: Scores = {}
     for term in query.terms:
         for id_, score in queries.documents_with_term(db, term).items():

@@ -8,8 +8,9 @@ from typing import Any
 from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
 from keadaemon._indexing.load import ChangedError, open_as_scanned
+from keadaemon._language import tags
 from keadaemon._language.terms import normaliser
-from keadaemon._records import Hit
+from keadaemon._records import Document, Hit
 from keadaemon._search import browsing, lookup, searching
 from keadaemon._search import status as reports
 from keadaemon._search.topics import topics
@@ -50,6 +51,16 @@ class Pager:
 @routes.app_template_filter()
 def snippet_pieces(hit: Hit) -> list[skimming.Piece]:
     return skimming.pieces(hit.snippet, [(span, 1) for span in hit.highlights], set())
+
+
+@routes.app_template_filter()
+def language_attributes(document: Document) -> dict[str, str]:
+    # A text too short to tell has the index's language, whichever way its own script runs.
+    is_right_to_left = tags.direction(document.language) == "rtl"
+    return {
+        "lang": tags.language_tag(document.language),
+        "dir": "rtl" if is_right_to_left else "auto",
+    }
 
 
 @routes.get("/")

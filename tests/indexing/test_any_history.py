@@ -29,11 +29,12 @@ from keadaemon._indexing.requests import Request
 from keadaemon._indexing.session import open_session
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import consistency, locks, models, state
-from keadaemon._store.frequencies import StoredFrequencies
+from keadaemon._store.frequencies import DocumentKeys, StoredFrequencies
 from tests.support import marker, paper, subject
 
 NAMES = st.sampled_from(["a", "b", "c", "in/a", "in/d", "out/e"])
 SEEDS = st.integers(0, 30)
+LANGUAGES = st.sampled_from(["english", "french", "german"])
 OLD_TIME = (1_000_000_000, 1_000_000_000)
 
 
@@ -67,16 +68,25 @@ class History(RuleBasedStateMachine):
 
     @initialize()
     def begin(self):
-        self.write("a", 11, keep_time=False)
-        self.write("in/d", 12, keep_time=False)
+        self.write("a", 11, "english", keep_time=False)
+        self.write("in/d", 12, "french", keep_time=False)
         self.index()
 
-    @rule(name=NAMES, seed=SEEDS, keep_time=st.booleans())
-    def write(self, name, seed, keep_time):
+    @rule(name=NAMES, seed=SEEDS, language=LANGUAGES, keep_time=st.booleans())
+    def write(self, name, seed, language, keep_time):
         path = self.place(name, ".txt")
-        path.write_text(paper(seed) if seed else "")
+        path.write_text(paper(seed, language=language) if seed else "")
         if keep_time:
             os.utime(path, OLD_TIME)
+
+    @rule(language=LANGUAGES, seed=st.integers(1, 30))
+    def translate(self, language, seed):
+        self.index()
+        for path in sorted(self.folder.rglob("*.txt"))[:1]:
+            path.write_text(paper(seed, language=language))
+            self.index()
+            index = keadaemon.open_index(self.session.config.database)
+            assert index.document(path).language == language
 
     @rule(name=NAMES, seeds=st.lists(SEEDS, max_size=2))
     def label(self, name, seeds):
@@ -160,8 +170,11 @@ class History(RuleBasedStateMachine):
             assert {p: t.strip() for p, t in texts.items()} == {
                 p: t.strip() for p, t in on_disk.items()
             }
-        analyser = analyser_for(AnalyserSettings(self.method))
-        fresh = Counter(key for text in texts.values() for key in analyser.analyse(text).keys)
+        fresh = Counter()
+        for document in index.documents():
+            analyser = analyser_for(AnalyserSettings(self.method, document.language))
+            keys = analyser.analyse(texts[document.path]).keys
+            fresh.update(DocumentKeys(keys, document.language).as_stored())
         (keys, counts), *_ = StoredFrequencies(self.session.db).slices(1)
         assert dict(zip(keys, counts.astype(np.int64), strict=True)) == fresh
         assert consistency.faults(self.session.db) == []
@@ -198,7 +211,7 @@ class History(RuleBasedStateMachine):
     def answers(session):
         index = keadaemon.open_index(session.config.database)
         return (
-            {d.path: d.keyphrases for d in index.documents()},
+            {d.path: (d.language, d.keyphrases) for d in index.documents()},
             [{hit.path for hit in index.search(marker(seed)).results} for seed in range(31)],
         )
 

@@ -140,11 +140,12 @@ def test_blocked_phrases_and_extra_stopwords(site):
 
 
 def test_another_language_is_flagged_and_changing_the_setting_rebuilds_from_stored_text(site):
+    site.configure("detect_language = false")
     site.write("es.txt", SPANISH)
     site.build()
     assert site.status()["other_languages"]["documents"] == {"spanish": 1}
     assert "evidently in Spanish" in site.run("status").out
-    site.configure('language = "spanish"')
+    site.configure('language = "spanish"\ndetect_language = false')
     site.folder.rename(site.home / "away")
     site.run("reextract")
     assert site.status()["other_languages"]["documents"] == {}

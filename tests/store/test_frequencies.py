@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keadaemon._store import frequencies, migrations, state, stats
-from keadaemon._store.frequencies import StoredFrequencies
+from keadaemon._store.frequencies import DocumentKeys, StoredFrequencies
 
 # Few buckets and few tails, so that keys collide in every way; and the extremes of both.
 KEYS = st.builds(
@@ -25,6 +25,10 @@ def empty_index():
 
 def array(keys):
     return np.array(sorted(keys), np.uint64)
+
+
+def english(keys):
+    return DocumentKeys(array(keys), "english")
 
 
 def assert_counts(table, held, probes):
@@ -46,10 +50,25 @@ def test_the_table_equals_a_fresh_count_after_any_history(steps, probes):
             table.merge_slice()
         elif isinstance(step, frozenset):
             held.append(step)
-            frequencies.record(db, [array(step)], [])
+            frequencies.record(db, [english(step)], [])
         elif held:
-            frequencies.record(db, [], [array(held.pop(step % len(held)))])
+            frequencies.record(db, [], [english(held.pop(step % len(held)))])
     assert_counts(table, held, probes)
+
+
+@given(st.lists(st.tuples(st.sampled_from(["english", "french", "thai"]), st.frozensets(KEYS))))
+def test_each_language_has_its_own_size_and_counts(documents):
+    db = empty_index()
+    added = [DocumentKeys(array(keys), language) for language, keys in documents]
+    frequencies.record(db, added, [])
+    StoredFrequencies(db).merge_slice()
+    frequencies.record(db, [], added[:1])
+    probes = sorted({key for _, keys in documents for key in keys})
+    for language in ("english", "french", "thai"):
+        own = [keys for name, keys in documents[1:] if name == language]
+        table = StoredFrequencies(db).in_language(language)
+        assert table.documents == len(own)
+        assert table.lookup(array(probes)).tolist() == [sum(p in k for k in own) for p in probes]
 
 
 def test_changes_that_arrive_in_the_middle_of_a_merge_are_counted_once():
@@ -57,12 +76,12 @@ def test_changes_that_arrive_in_the_middle_of_a_merge_are_counted_once():
     table = StoredFrequencies(db)
     pool = rng.integers(0, 2**56, 30_000, np.uint64)
     held = [set(rng.choice(pool, 9000).tolist()) for _ in range(3)]
-    frequencies.record(db, list(map(array, held)), [])
+    frequencies.record(db, list(map(english, held)), [])
     table.merge_slice()
     assert 0 < state.read(db).merge_cursor < 65536
 
     held.append(set(rng.choice(pool, 9000).tolist()))
-    frequencies.record(db, [array(held[-1])], [array(held.pop(0))])
+    frequencies.record(db, [english(held[-1])], [english(held.pop(0))])
     assert_counts(StoredFrequencies(db), held, pool.tolist())
     while stats.journal_size(db)[0]:
         table.merge_slice()
@@ -74,8 +93,8 @@ def test_changes_too_large_for_a_byte_are_exact():
     db = empty_index()
     table, sizes = StoredFrequencies(db), (1, 127, 128, 255, 256, 700)
     held = [{size for size in sizes if size > n} for n in range(700)]
-    frequencies.record(db, list(map(array, held)), [])
-    frequencies.record(db, [array({1})], list(map(array, held[100:400])))
+    frequencies.record(db, list(map(english, held)), [])
+    frequencies.record(db, [english({1})], list(map(english, held[100:400])))
     table.merge_slice()
     assert not stats.journal_size(db)[0]
     assert assert_counts(table, [{1}, *held[:100], *held[400:]], [])[700] == 400

@@ -37,7 +37,16 @@ def answers(site):
     return {query: sorted(site.finds(query)) for query in QUERIES}
 
 
-@pytest.mark.parametrize("change", [{}, {"language": "spanish"}, {"method": "kea"}], ids=str)
+@pytest.mark.parametrize(
+    "change",
+    [
+        {},
+        {"language": "spanish"},
+        {"method": "kea"},
+        {"language": "spanish", "detect_language": False, "source": "a file"},
+    ],
+    ids=str,
+)
 def test_search_is_whole_from_the_first_moment_and_status_shows_the_progress(site, change):
     site.fill(range(5))
     site.build()
@@ -51,8 +60,27 @@ def test_search_is_whole_from_the_first_moment_and_status_shows_the_progress(sit
     site.run("index")
     assert answers(site) == before
     with read_snapshot(str(site.database)) as db:
-        assert former_indexes.languages(db) == {}
+        assert former_indexes.ids(db) == []
     site.run("check")
+
+
+@pytest.mark.parametrize("detect", [True, False])
+def test_a_document_is_searched_in_its_former_language_until_it_is_ranked_again(site, detect):
+    def found():
+        return {hit.language for hit in site.index.search(f"{marker(1)} OR mesurons").results}
+
+    site.configure(f"detect_language = {str(not detect).lower()}")
+    site.write("en.txt", paper(1))
+    site.write("fr.txt", paper(2, language="french"))
+    site.build()
+    before = found()
+    site.configure(f"detect_language = {str(detect).lower()}")
+    start_rebuild(site, detect_language=detect, source="a file")
+    assert (found(), site.finds("mesurons")) == (before, ["fr.txt"])
+    site.run("check")
+    site.run("index")
+    assert found() == ({"english", "french"} if detect else {"english"}) != before
+    site.assert_like_fresh()
 
 
 def test_edits_and_deletions_during_two_overlapping_rebuilds_show_at_once(site):
