@@ -3,8 +3,9 @@ from contextlib import closing
 
 import pytest
 
-from keadaemon._indexing.labels import without_block
+from keadaemon._indexing import phrase_source
 from keadaemon._reading import ReadOptions, read_document
+from keadaemon._settings import Settings
 from tests.support import paper, subject
 
 DECLARING = "A study\n\nKeywords: quokka theory; wombat calculus\n\n" + paper(7)
@@ -59,7 +60,7 @@ def test_declared_keywords_can_be_switched_off(site):
 
 def test_training_does_not_see_the_keyword_block(site):
     content = read_document("a.txt", DECLARING.encode(), ReadOptions())
-    hidden = without_block(content.text, content.declared_span)
+    hidden = phrase_source.for_training(content.text, (), content.declared_span, Settings())
     assert hidden.split() == ("A study " + paper(7)).split()
     site.write("a.txt", DECLARING)
     site.build()
