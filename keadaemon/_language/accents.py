@@ -29,8 +29,8 @@ _ENDINGS = {
         ącego ących ącej ącym ącymi ącemu ając ający ająca ające ającego ających ającej ającym
         ającymi ającemu""",
     "portuguese": "ação ável ível ância ência arão erão irão ará erá irá",
-    "romanian": """ează ând ește ească eți ați iți ație ația ații ației ațiile ațiilor iție iția iții
-        iției ițiile ițiilor ări ării ările ărilor ăm ități ității itățile ităților""",
+    "romanian": """ează ând ește ească eți ați iți ație ația ații ației ațiile ațiilor iție iția
+        iții iției ițiile ițiilor ări ării ările ărilor ăm ități ității itățile ităților""",
     "spanish": "ió ía ías ían aría arían ería erían iría irían ará arán erá erán irá irán",
 }
 

@@ -101,6 +101,12 @@ def fold(word: str) -> str:
     return unicodedata.normalize("NFC", folded)
 
 
+def _letter_kind(char: str) -> str:
+    if "α" <= (plain := fold(char)[:1]) <= "ω":
+        return "g"
+    return plain if plain in ("l", "v") else "a"
+
+
 class _Kinds(dict[int, str]):
     """Each character's kind, as an ASCII character.
 
@@ -113,7 +119,7 @@ class _Kinds(dict[int, str]):
         if char in APOSTROPHES:
             kind = "'"
         elif char in "\u0e4d\u0e32":
-            kind = "n" if char == "\u0e4d" else "v"
+            kind = "n" if char == "\u0e4d" else "w"
         elif char in "\u0e33\uff9e\uff9f" or "\u1160" <= char <= "\u11ff":
             kind = "m"  # Unicode calls these letters, but they complete the character before.
         elif char in _INVISIBLE or is_mark(char):
@@ -121,7 +127,7 @@ class _Kinds(dict[int, str]):
         elif char.isdecimal():
             kind = "0"
         elif char.isalnum() or "\u2f00" <= char <= "\u2fd5":  # PDFs give radicals for characters.
-            kind = "u" if is_unspaced(char) else "l" if char in "lL" else "a"
+            kind = "u" if is_unspaced(char) else _letter_kind(char)
         else:
             kind = char if char in ".+#" else "*" if char == "·" else " "
         self[code] = kind
@@ -129,23 +135,33 @@ class _Kinds(dict[int, str]):
 
 
 _KINDS = _Kinds()
-# In kinds: a, l and 0 are letters and digits, u and v are unspaced, m and n are marks.
-# 3.5, C4.5, C++ and C# are single words, as is any with an inner apostrophe or Catalan's l·l.
+# In kinds, a, l and v are letters, g is a Greek one and 0 is a digit. The marks are m and n, and
+# u and w are unspaced.
 _WORD = re.compile(
-    r"[uv](?:nm*v|[mn])*"
-    r"|[al0][al0mn]*(?:(?:'|(?<=0)\.(?=0)|(?<=l)\*(?=l))[al0][al0mn]*)*(?:(?:\+\+|#)(?![al0]))?"
+    r"""(?x)
+      [uw] (?: nm*w | [mn] )*                          # a character with its marks
+    | g[gmn]* (?: 'g[gmn]* )*                          # the α of TNFα, or a Greek word
+    | (?<![alv0]) [alv] (?: \.[alv] (?![alv0mn']) )+   # U.S.A
+    | (?<=0\.) 0+                                      # the 4 of 3.11.4
+    | v (?=0+\.0)                                      # the v of v2.7
+    | [alv]? 0+ \. 0+                                  # 3.11 and C4.5
+    | [alv]? 0+ (?: [alv] (?![alv]) 0* )*              # p53, H2O and the 6 of IL6
+    | [alv][alvmn]* (?: (?: ' | (?<=l)\*(?=l) ) [alv][alvmn]* )*   # don't, and Catalan's l·l
+      (?: \+\+ (?![alv]) | \# (?![alv0]) )?            # C++ and C#
+    """
 )
-_CHUNK = re.compile(r"[^\s，。、]+")
+# Either a word that needs no closer look, or all that comes before the next break.
+_CHUNK = re.compile(r"([A-Za-z]+|[0-9]+)\.?(?![^\s,;()-])|[^\s,;()，。、-]+")
 
 
 def word_spans(text: str, start: int = 0) -> Iterator[tuple[int, int]]:
     """Where each word of `text` stands, from `start` on."""
     for chunk in _CHUNK.finditer(text, start):
-        at, letters = chunk.start(), chunk[0]
-        if letters.isascii() and letters.isalnum():
-            yield chunk.span()
+        if chunk.lastindex:
+            yield chunk.span(1)
         else:
-            for word in _WORD.finditer(letters.translate(_KINDS)):
+            at = chunk.start()
+            for word in _WORD.finditer(chunk[0].translate(_KINDS)):
                 yield at + word.start(), at + word.end()
 
 
@@ -154,9 +170,14 @@ def is_within_word(char: str) -> bool:
     return _KINDS[ord(char)] != " "
 
 
-def continues_word(before: str, char: str) -> bool:
-    """Whether `char` is in the same word as the character before it."""
-    first, second = _KINDS[ord(before)], _KINDS[ord(char)]
-    if second in "mn":
-        return first != " "
-    return second in "al0" and first in "al0m" and not is_unspaced(before)
+def starts_word(text: str, at: int) -> bool:
+    """Whether a word of `text` starts at `at`, or could after an elision."""
+    pair = text[max(at - 1, 0) : at + 1].translate(_KINDS)
+    if not at or pair[0] in " 'uw*" or pair[1] in "uw":
+        return True
+    if pair.isalpha() and "g" not in pair and "m" not in pair:
+        return False
+    begin = at
+    while begin > max(at - 64, 0) and is_within_word(text[begin - 1]):
+        begin -= 1
+    return any(begin + start == at for start, _ in word_spans(text[begin : at + 8]))

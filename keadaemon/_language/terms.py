@@ -36,6 +36,12 @@ _SERBIAN_LETTERS: dict[int, int | str] = {
     **str.maketrans("абвгдђежзијклмнопрстћуфхцчш", "abvgddezzijklmnoprstcufhccs"),
     **str.maketrans({"љ": "lj", "њ": "nj", "џ": "dz"}),
 }
+GREEK_NAMES = {
+    "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ζ": "zeta", "η": "eta",
+    "θ": "theta", "ι": "iota", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi",
+    "π": "pi", "ρ": "rho", "σ": "sigma", "τ": "tau", "υ": "upsilon", "φ": "phi", "χ": "chi",
+    "ψ": "psi", "ω": "omega",
+}  # fmt: skip
 _ACRONYM_PLURAL = re.compile(r"[^aeiouy]{3,}(?<!s)s|[^aeiouy]{2,}[aiou]s")
 
 # Plurals that Snowball does not join to their singular, at least once the accents are gone.
@@ -78,8 +84,10 @@ class Normaliser(dict[str, str]):
         self._plural_endings = tuple(ending for ending, _ in self._plurals)
 
     def __missing__(self, chunk: str) -> str:
-        if chunk.isascii() and chunk.isalnum():
+        if chunk.isascii() and chunk.isalpha():
             terms = self._stem(chunk.lower())
+        elif chunk.isascii() and chunk.isdigit():
+            terms = chunk[:_LONGEST_WORD]
         elif chunk[-1] == "." and chunk[:-1].isalnum():
             return self[chunk[:-1]]
         else:
@@ -99,7 +107,11 @@ class Normaliser(dict[str, str]):
         # Turkish sets the endings of names apart, as English does its possessive.
         if len(parts) > 1 and (parts[-1] in ("s", "S") or self.language == "turkish"):
             parts.pop()
-        return self._stem(self._fold("".join(parts)))
+        folded = self._fold("".join(parts))
+        if self.language != "greek":
+            folded = GREEK_NAMES.get(folded, folded)
+        is_dotted_acronym = folded[1:2] == "." and folded[0].isalpha()
+        return self._stem(folded.replace(".", "") if is_dotted_acronym else folded)
 
     def _fold(self, word: str) -> str:
         return fold(word).translate(_SERBIAN_LETTERS) if self.language == "serbian" else fold(word)
@@ -123,8 +135,11 @@ class Normaliser(dict[str, str]):
     def spans(self, text: str, start: int = 0) -> Iterator[tuple[int, int]]:
         """Where each word of `text` stands, from `start` on."""
         for begin, end in word_spans(text, start):
+            if not _APOSTROPHE.search(text, begin, end):
+                yield begin, end
+                continue
             for mark in _APOSTROPHE.finditer(text, begin, end):
-                if self.language in _ELIDING or elision_length(text[begin:end]):
+                if self.language in _ELIDING or elision_length(text[begin : min(end, begin + 9)]):
                     yield begin, mark.start()
                     begin = mark.end()
             yield begin, end

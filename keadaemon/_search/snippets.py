@@ -1,12 +1,13 @@
 """Finds where terms stand in a text, and the line that shows why a document matched."""
 
 import heapq
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from keadaemon._language.letters import continues_word, fold, is_mark, is_unspaced, is_within_word
-from keadaemon._language.terms import Normaliser
+from keadaemon._language.letters import fold, is_mark, is_unspaced, is_within_word, starts_word
+from keadaemon._language.terms import GREEK_NAMES, Normaliser
 from keadaemon._search.query import Atom, Query
 from keadaemon._store import texts
 from keadaemon._store.connection import Connection
@@ -19,6 +20,7 @@ _WEIGHED = 8
 Span = tuple[int, int]
 
 _ASCII = bytes(range(128))
+_PLAIN_WORD = re.compile(r"[A-Za-z]+(?=[\s,)-]|\.\s)")
 _LONGEST_GAP = 8
 _LONGEST_WORD = 64
 # This bounds the work at each possible match in a text that has no spaces.
@@ -101,14 +103,16 @@ def _probes(term: str) -> set[str]:
     if is_unspaced(term[0]):
         return {term[0], unicodedata.normalize("NFD", term)[0]}
     head = term[: max(len(term) - 2, min(len(term) - 1, 3), 1)]
-    return {head, f"{head[0]}'{head[1:]}"}
+    greek = (letter for letter, name in GREEK_NAMES.items() if name.startswith(term))
+    dotted = [".".join(head[:2])] if len(term) <= 5 else []
+    return {head, f"{head[0]}'{head[1:]}", *dotted, *greek}
 
 
-def _word_starts(flat: str, probe: str, start: int) -> Iterator[int]:
+def _word_starts(text: str, flat: str, probe: str, start: int) -> Iterator[int]:
     while (start := flat.find(probe, start)) >= 0:
-        if not start or not (
-            flat[start - 1] == _IRREGULAR or continues_word(flat[start - 1], flat[start])
-        ):
+        pair = flat[start - 1 : start + 1]
+        is_inside = start and pair.isascii() and pair.isalpha()
+        if not is_inside and (pair[:1] == " " or starts_word(text, start)):
             yield start
         start += 1
 
@@ -116,14 +120,18 @@ def _word_starts(flat: str, probe: str, start: int) -> Iterator[int]:
 class Locator:
     def __init__(self, atoms: Iterable[Atom], normaliser: Normaliser) -> None:
         self._normaliser = normaliser
-        self._atoms = [(atom.terms.split(), atom) for atom in atoms]
-        firsts = {
-            first
-            for words, atom in self._atoms
-            for first in words[:1] or [atom.prefix or "", *atom.completions]
-        }
-        self._firsts = tuple(filter(None, firsts))
-        self._probes = {probe for first in self._firsts for probe in _probes(first)}
+        self._atoms = [(terms.split(), atom) for atom in atoms for terms in atom.spellings]
+        firsts = []
+        self._probes: set[str] = set()
+        for words, atom in self._atoms:
+            for first in filter(None, words[:1] or [atom.prefix or "", *atom.completions]):
+                firsts.append(first)
+                # The "re" of a variant such as "re-ranking" would also be the start of many words.
+                if words[1:] and len(first) <= 3 and atom.terms.startswith(first + words[1][0]):
+                    self._probes.update(first + mark for mark in " -‐‑–")
+                else:
+                    self._probes |= _probes(first)
+        self._firsts = tuple(firsts)
 
     def find(self, text: str, start: int = 0) -> Iterator[tuple[Span, Atom]]:
         """Each match in order, the longest where several begin together. None overlap."""
@@ -137,7 +145,7 @@ class Locator:
         if self._normaliser.language in _RESPELLING:
             return self._stemmed_starts(text, start, len(text))
         flat = _flattened(text)
-        starts = (_word_starts(flat, probe, start) for probe in self._probes if probe in flat)
+        starts = (_word_starts(text, flat, probe, start) for probe in self._probes if probe in flat)
         return heapq.merge(*starts, self._irregular_starts(text, flat, start))
 
     def _stemmed_starts(self, text: str, start: int, end: int) -> Iterator[int]:
@@ -159,6 +167,10 @@ class Locator:
             start = end
 
     def _longest_at(self, text: str, start: int) -> tuple[int, Atom] | None:
+        # Most possible starts are of some other plain word.
+        word = _PLAIN_WORD.match(text, start)
+        if word and not self._normaliser[word[0]].startswith(self._firsts):
+            return None
         text = text[start : start + _LONGEST_MATCH]
         best = None
         alive = self._atoms

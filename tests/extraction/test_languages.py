@@ -28,7 +28,8 @@ PASSAGES = {
     "swedish": "Biblioteket sparar en kopia av varje avhandling och är öppet för alla som har ett "
     "kort. Vi vill veta vilka som läses, men det finns inga siffror om detta.",
     "danish": "Biblioteket gemmer en kopi af hver afhandling og er åbent for alle, der har et "
-    "kort. Vi vil gerne vide, hvad der bliver læst, men der findes ikke nogen tal efter flytningen.",
+    "kort. Vi vil gerne vide, hvad der bliver læst, men der findes ikke nogen tal efter "
+    "flytningen.",
     "norwegian": "Biblioteket tar vare på en kopi av hver avhandling og er åpent for alle som har "
     "kort. Vi ønsker å vite hva som blir lest, men det finnes ikke noen tall etter flyttingen.",
     "finnish": "Kirjasto säilyttää kopion jokaisesta opinnäytteestä ja se on avoinna kaikille. "

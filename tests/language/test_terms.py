@@ -127,3 +127,54 @@ def test_a_text_has_the_terms_of_its_words(text, language):
     text = unicodedata.normalize("NFC", text)
     words = normaliser(language).spellings(text)
     assert normaliser(language).term(text) == " ".join(term for term, _ in words)
+
+
+@pytest.mark.parametrize(
+    ("query", "text", "expected"),
+    [
+        ("CD4", "on CD-4 cells", "CD-4"),
+        ("CD-4", "on CD4 cells", "CD4"),
+        ("IFN-gamma", "of IFNγ in", "IFNγ"),
+        ("λ-calculus", "the lambda calculus", "lambda calculus"),
+        ("gamma", "of γ-rays", "γ"),
+        ("USSR", "in the U.S.S.R. then", "U.S.S.R"),
+        ("U.K.", "in the UK", "UK"),
+        ("2.6", "Linux 2.6.32, not 12.6 or 2.61", "2.6"),
+        ("2.6.32", "Linux v2.6.32-rc1", "2.6.32"),
+        ("1234.56789", "see 1234.56789v3", "1234.56789"),
+        ("C++", "in C++20", "C++"),
+        ("p21", "see p. 21 for p21", "p21"),
+        ("21", "p21 at 21", "21"),
+        ("CD", "two CDs", "CDs"),
+        ("CDs", "one CD", "CD"),
+        ("harbor", "two harbours", "harbours"),
+        ("neighbourhood", "a neighborhood", "neighborhood"),
+        ("normalisation", "we normalized it", "normalized"),
+        ("anemia", "in anaemia", "anaemia"),
+        ('"fibre colour"', "the fiber color", "fiber color"),
+        ("coauthor", "my co-authors", "co-authors"),
+        ("time-stamp", "two timestamps", "timestamps"),
+        ("Schroedinger", "by Schrödinger", "Schrödinger"),
+        ("Köln", "in Koeln", "Koeln"),
+        ("hepatitis A", "a case of hepatitis A, a case of hepatitis B", "hepatitis A"),
+    ],
+)
+def test_spellings_of_one_word_meet(query, text, expected):
+    terms = f" {' '.join(stream(text, 'english').split())} "
+    (atom,) = parse(query, normaliser("english")).atoms
+    assert any(f" {spelling} " in terms for spelling in atom.spellings)
+    assert highlighted("english", query, text) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("query", "text"),
+    [
+        ("for", "four"),
+        ("poet", "pot"),
+        ("prize", "prise"),
+        ("GPS", "GP"),
+        ("parameter", "parametric"),
+    ],
+)
+def test_different_words_are_not_taken_for_spellings(query, text):
+    assert highlighted("english", query, text) == []
