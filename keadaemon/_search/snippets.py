@@ -23,8 +23,6 @@ _ASCII = bytes(range(128))
 _PLAIN_WORD = re.compile(r"[A-Za-z]+(?=[\s,)-]|\.\s)")
 _LONGEST_GAP = 8
 _LONGEST_WORD = 64
-# This bounds the work at each possible match in a text that has no spaces.
-_LONGEST_MATCH = 1_000
 # It stands for a character that is several letters in a term (ß, ﬁ) or none (a stress mark).
 _IRREGULAR = "\0"
 # The stemmers of these languages change how words start, so every word has to be stemmed.
@@ -111,7 +109,7 @@ def _probes(term: str) -> set[str]:
 def _word_starts(text: str, flat: str, probe: str, start: int) -> Iterator[int]:
     while (start := flat.find(probe, start)) >= 0:
         pair = flat[start - 1 : start + 1]
-        is_inside = start and pair.isascii() and pair.isalpha()
+        is_inside = start and pair.isascii() and (pair.isalpha() or pair.isdigit())
         if not is_inside and (pair[:1] == " " or starts_word(text, start)):
             yield start
         start += 1
@@ -132,6 +130,9 @@ class Locator:
                 else:
                     self._probes |= _probes(first)
         self._firsts = tuple(firsts)
+        # This bounds the work at each possible match in a text that has no spaces.
+        most_words = max((len(words) for words, _ in self._atoms), default=0)
+        self._longest_match = (most_words + 2) * _LONGEST_WORD
 
     def find(self, text: str, start: int = 0) -> Iterator[tuple[Span, Atom]]:
         """Each match in order, the longest where several begin together. None overlap."""
@@ -171,7 +172,7 @@ class Locator:
         word = _PLAIN_WORD.match(text, start)
         if word and not self._normaliser[word[0]].startswith(self._firsts):
             return None
-        text = text[start : start + _LONGEST_MATCH]
+        text = text[start : start + self._longest_match]
         best = None
         alive = self._atoms
         previous_end = 0
