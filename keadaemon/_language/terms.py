@@ -48,7 +48,11 @@ _ACRONYM_PLURAL = re.compile(r"[^aeiouy]{3,}(?<!s)s|[^aeiouy]{2,}[aiou]s")
 _PLURALS = {
     "english": (("sis", "ses"), ("trices", "trix"), ("rtices", "rtex"), ("ndices", "ndex")),
     "portuguese": (("oes", "ao"), ("ens", "em"), ("ais", "al")),
-    "spanish": (("ciones", "cion"), ("z", "ces")),
+    "spanish": (
+        ("ciones", "cion"),
+        ("z", "ces"),
+        *((f"{end}es", end) for end in ("an", "en", "ar", "er", "es")),
+    ),
 }
 
 # Endings that stemming removes. A prefix that stops inside one is longer than its word's term.
