@@ -7,7 +7,7 @@ from tests.support import marker
 
 DAMAGE = {
     "DELETE FROM frequencies WHERE bucket = (SELECT min(bucket) FROM frequencies)": "frequencies",
-    "UPDATE state SET counted = 3": "collection's size",
+    "UPDATE languages SET counted = 3": "language's size",
     "UPDATE state SET phrases = 3": "number of phrases",
     "INSERT INTO text_index (rowid, terms) VALUES (99, 'stray')": "right documents",
     "INSERT INTO text_index (text_index, rowid, terms) VALUES ('delete', 1, 'the');"

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from keadaemon._store import locks, migrations
+from keadaemon._store import languages, locks, migrations
 from keadaemon._store.reader import read_snapshot
 from tests.daemon.conftest import READER, READERS, SERVICE, as_user, needs_root, server  # noqa: F401
 from tests.released import answers
@@ -189,3 +189,18 @@ def test_the_first_schema_file_still_makes_the_first_releases_tables(tmp_path):
     ):
         fresh.executescript(Path(migrations.scripts()[0]).read_text())
         assert tables(fresh) == tables(released)
+
+
+def test_a_released_index_in_another_language_keeps_it_until_the_upgrade_detects_each_one(site):
+    then = released_index(site, RELEASES[0], "kea")
+    with closing(sqlite3.connect(site.database)) as db, db:
+        db.execute("UPDATE state SET settings = json_set(settings, '$.language', 'dutch')")
+    assert site.status()["languages"] == {"dutch": len(then["documents"])}
+    with read_snapshot(str(site.database)) as db:
+        # Release 1 stored every language's keys unmasked.
+        assert languages.counted(db) == {"dutch": (len(then["documents"]), 0)}
+    assert site.index.search("proof").total > 0
+    site.run("reextract")
+    assert site.status()["languages"] == {"english": len(then["documents"])}
+    assert site.status()["language"] == "dutch"
+    site.run("check")
