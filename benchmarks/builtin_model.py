@@ -49,13 +49,13 @@ class Use(NamedTuple):
 
 
 CORPORA = {
-    "acm": Use("computing", 4000, True),
-    "semeval": Use("computing", 500, True),
-    "pubmed": Use("life sciences", 1600, True),
-    "elife": Use("life sciences", 3000, True),
-    "humanities": Use("humanities", 2500, True),
-    "montreal": Use("theses", 6000, False),
-    "montreal-fr": Use("theses", 5000, False),
+    "acm": Use("computing", 6000, True),
+    "semeval": Use("computing", 700, True),
+    "pubmed": Use("life sciences", 2000, True),
+    "elife": Use("life sciences", 4400, True),
+    "humanities": Use("humanities", 3500, True),
+    "montreal": Use("theses", 9000, False),
+    "montreal-fr": Use("theses", 6500, False),
     "csl": Use("theses", 2700, False),
 }
 UNSEEN = ("cstr", "inspec", "dhd", "cacic")
@@ -65,7 +65,7 @@ LABELLED_SIZES = (0, 0, 0, 0, 0, 0, 0, 0, 2, 5, 10, 20, 50, 100, 100, 200, 400, 
 # How often the knowledge is all that there is, that of other fields only, and none.
 KNOWLEDGE_SHARES = (0.62, 0.24, 0.14)
 WIDTHS = (96, 48)
-SCHEDULE = Schedule(steps=8000, rate=3e-3, pull=0.6, anchored=False)
+SCHEDULE = Schedule(steps=14000, rate=3e-3, pull=0.3, anchored=False)
 SETTINGS = AnalyserSettings()
 
 

@@ -96,6 +96,6 @@ class Analyser:
 
 
 # Each has a few megabytes of caches, and more as it meets new words.
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def analyser_for(settings: AnalyserSettings) -> Analyser:
     return Analyser(settings)
