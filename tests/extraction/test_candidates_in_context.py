@@ -127,3 +127,23 @@ def test_combining_marks_belong_to_their_word(settings):
     assert "किसान" in everything("किसान खेती करता है। किसान", "hindi", settings)
     found = everything("доро́га, дорога, доро́га", "russian", settings)
     assert [phrase.replace("\u0301", "") for phrase in found] == ["дорога"]
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "wanted"),
+    [
+        (
+            "german",
+            "Salzige Wiese. Auf der salzigen Wiese und an der salzigen Wiese stehen Schafe.",
+            "Salzige Wiese",
+        ),
+        (
+            "french",
+            "Il faut canaliser, canaliser encore, canaliser toujours. La canalisation coûte cher.",
+            "canalisation",
+        ),
+        ("russian", "Прилив. После прилива и до прилива берег пуст.", "Прилив"),
+    ],
+)
+def test_a_phrase_is_shown_in_its_base_form_and_not_its_commonest(language, text, wanted):
+    assert wanted in everything(text, language)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from keadaemon._extraction import analyser_for
-from keadaemon._extraction.plus.selection import best_spellings, select
+from keadaemon._extraction.plus.selection import select
+from keadaemon._extraction.plus.spelling import best_spellings
 from tests.extraction.samples import PLUS
 
 
@@ -14,9 +15,9 @@ def spelling(phrase, *mentions):
     candidates = analysis.candidates()
     row = candidates.keys.tolist().index(analyser.phrase_key(phrase))
     assert candidates.counts[row] == len(mentions)
-    return best_spellings(analysis.tokens, [candidates.starts_of(row)], candidates.lengths[[row]])[
-        0
-    ]
+    return best_spellings(
+        analysis.tokens, [candidates.starts_of(row)], candidates.lengths[[row]], "english"
+    )[0]
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,8 @@ from keadaemon._extraction.plus.featurise import Knowledge, PlusFeatures, featur
 from keadaemon._extraction.plus.keyphraseness import LabelCounts
 from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train
 from keadaemon._extraction.plus.prior import Priors
-from keadaemon._extraction.plus.selection import best_spellings, select
+from keadaemon._extraction.plus.selection import select
+from keadaemon._extraction.plus.spelling import best_spellings
 from keadaemon._extraction.scorer import Evidence, Stems, TrainingDocument, paper_evidence
 
 # The number of steps grows with the documents, and their size with the labels found in them, so a
@@ -83,7 +84,9 @@ class Ranker:
 
     def spell(self, analysis: Analysis, candidates: Candidates, rows: Sequence[int]) -> list[str]:
         starts = [candidates.starts_of(row) for row in rows]
-        return best_spellings(analysis.tokens, starts, candidates.lengths[rows]) if rows else []
+        if not rows:
+            return []
+        return best_spellings(analysis.tokens, starts, candidates.lengths[rows], analysis.language)
 
     def _effects(self, features: Floats, rows: Sequence[int]) -> dict[str, Floats]:
         """What each group adds to each row's log-odds, over the document's average candidate."""
