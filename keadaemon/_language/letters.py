@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from keadaemon._patterns import lazy_pattern
+
 # A search cannot tell where words end in these scripts, or where a Korean word's particles begin.
 # So each character is a word of its own, and what a reader calls a word is a phrase.
 _UNSPACED = (
@@ -137,7 +139,7 @@ class _Kinds(dict[int, str]):
 _KINDS = _Kinds()
 # In kinds, a, l and v are letters, g is a Greek one and 0 is a digit. The marks are m and n, and
 # u and w are unspaced.
-_WORD = re.compile(
+_WORD = lazy_pattern(
     r"""(?x)
       [uw] (?: nm*w | [mn] )*                          # a character with its marks
     | g[gmn]* (?: 'g[gmn]* )*                          # the α of TNFα, or a Greek word

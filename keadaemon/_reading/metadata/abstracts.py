@@ -2,6 +2,7 @@
 
 import re
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import squeeze
 from keadaemon._reading.metadata.front_matter import is_prose, is_section_heading
 from keadaemon._reading.metadata.keyword_headings import HEADING as KEYWORDS_HEADING
@@ -18,22 +19,22 @@ _NAMES = (
     "|Summary|Synopsis|Streszczenie|Abstrakt|Özet|Аннотация|摘要|要旨|초록"
 )
 _WORDS = "|".join([_NAMES, _NAMES.upper(), "A B S T R A C T|a b s t r a c t|abstract(?=\n)"])
-_LEAD = re.compile(
+_LEAD = lazy_pattern(
     rf"[ #*_]{{0,9}}+({_WORDS})(?![^\W_])[*_]{{0,2}} ?([:.—–]|-+ |--+|)[*_]{{0,2}}\s*"
 )
-_HEADING = re.compile("\n" + _LEAD.pattern)
-_END = re.compile(
+_HEADING = lazy_pattern("\n" + _LEAD.pattern)
+_END = lazy_pattern(
     rf"(?:\n[ *_]{{0,4}}|(?<=\.) )(?:(?=[A-Z])(?i:{KEYWORDS_HEADING})\b|©|Copyright (?:©|\(c|\d)"
     r"|Categories and Subject|CCS C|General Terms|ACM Reference|(?:\d{4} )?Mathematics Subject"
     r"|(?:JEL|PACS|MSC|AMS)\b ?(?:[:(\d]|[Cc]lass|[Cc]ode|[Nn]umb|[Ss]ubj)|DOI\b|Citation:"
     r"|Permission to make|Received:? \d|(?:[1I]\.? )(?:Introduc|INTRODUC))"
     rf"|\n(?:[1I]\.?\s+)?(?:Introduction|INTRODUCTION|Einleitung)\n|\n(?:{_WORDS})[:.\n]"
 )
-_NOT_ABSTRACT = re.compile(
+_NOT_ABSTRACT = lazy_pattern(
     r'[*∗†‡?"]|\d{1,2}\.? ?[A-Z]|[IVX]+\. '
     r"|This (?:work|research) (?:was|is) (?:\w+ )?(?:supported|funded|sponsored)"
 )
-_PART = re.compile(
+_PART = lazy_pattern(
     r"(?i)(?:background|context|introduction|purpose|aims?|objectives?|motivation|(?:study )?design"
     r"|setting|participants|patients|(?:materials? and )?methods?|methodology|interventions?"
     r"|main outcome|measurements|results?|(?:principal )?findings|discussion|conclusions?"

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import squeeze, word_set
 from keadaemon._reading.metadata.front_matter import fold
 
@@ -42,12 +43,12 @@ _NOT_IN_NAMES = word_set(
     search proof logic theorem graph graphs test tests tools tool framework structure structures"""
 )
 _ALSO_SURNAMES = word_set("page street box case early main guest new im sur master last")
-_ENDING_OF_A_NOUN = re.compile(
+_ENDING_OF_A_NOUN = lazy_pattern(
     r"(?<=..)(?:tions?|sions|..ments|...ement|olog(?:y|ies|ie|ical)|ities|ility|ivity|ative"
     r"|ational|ized"
     r"|ically|ungen|ierung|schaft|keit|ción|ciones|ção|ções|ique?s|aphy|metry|ysis|-based)$"
 )
-_PLACES = re.compile(
+_PLACES = lazy_pattern(
     r"\b(?:U\.?S\.?A|UK|United (?:States|Kingdom)|Germany|China|Japan|Canada|Australia|Italy|Spain"
     r"|Netherlands|Sweden|Switzerland|Bra[sz]il|Korea|Denmark|Norway|Finland|Belgium|Austria|Poland"
     r"|Portugal|M[eé]xico|Taiwan|Singapore|Russia|Turkey|Greece|Zealand|Africa|Scotland|Deutschland"
@@ -56,7 +57,7 @@ _PLACES = re.compile(
     r"|Buenos Aires|S[aã]o Paulo|Rio de Janeiro|Tel Aviv|San (?:Diego|Francisco|Jose)"
     r"|Santa (?:Barbara|Clara|Cruz))\b|, (?:France|India|Israel|Ireland|England|Iran)\W*$"
 )
-_AFFILIATION = re.compile(
+_AFFILIATION = lazy_pattern(
     r"(?i:\b(?:univ(?:ersi[td]\w*|\.)|\w*universit[äae]\w*|institu[ti]\w*|istituto"
     r"|d[eé]part[ae]?ment"
     r"\w*|dipartimento|dept|facult\w+|fakultät|facoltà|faculdade|fachbereich|lehrstuhl"
@@ -67,7 +68,7 @@ _AFFILIATION = re.compile(
     r"|group|librar(?:y|ies)|observatory|consortium|collaboration|technologies|research)\b)"
     r"|\b(?:CNRS|INRIA|Inria|INSERM|MIT|ETH|EPFL|IBM|NASA|CERN|Google|Microsoft|UC)\b|\w@\w"
 )
-_LEAD = re.compile(
+_LEAD = lazy_pattern(
     r"(?:(?:author(?:s|\(s\))?|auteure?s?|autor(?:a|e|es|in|en|\(es\))?|verfasser(?:in)?|name"
     r"|bearbeiter(?:in)?|candidat[eoa]?|student|alumn[oa]|laureand[oa]) ?(?::|$)"
     r"|(?:(?:written|submitted|presented|prepared|posted) )?by\b:?"
@@ -75,7 +76,7 @@ _LEAD = re.compile(
     r"|(?:a?presentad[oa]|realizad[oa]) por\b:?|(?:par|por)\b ?:?|(?:von|door):?$) ?",
     re.IGNORECASE,
 )
-_OTHER_ROLE = re.compile(
+_OTHER_ROLE = lazy_pattern(
     r"\b(?:(?:co-?)?(?:supervis|advis)(?:[eo]rs?|ed|ion)|committee|examiners?|editors?|chair"
     r"|(?:edited|reviewed|approved|translated|communicated|recommended) by|\w*gutachter\w*"
     r"|\w*prüfer\w*|betreu\w+"
@@ -83,7 +84,7 @@ _OTHER_ROLE = re.compile(
     r"|rapporteurs?|encadr\w+|(?:co)?orientadora?|tutora?|relatore|promotor)\b",
     re.IGNORECASE,
 )
-_DEGREES = re.compile(
+_DEGREES = lazy_pattern(
     r"\b(?:Prof|Drs?|Dra|Mrs?|Ms|Mme|PD|Dipl|Ing)\b\.?-?(?: ?(?:rer|nat|med|phil|habil|Inf)\.)*"
     r"(?= |Ing)|(?<=[a-z] )(?:MD|MPH|RN|MBA|FRC[A-Z]{1,4})\b|\b\d\d? ?(?:st|nd|rd|th)\b"
     r"|\b(?:Professor|Sir(?= )|Herrn?(?= )|Frau(?= )|Monsieur|Madame"
@@ -91,22 +92,22 @@ _DEGREES = re.compile(
     r"|(?:(?:Senior|Student|Life|Graduate|Associate) ){0,2}(?:Member|Fellow)|IEEE|ORCID|iD"
     r"|et al)\b\.?"
 )
-_DEGREE_LETTERS = re.compile(
+_DEGREE_LETTERS = lazy_pattern(
     r"(?:M\.?[DSA]|B\.?[SA]|MPH|MBA|MSN|MHS|RN|RD|PT|DO|DDS|DVM|JD|OBE|[FM]R?[AC][A-Z]{1,4}|ID)\.?"
 )
-_ADDRESS = re.compile(r"[^\s,;]{1,80}@[^\s,;]+|https?://\S+")
-_BRACKETS = re.compile(r"\([^()]{0,200}\)|\[[^\[\]]{0,200}\]|<[^<>]{0,200}>|\{[^{}]{0,200}\}")
-_NICKNAME = re.compile(r'(?<=[a-z]) [("][A-Z][a-z]{1,12}[)"](?= [A-Z])')
-_MARKS = re.compile(r"[\d*∗⁎⋆★†‡§¶‖#?✉¹²³⁰-⁹ᵃ-ᶻ^$+~♦◊♠♣♥☯⊥∥\ufffd\ue000-\uf8ff]+")
-_SEPARATOR = re.compile(r"[,;·•∙⋅|&/、，\t\n]| [-–—] |(?:^| )(?:and|AND|And|und|et|и)(?= |$)")
-_INITIALS = re.compile(r"(?:-?[^\W\d_]{1,2}\.-?){1,4}[^\W\d_]?|[^\W\d_](?:-[^\W\d_]\.?)?")
-_NAME_WORD = re.compile(r"(?:[^\W\d_]\.-?){0,4}(?:[dl]'|[ae]l-)?([^\W\d_]+(?:['-][^\W\d_]+)*)")
-_LOOSE_ACCENT = re.compile(r"[´`¨ˆ˜ˇ˘˚˝¸\u0300-\u036f]")
-_EAST_ASIAN = re.compile(
+_ADDRESS = lazy_pattern(r"[^\s,;]{1,80}@[^\s,;]+|https?://\S+")
+_BRACKETS = lazy_pattern(r"\([^()]{0,200}\)|\[[^\[\]]{0,200}\]|<[^<>]{0,200}>|\{[^{}]{0,200}\}")
+_NICKNAME = lazy_pattern(r'(?<=[a-z]) [("][A-Z][a-z]{1,12}[)"](?= [A-Z])')
+_MARKS = lazy_pattern(r"[\d*∗⁎⋆★†‡§¶‖#?✉¹²³⁰-⁹ᵃ-ᶻ^$+~♦◊♠♣♥☯⊥∥\ufffd\ue000-\uf8ff]+")
+_SEPARATOR = lazy_pattern(r"[,;·•∙⋅|&/、，\t\n]| [-–—] |(?:^| )(?:and|AND|And|und|et|и)(?= |$)")
+_INITIALS = lazy_pattern(r"(?:-?[^\W\d_]{1,2}\.-?){1,4}[^\W\d_]?|[^\W\d_](?:-[^\W\d_]\.?)?")
+_NAME_WORD = lazy_pattern(r"(?:[^\W\d_]\.-?){0,4}(?:[dl]'|[ae]l-)?([^\W\d_]+(?:['-][^\W\d_]+)*)")
+_LOOSE_ACCENT = lazy_pattern(r"[´`¨ˆ˜ˇ˘˚˝¸\u0300-\u036f]")
+_EAST_ASIAN = lazy_pattern(
     r"[\u3040-\u9fff]{1,3} [\u3040-\u9fff]{1,3}|[\u4e00-\u9fff]{2,4}|[가-힣] ?[가-힣] ?[가-힣]"
 )
-_GENERATION = re.compile(r"(?:Jr|Sr|JR|II|III|IV)\.?")
-_PLACEHOLDER = re.compile(
+_GENERATION = lazy_pattern(r"(?:Jr|Sr|JR|II|III|IV)\.?")
+_PLACEHOLDER = lazy_pattern(
     r"(?i)(?:(?:first|second|third|last|given|your|the|anonymous|unknown|corresponding|authors?"
     r"|\(s\)|names?|surname|user|admin|administrator|owner|none|null|n/a|staff|one|two) ?){1,4}"
 )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.content import Content
 from keadaemon._reading.draft import word_set
 from keadaemon._reading.metadata import authors, front_matter
@@ -42,15 +43,17 @@ _NOTICES_BY_WORD = [
     (max(notice.translate(_WORDS_ONLY).split(), key=len), notice)
     for notice in _NOTICES.encode("latin-1").split(b"|")
 ]
+_NOTICE_WORDS = frozenset(word for word, _ in _NOTICES_BY_WORD)
 _LEGAL_WORDS = word_set(
     "copyright license licence licensed permission permitted permits reproduction redistribution "
     "redistribute republish distribution publisher cited credited commercial fee rights repository"
 )
-_SENTENCE_END = re.compile(r"(?<=[a-z)]{2}[.!?])\s|\n\n|\n(?=[A-Z][a-z]+ [a-z])(?<![a-z,]\n)")
-_HISTORY = re.compile(
+_SENTENCE_END = lazy_pattern(r"(?<=[a-z)]{2}[.!?])\s|\n\n|\n(?=[A-Z][a-z]+ [a-z])(?<![a-z,]\n)")
+_HISTORY = lazy_pattern(
     r"(?i)\W*(?:received|revised|accepted|published|submitted|e-?mail|tel\b|fax\b|orcid|reçu|recibido)"
 )
-_LINE = re.compile(r"[^\n]+")
+_LINE = lazy_pattern(r"[^\n]+")
+_GAP = lazy_pattern(r"\W{1,8}")
 
 
 def describe_text(text: str) -> Content:
@@ -85,9 +88,30 @@ def _title_span(text: str, title: str) -> Span | None:
     front = text[:_FRONT].replace("\n", " ")
     if front.startswith(title):
         return 0, len(title)
-    words = re.findall(r"\w+", title[:200])
-    found = words and re.search(r"\W{1,8}".join(map(re.escape, words)), front, re.IGNORECASE)
-    return found.span() if found else None
+    # A pattern for the whole title would take longer to compile than the document takes to read.
+    front, words = _plain_i(front), re.findall(r"\w+", _plain_i(title[:200]))
+    if not words:
+        return None
+    for first in re.finditer(f"(?={words[0]})", front, re.IGNORECASE):
+        if end := _end_of_words(front, first.start() + len(words[0]), words[1:]):
+            return first.start(), end
+    return None
+
+
+def _plain_i(text: str) -> str:
+    """Turkish pairs these with i and I, which case folding does not know."""
+    return text.replace("İ", "i").replace("ı", "i")
+
+
+def _end_of_words(text: str, at: int, words: list[str]) -> int | None:
+    """Where the words end, if they follow this place in any case, each after a short gap."""
+    for word in words:
+        if not (gap := _GAP.match(text, at)):
+            return None
+        at = gap.end() + len(word)
+        if at > len(text) or text[gap.end() : at].casefold() != word.casefold():
+            return None
+    return at
 
 
 def _front_lines(text: str, title: Span | None, metadata: Metadata) -> Iterator[Span]:
@@ -129,7 +153,8 @@ def _notices(text: str, title: str) -> Iterator[Span]:
     for start, end in ends:
         # Lowered as Latin-1 bytes, since str.lower can change a text's length.
         part = text[start:end].encode("latin-1", "replace").lower().replace(b"\n", b" ")
-        words = set(part.replace(b"\xa9", b" \xa9 ").translate(_WORDS_ONLY).split())
+        spaced = part.replace(b"\xa9", b" \xa9 ").translate(_WORDS_ONLY)
+        words = _NOTICE_WORDS.intersection(spaced.split())
         for word, notice in _NOTICES_BY_WORD:
             if word not in words or notice.decode("latin-1") in title.lower():
                 continue

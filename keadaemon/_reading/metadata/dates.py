@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.metadata.front_matter import is_degree_statement
 
 _YEAR = r"(?<![\d/])(?<!\d\d-)((?:1[6-9]|20)\d\d)(?![\d])"
-_ANY_YEAR = re.compile(_YEAR)
+_ANY_YEAR = lazy_pattern(_YEAR)
 _MONTH = (
     r"(?:jan|f[eé][bv]|m[aä]r|a[pbv]r|ma[iy]|ju[nli]|a[ou][gû]|ago|se[pt]|o[ckut]t|nov|d[eéi][czs]"
     r"|ene|gen|mag|giu|lug|mei|spring|summer|autumn|fall|winter)"
@@ -21,8 +22,8 @@ _DATE = (
     rf"(?:del? )?\d{{4}}|\d{{4}} ?[-./年년] ?\d\d? ?[-./月월] ?\d\d?[.日일]?"
     rf"|\d\d?[./]\d\d?[./]\d{{4}})"
 )
-_HAS_DATE = re.compile(rf"\b{_DATE}", re.IGNORECASE)
-_DATE_LINE = re.compile(
+_HAS_DATE = lazy_pattern(rf"\b{_DATE}", re.IGNORECASE)
+_DATE_LINE = lazy_pattern(
     r"\(?(?:(?:dated?|datum|fecha|year|this version|version|draft|abgabe\w*|eingereicht am)"
     r"(?: of)? ?:? |[^\d,]{3,30}, (?:den |le |im )?|\S*\d\S* |[A-Z]+ \S*\d\S* )?"
     rf"(?:{_DATE}|\d{{4}})\W{{0,2}}",
@@ -51,24 +52,24 @@ _CUES = (
     (_CITED, r"to cite|cite (?:this|as)|citation:|pour citer|c[oó]mo citar|^source:"
         r"|reference format"),
 )  # fmt: skip
-_CUE = re.compile("|".join(f"({pattern})" for _, pattern in _CUES), re.IGNORECASE)
-_CITATION = re.compile(
+_CUE = lazy_pattern("|".join(f"({pattern})" for _, pattern in _CUES), re.IGNORECASE)
+_CITATION = lazy_pattern(
     r"\b(?:vol(?:ume|umen)?|jahrgang|jg|band|tome|issue|heft)\b\.? ?\d|\bv\. ?\d+, n"
     r"|\d \(\d{4}\),? ?[\de]|\d{4}\)?[;,.] ?\d{1,4} ?(?:\(\d[^()]{0,9}\))?[:,] ?[\dex]"
     r"|\(\d{4}\),? \d{1,4}[:,( ]|\d ?[-–] ?\d+,? \(?\d{4}\b|\d, \w?\d+ \(\d{4}\)|\bpp\. ?\d",
     re.IGNORECASE,
 )
-_IDENTIFIER = re.compile(
+_IDENTIFIER = lazy_pattern(
     r"https?://\S+|www\.\S+|\b10\.\d{4,9}/\S+|\S{1,60}@\S+|(?<=arXiv:)\S+|\b\d{4}-\d{3}[\dX]\b"
     r"|\b\d{3,4} ?– ?\d{3,4}\b|(?i:\b(?:box|no\.|number|room|suite|pp?\.) ?\d{4})"
 )
-_PREPRINT_STAMP = re.compile(
+_PREPRINT_STAMP = lazy_pattern(
     r"arXiv:(?<![^\n]arXiv:)\S{7,25} {1,3}(?:\[\S{2,25}\] {1,3})?\d\d? [A-Z][a-z]{2} (\d{4})$", re.M
 )
-_THESIS = re.compile(r"(?i)\b(?:thesis|dissertation|degree of)\b")
+_THESIS = lazy_pattern(r"(?i)\b(?:thesis|dissertation|degree of)\b")
 # A town and a year, at the foot of a thesis's title page.
-_IMPRINT = re.compile(r"(?:[^\W\d_]{3,20} ){1,2}(?:[-–] )?((?:19|20)\d\d)\.?")
-_IN_A_TITLE = re.compile(r"\b(?:in|the|of|from|to|and|since) $")
+_IMPRINT = lazy_pattern(r"(?:[^\W\d_]{3,20} ){1,2}(?:[-–] )?((?:19|20)\d\d)\.?")
+_IN_A_TITLE = lazy_pattern(r"\b(?:in|the|of|from|to|and|since) $")
 _LONGEST_LINE = 400
 
 

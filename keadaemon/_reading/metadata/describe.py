@@ -1,8 +1,8 @@
 """Weighs what a file's sources claim, and what its text shows, into one description."""
 
-import re
 from collections.abc import Sequence
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.content import Content
 from keadaemon._reading.draft import Claim, ClaimSource, squeeze
 from keadaemon._reading.metadata.abstracts import (
@@ -26,7 +26,7 @@ _MOST_CLAIMS = 20
 # How far into the text a stored author or abstract is looked for.
 _FRONT = 5000
 _SHORTEST_STORED_ABSTRACT = 200
-_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_UNPRINTABLE = lazy_pattern(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def describe(text: str, claims: Sequence[Claim]) -> Content:

@@ -5,18 +5,20 @@ from collections import Counter
 from collections.abc import Iterable
 from urllib.parse import unquote
 
-_DOI = re.compile(r"(?<![\d.])10\.\d{4,9}(?:\.\d{1,5})?/[!#-~]{1,200}")
+from keadaemon._patterns import lazy_pattern
+
+_DOI = lazy_pattern(r"(?<![\d.])10\.\d{4,9}(?:\.\d{1,5})?/[!#-~]{1,200}")
 # A DOI is wrapped after a slash, a hyphen or a full stop, and no sentence goes on with these.
-_WRAPPED = re.compile(
+_WRAPPED = lazy_pattern(
     r"(\b10\.(?:\d{4,9}/(?:\S{0,100}[-./_])?)?) (?=\d{4,9}/|[a-z(]{0,30}[\d.]\S*\d|[A-Z]+\d)"
 )
-_OF_SOMETHING_ELSE = re.compile(
+_OF_SOMETHING_ELSE = lazy_pattern(
     r"\b(?:data(?:sets?)?|code|software|supplement\w*|supporting information) (?:\w+ ){0,6}"
     r"(?:at|in|from)\b|(?:correction|erratum|comment|reply|response) (?:to|on)\b|\bsee\b"
     r"|original article can|related article",
     re.IGNORECASE,
 )
-_PLACEHOLDER = re.compile(r"(?i)x{4}|n{5}|/0{4,}(?:\.0+)?$|^10\.(?:0000|13039)/|\(issn\)")
+_PLACEHOLDER = lazy_pattern(r"(?i)x{4}|n{5}|/0{4,}(?:\.0+)?$|^10\.(?:0000|13039)/|\(issn\)")
 
 
 def bare_doi(value: str) -> str | None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import word_set
 
 _FUNCTION_WORDS = (
@@ -20,7 +21,7 @@ _FUNCTION_WORDS = (
 CONNECTIVES = frozenset[str]().union(*_FUNCTION_WORDS)
 
 # These three are matched against folded text, so that letter spacing and accents do not matter.
-_LABEL = re.compile(
+_LABEL = lazy_pattern(
     r"(?:original(?:e|es)?|research|review|regular|full|length|short|brief|rapid|special|invited"
     r"|featured?|scientific|technical|clinical|systematic|mini|empirical|conference|working|white"
     r"|discussion|position|topical|accepted|author|authors|peerreviewed|open|access|articles?"
@@ -38,7 +39,7 @@ _LABEL = re.compile(
     r"(?:d[ei](?:doctorat|doctorado|laurea|doutorado|mestrado|master|maitrise)|doctoral)?"
     r"|trabajo(?:de)?finde(?:grado|master)){1,4}(?:no)?\d{0,8}"
 )
-_SECTION = re.compile(
+_SECTION = lazy_pattern(
     r"(?:\d{1,2}|[ivx]{1,3})?(?:abstract|(?:executive|author)?summary|introduction|background"
     r"|(?:tableof)?contents|acknowledge?ments?|references|bibliography|keywords|highlights|preface"
     r"|foreword|graphicalabstract|articleinfo(?:abstract)?|(?:materialsand)?methods|results"
@@ -47,7 +48,7 @@ _SECTION = re.compile(
     r"|inhalt(?:sverzeichnis)?|introduc(?:cion|ao)|introduzione|sommaire|tabledesmatieres|indice"
     r"|remerciements|danksagung|agradecimi?entos|chapter\d+)"
 )
-_MASTHEAD = re.compile(
+_MASTHEAD = lazy_pattern(
     r"^(?:the )?(?:[\w-]+ ){0,3}(?:journal|annals|proceedings|bulletin|transactions|archives"
     r"|zeitschrift|revista|revue|rivista|cahiers|cuadernos|jahrbuch) (?:of|on|for|für|d[eiu]s?)\b"
     r"|^(?:revista|revue|rivista|acta|procedia|zeitschrift|lecture notes in) "
@@ -57,7 +58,7 @@ _MASTHEAD = re.compile(
     r"|\bvol(?:\.|ume|umen)? ?\d|https?:|www\.|\bdoi\b|©|\barxiv:|\bjournal homepage",
     re.IGNORECASE,
 )
-_DEGREE_STATEMENT = re.compile(
+_DEGREE_STATEMENT = lazy_pattern(
     r"\bpartial (?:fulfil|satisf)|\bfor the (?:degree|award)|\b(?:thesis|dissertation) (?:submi"
     r"|pre)"
     r"|^(?:an? )?(?:thesis|dissertation)$|^(?:submitted|presented) (?:to|in|by|for)\b"
@@ -68,12 +69,12 @@ _DEGREE_STATEMENT = re.compile(
     r"|^(?:corso di|tesi di|programa de)\b",
     re.IGNORECASE,
 )
-_REFERENCES = re.compile(
+_REFERENCES = lazy_pattern(
     r"\n(?:\d{1,2}\.? )?(?:references|bibliograph(?:y|ie)|works cited|literature cited|références"
     r"|refer[eê]ncias|bibliograf[ií]a|literatur(?:verzeichnis)?):? ?\n",
     re.IGNORECASE,
 )
-_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_NOT_ALPHANUMERIC = lazy_pattern(r"[\W_]+")
 _LONGEST_LABEL = 70
 
 

@@ -2,15 +2,16 @@
 
 import re
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import Claim, ClaimSource, squeeze
 from keadaemon._reading.metadata.authors import is_name
 
-_ISSN_LINE = re.compile(r"\n\d{4}-\d{3}[\dX]\n")
+_ISSN_LINE = lazy_pattern(r"\n\d{4}-\d{3}[\dX]\n")
 _TOP = 15_000
-_PERSON = re.compile(r"(?<=\n\n)([^\W\d][^\n\d@]{0,40})\n([^\W\d][^\n\d@]{0,40})(?=\n)")
+_PERSON = lazy_pattern(r"(?<=\n\n)([^\W\d][^\n\d@]{0,40})\n([^\W\d][^\n\d@]{0,40})(?=\n)")
 # The dates of publication come first, as day, month and year; the is the last of them.
-_DATES = re.compile(r"\n\n(?:(?:\d\d?\n){0,2}(?:19|20)\d\d\n\n){1,4}")
-_COPYRIGHT = re.compile(r"\n(?:©|Copyright)[^\n]*\n")
+_DATES = lazy_pattern(r"\n\n(?:(?:\d\d?\n){0,2}(?:19|20)\d\d\n\n){1,4}")
+_COPYRIGHT = lazy_pattern(r"\n(?:©|Copyright)[^\n]*\n")
 
 
 def journal_record(text: str) -> Claim | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import AnyStr
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import word_set
 
 HEADING = (
@@ -34,7 +35,7 @@ _OTHER_ANCHORS = word_set(
     "лючев лючов ЛЮЧЕВ ЛЮЧОВ ључн ξεις ΞΕΙΣ كلمات کلید מפתח 键 鍵 キーワ 주제어 핵심어 키워드"
 )
 # It may be followed by its language or a limit, its translation, and marks of emphasis.
-_HEADING = re.compile(
+_HEADING = lazy_pattern(
     rf"\b{HEADING}\b(?:\(s\))?(?: ?/ ?{HEADING})?"
     r"(?: ?\([^()\n]{2,30}\)(?= ?:))?[*_\]】]{0,2}[ \t]{0,9}"
     r"([:.—–―─|]|-+(?!\w)|--+|(?<=s)-(?=[^\n]{2,60}[,;])|)(?:(?<=:) ?[-–—](?= ))?[*_]{0,2}",

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import squeeze
 from keadaemon._reading.metadata.keyword_headings import heading_at, headings
 from keadaemon._reading.metadata.phrase_lists import FULL_STOP, distinct, split_keywords
@@ -23,7 +24,7 @@ _MOST_ABSTRACTS = 6
 _BACK_MATTER = 30_000
 _LONGEST_ARTICLE = 150_000
 
-_NEXT_PART = re.compile(
+_NEXT_PART = lazy_pattern(
     r"(?:\d{1,2}(?:\.\d)?\.?|[IVX]{1,3}\.)\s+[A-Z]|\d{1,4}\.?$|[©*∗†]"
     r"|(?i:(?:abstract|summary|introdu\w+|background|contents|motivation|overview|methods?|resumen"
     r"|résumé|resumo|riassunto|zusammenfassung|einleitung|samenvatting|inleiding|abbreviations)"
@@ -42,45 +43,45 @@ _NEXT_PART = re.compile(
     r"|available online|communicated by|(?:recibido|recebido|reçu|eingegangen)\b|[ep]?-?issn\b"
     r"|classifica\w+ jel|(?:códigos?|codes?|clasificación) jel|subject classification)"
 )
-_PAGE_TOOL = re.compile(
+_PAGE_TOOL = lazy_pattern(
     r"(?i)(?:(?:related|similar|recommended|cited) (?:by|articles?|content|reading|items)"
     r"|(?:download|share|print|export|save|view|show|read|add|get) (?:this|to|all|more|full|pdf"
     r"|citation|article|access)\b.*|download|share|permalink|full[ -]text|sign in|log ?in)$"
 )
-_SURELY_PROSE = re.compile(
+_SURELY_PROSE = lazy_pattern(
     r"\b(?:is|are|was|were|we|this|these|which|has|have|sont|nous|sind|ist|wir|werden|zijn)\b"
     r"|^(?:We|This|In(?! (?:vi[tv]|situ|sil|ovo|utero))) "
 )
 # These are nouns too, or stand in short phrases: "free will", "father and son".
-_LIKELY_PROSE = re.compile(
+_LIKELY_PROSE = lazy_pattern(
     r"\b(?:that|can|may|must|should|will|be|son|es|que|est|são|sono|che|worden)\b"
 )
-_RUN_ON = re.compile(
+_RUN_ON = lazy_pattern(
     r" (?:[1I]\.? (?:Introduc|INTRODUC)|General Terms\b|©|\(?(?:DOI|doi):|https?://"
     r"|\(?(?:JEL|PACS|MSC|AMS)(?: ?\d{4})?(?::| (?i:class|code|subj|numb|no))"
     r"|(?:\d{4} )?Mathematics Subject|(?:Abbreviations|Received|Correspondence|Citation):"
     r"|\([A-Z][^()]{3,60} (?:19|20)\d\d[;,] ?\d+)"
 )
-_ABSTRACT = re.compile(
+_ABSTRACT = lazy_pattern(
     r"\n(?=[AKRSZРА])(?i:abstra[ck]t|r[ée]sum[ée]|resum(?:en|o)?|riassunto|summary|sommaire|sommario"
     r"|zusammenfassung|kurzfassung|samenvatting|sammanfattning|sammendrag|streszczenie|аннотация"
     r"|реферат)(?: of [^\n]{3,20}| ?[:.—][^\n]{0,200})?\n"
 )
-_CLOSING = re.compile(
+_CLOSING = lazy_pattern(
     r"\n(?=[ACDR])(?i:acknowledge?ments?|conflicts? of interests?|data availability|received:)"
 )
-_ADVERTISEMENT = re.compile(
+_ADVERTISEMENT = lazy_pattern(
     r"(?i)\bwww\.|\w\.(?:com|org|de|ru)\b/?$|\w!$|\b(?:created|generated|converted|produced|scanned"
     r"|printed|powered|made) (?:with|by|using)\b|\b(?:trial|evaluation|unregistered|demo|free) "
     r"(?:version|copy|download)\b|\bpdf[ -]?(?:creat|convert|writ|print|edit|mak|factory|xchange)"
 )
-_FILLER = re.compile(
+_FILLER = lazy_pattern(
     r"(?i)(?:(?:first|second|third|more|my|your|some) )?key ?words? ?\d*|none|null|n/a|unknown"
     r"|[\d\W]+|.*://.*|.*@.*|(?:doi|issn|isbn)\b.*|10\.\d{4,}/.*|.*\.(?:pdf|docx?|tex|dvi|indd)"
     r"|.*(?:©|\(c\) ?\d|copyright \d|all rights reserved).*|pdf(?:/[ax].*)?"
 )
-_SENTENCE_START = re.compile(r"(?:The|An?|It|Our|For|On|To|As|Many|Most|When|There) [a-z]")
-_BULLET = re.compile(r"^(?:[-*•·▪–]\s+)")
+_SENTENCE_START = lazy_pattern(r"(?:The|An?|It|Our|For|On|To|As|Many|Most|When|There) [a-z]")
+_BULLET = lazy_pattern(r"^(?:[-*•·▪–]\s+)")
 _SEPARATORS = ",;·•⋅∙|—–、،؛"
 
 Block = tuple[tuple[str, ...], tuple[int, int]]

@@ -3,6 +3,7 @@
 import re
 from itertools import islice
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import Claim, ClaimSource
 from keadaemon._reading.metadata import authors
 from keadaemon._reading.metadata.abstracts import is_abstract_heading
@@ -19,12 +20,14 @@ from keadaemon._reading.metadata.front_matter import (
 _OPENING = 4000
 _MOST_LINES = 60
 _LONGEST_LINE = 600
-_LINE = re.compile(r"\S[^\n]*")
-_NOTICE = re.compile(
+_LINE = lazy_pattern(r"\S[^\n]*")
+_NOTICE = lazy_pattern(
     r"(?im)^(?:©|copyright (?:©|\(c\)|\d)|published(?: online)?:? (?:on )?(?:\d|\w+ \d)|doi\b"
     r"|https?://(?:dx\.)?doi\.org|(?:to cite|cite this|citation:))[^\n]{0,400}"
 )
-_NOTE = re.compile(r"(?i)©|copyright|to appear|appear(?:s|ed) in|published|in:? proc|to cite|cite ")
+_NOTE = lazy_pattern(
+    r"(?i)©|copyright|to appear|appear(?:s|ed) in|published|in:? proc|to cite|cite "
+)
 
 
 def opening_claim(text: str, title: str) -> Claim:

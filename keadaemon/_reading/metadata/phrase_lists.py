@@ -3,19 +3,20 @@
 import re
 from collections.abc import Iterable
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import squeeze
 
-_STRONG = re.compile(r";| [·⋅∙] ?|[⋅∙・](?= )|(?<!l)·|·(?!l)|[•▪●■◆♦|؛]")
+_STRONG = lazy_pattern(r";| [·⋅∙] ?|[⋅∙・](?= )|(?<!l)·|·(?!l)|[•▪●■◆♦|؛]")
 # Some fonts' raised dot is a full stop that has been moved up.
-_STRONG_OR_DOT = re.compile(rf"{_STRONG.pattern}| \.(?: |$)(?!\.)")
+_STRONG_OR_DOT = lazy_pattern(rf"{_STRONG.pattern}| \.(?: |$)(?!\.)")
 # Not the comma of "2,4-D", "1,000" or "Na,K-ATPase".
-_COMMA = re.compile(r",(?:(?= )|(?<!\d,)(?![A-Z]'?-)|(?<=\d,)(?!\d))|[、،]")
-_EITHER = re.compile(f"{_STRONG.pattern}|{_COMMA.pattern}")
-_WIDE_GAP = re.compile(r"(?<=\S)(?: {3,}+| *+\t\s*+)(?=\S)")
-_DASH = re.compile(r" (?:-{1,3}|[–/]) |—|---")
-_BRACKETED = re.compile(r"\([^()]{0,80}+\)|\[[^\[\]]{0,80}+\]|(?<![^ ,;])\"[^\"]{1,200}+\"")
+_COMMA = lazy_pattern(r",(?:(?= )|(?<!\d,)(?![A-Z]'?-)|(?<=\d,)(?!\d))|[、،]")
+_EITHER = lazy_pattern(f"{_STRONG.pattern}|{_COMMA.pattern}")
+_WIDE_GAP = lazy_pattern(r"(?<=\S)(?: {3,}+| *+\t\s*+)(?=\S)")
+_DASH = lazy_pattern(r" (?:-{1,3}|[–/]) |—|---")
+_BRACKETED = lazy_pattern(r"\([^()]{0,80}+\)|\[[^\[\]]{0,80}+\]|(?<![^ ,;])\"[^\"]{1,200}+\"")
 # Not the full stop of an initial or a common abbreviation.
-FULL_STOP = re.compile(
+FULL_STOP = lazy_pattern(
     r"\.(?<!\b[A-Za-z]\.)(?<!\b(?:vs|St|sp|Dr|al|pv|cv)\.)(?<!\b(?:spp|var|nov)\.)(?: +|$)"
 )
 

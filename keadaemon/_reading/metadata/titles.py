@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import Claim, ClaimSource, squeeze
 from keadaemon._reading.metadata.authors import is_surely_names, names_in, names_institution
 from keadaemon._reading.metadata.dates import is_date_line
@@ -22,7 +23,7 @@ _OPENING = 4000
 _LINES_SEARCHED = 40
 _LONGEST_WRAPPED_LINE = 110
 
-_JUNK_METADATA = re.compile(
+_JUNK_METADATA = lazy_pattern(
     r"(?:untitled|unknown|unbenannt|sans titre|sin título|senza titolo|no title|none|null|title"
     r"|(?:new |word |untitled )?do[ck]ument[oe]?|slide|home|index|paper|article|main|draft|print"
     r"|(?:paper |insert |your |document )+title.*|.*\btemplate"
@@ -37,7 +38,7 @@ _JUNK_METADATA = re.compile(
     re.IGNORECASE,
 )
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
-_JUNK_LINE = re.compile(
+_JUNK_LINE = lazy_pattern(
     r"(?:to appear|(?:appear(?:s|ed|ing)|published|presented|reprinted) (?:in|at|as|from)"
     r"|(?:submitted|accepted) (?:to|for|at|by)|(?:in:? )?proc(?:\.|eedings)|preprint\b|arxiv:"
     r"|copyright \W*(?:c\W*)?\d|©|\(c\) \d|all rights reserved|doi\b|is[sb]n\b|https?:|www\."
@@ -51,15 +52,15 @@ _JUNK_LINE = re.compile(
     rf"|(?:\d{{1,2}} )?{_MONTH}(?: \d{{1,2}},?)? \d{{4}}$|\S+@\S+\.\w+$|\S*\d\S*\d\S*\d\S*$)",
     re.IGNORECASE,
 )
-_INSTITUTION = re.compile(
+_INSTITUTION = lazy_pattern(
     r"\b(?:Universit|Institut|Department|Dept\b|Laborato|College|School of|Research (?:Group|Cent))"
     r"|\w@\w"
 )
-_ADDRESS_OR_NUMBER = re.compile(
+_ADDRESS_OR_NUMBER = lazy_pattern(
     r"^(?:Chapter|Programme|No\.) ?[\d-]+$|\bTel\.|\bP\.? ?O\.? Box|\bB\.P\. \d|\b[A-Z]{2} \d{5}\b"
     r"|^ISRN |\bGmbH$|^[A-Z][a-z]+ \d{4,5},? [A-Z][a-z]+$"
 )
-_BODY = re.compile(
+_BODY = lazy_pattern(
     r"^(?:the )?(?:[^\s,]+ ){0,3}(?:universi[td]\w*|institut[eo]?|college|school|faculty"
     r"|cent(?:er|re)"
     r"|department|laboratory) (?:of|for|at|für|d[eiu]l?|degli)\b"
@@ -69,10 +70,10 @@ _BODY = re.compile(
     r"|research (?:group|cent(?:er|re)|institute))(?:,.*| \S+(?<!s)(?<!ing)(?<!ion))?$",
     re.IGNORECASE,
 )
-_AUTHORS = re.compile(
+_AUTHORS = lazy_pattern(
     r"(?:by )?(?:[A-Z][\w'-]+ )?[A-Z]\. ?[A-Z]|[Bb]y\b|(?i:abstract|key ?words)\b"
 )
-_SITE_SEPARATOR = re.compile(r" (?:[-–—|·»]|::) ")
+_SITE_SEPARATOR = lazy_pattern(r" (?:[-–—|·»]|::) ")
 
 
 def choose_title(text: str, claims: Sequence[Claim]) -> str:

@@ -5,9 +5,11 @@ import re
 from functools import cached_property
 from itertools import islice
 
+from keadaemon._patterns import lazy_pattern
+
 # The hyphen comes first so that the regex engine can skip from one to the next.
-_BREAK = re.compile(r"-(?<=[^\W_]-)[ \t]*+\n[ \t]*+(\n[ \t]*+)?+(?=([^\W_]{1,40}+)(-?))")
-_WORD = re.compile(r"([^\W_]*+)(-?)")
+_BREAK = lazy_pattern(r"-(?<=[^\W_]-)[ \t]*+\n[ \t]*+(\n[ \t]*+)?+(?=([^\W_]{1,40}+)(-?))")
+_WORD = lazy_pattern(r"([^\W_]*+)(-?)")
 _CONTEXT = 40
 _WRAPPED_LINE = 20
 _SLICE = 1 << 20
@@ -20,16 +22,16 @@ _TO_WORDS = bytes(
 ).lower()
 
 _CONJUNCTIONS = frozenset(["and", "or", "und", "oder", "bzw", "sowie", "et", "ou"])
-_FIRST_PARTS = re.compile("self|well|half|cross|ill|high|low|two|three|four|non|quasi|long|real")
-_LAST_PARTS = re.compile(
+_FIRST_PARTS = lazy_pattern("self|well|half|cross|ill|high|low|two|three|four|non|quasi|long|real")
+_LAST_PARTS = lazy_pattern(
     "based|driven|oriented|specific|free|like|known|aware|level|scale|order|dimensional|defined"
 )
 # Words in their own right that far more often begin or end a longer word.
-_PREFIXES = re.compile("con|pro|per|for|the|there|where|with|over|under|out|any|some|how|can|par")
-_SUFFIXES = re.compile(
+_PREFIXES = lazy_pattern("con|pro|per|for|the|there|where|with|over|under|out|any|some|how|can|par")
+_SUFFIXES = lazy_pattern(
     "able|less|out|ever|fore|more|not|where|over|thing|ing|ion|ions|ness|ally|ties|age|ages|ment"
 )
-_ENDINGS = re.compile("i[zstcb]|a[tblr]|ment|ness|less|ful|ship|ous|ing|[st]ion")
+_ENDINGS = lazy_pattern("i[zstcb]|a[tblr]|ment|ness|less|ful|ship|ous|ing|[st]ion")
 
 
 class _Words:

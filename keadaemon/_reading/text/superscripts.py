@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import word_set
 
 _UNITS = word_set(
@@ -17,17 +18,17 @@ _ELEMENTS = word_set(
 # These open sentences, and so follow a footnote's number more often than a mass number.
 _ALSO_WORDS = word_set("As At In Be Am")
 _ORDINAL_ENDINGS = word_set("st nd rd th e er re ère ème eme es o a º ª")
-_POWER = re.compile(r"[-−–]?\d")
-_REFERENCES = re.compile(r"\d[\d,–-]+|.*[*∗†‡§].*")
-_CHARGE = re.compile(r"\d?[-−–+]")
-_MASS = re.compile(r"\d{1,3}m?")
-_LAST_LETTERS = re.compile(r"(?:[^\W\d_]|['’](?=s))*$")
-_FIRST_LETTERS = re.compile(r"[^\W\d_]*")
+_POWER = lazy_pattern(r"[-−–]?\d")
+_REFERENCES = lazy_pattern(r"\d[\d,–-]+|.*[*∗†‡§].*")
+_CHARGE = lazy_pattern(r"\d?[-−–+]")
+_MASS = lazy_pattern(r"\d{1,3}m?")
+_LAST_LETTERS = lazy_pattern(r"(?:[^\W\d_]|['’](?=s))*$")
+_FIRST_LETTERS = lazy_pattern(r"[^\W\d_]*")
 _LONGEST_STEM = 12
 # Not the raised letters that phonetic spellings use, such as ʰ and ʷ.
 SUPERSCRIPTS = frozenset("⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠ")
-_RAISED_RUN = re.compile("[⁰¹²³⁴-⁹⁺⁻ᵃᵇᶜᵈᵉᶠᵐʳˢᵗʰⁿ]++")
-_BASE_OF_POWER = re.compile(r"(?<![\w-])\d{1,2}$")
+_RAISED_RUN = lazy_pattern("[⁰¹²³⁴-⁹⁺⁻ᵃᵇᶜᵈᵉᶠᵐʳˢᵗʰⁿ]++")
+_BASE_OF_POWER = lazy_pattern(r"(?<![\w-])\d{1,2}$")
 
 
 def ends_word(before: str, raised: str) -> bool:
