@@ -123,14 +123,16 @@ def evident_language(text: str) -> str | None:
     sample = sample.lower()
     words = sample.replace("'", "' ").replace(", ", " ").split()
     found = _latin_function_words(words)
-    votes: Counter[str] = Counter()
+    votes, languages_of = dict.fromkeys(_LATIN, 0), _languages_by_word()
     for word, count in found.items():
-        for language in _languages_by_word()[word]:
+        for language in languages_of[word]:
             votes[language] += count
-    if not sample.isascii() and re.search(_BEYOND_LATIN, sample):
+    latin_size = _WORDS_PER_FUNCTION_WORD * max(votes.values())
+    # A few Greek letters in formulas cannot make enough words to matter.
+    not_ascii = len(sample) - len(sample.encode("ascii", "ignore"))
+    if not_ascii > latin_size and re.search(_BEYOND_LATIN, sample):
         sample = re.sub(_OPTIONAL_MARKS, "", sample)
         size, script, runs = max((_words_in(s, sample) for s in _SCRIPTS), key=lambda x: x[0])
-        latin_size = _WORDS_PER_FUNCTION_WORD * max(votes.values(), default=0)
         if size >= max(_MIN_WORDS, latin_size, 0.15 * len(words)):
             return _language_of_script(script, runs)
         if 1.5 * size > latin_size:
@@ -139,16 +141,19 @@ def evident_language(text: str) -> str | None:
 
 
 def _latin_function_words(words: list[str]) -> Counter[str]:
-    known = _languages_by_word()
-    return Counter(
-        word
-        for before, word, after in zip(["the", *words], words, [*words[1:], ""], strict=False)
-        # A lone letter that is not between words is likely to be a variable or an initial.
-        if word in known and (len(word) > 1 or (len(before) > 1 < len(after) and after.isalpha()))
-    )
+    found = Counter(filter(_languages_by_word().__contains__, words))
+    padded = ["the", *words, ""]
+    # A lone letter that is not between words is likely to be a variable or an initial.
+    for letter in [word for word in found if len(word) == 1]:
+        at = 0
+        for _ in range(found.pop(letter)):
+            at = padded.index(letter, at + 1)
+            if len(padded[at - 1]) > 1 < len(padded[at + 1]) and padded[at + 1].isalpha():
+                found[letter] += 1
+    return found
 
 
-def _latin_language(words: list[str], found: Counter[str], votes: Counter[str]) -> str | None:
+def _latin_language(words: list[str], found: Counter[str], votes: dict[str, int]) -> str | None:
     ranked = sorted(_LATIN, key=votes.__getitem__, reverse=True)
     if (
         ranked[0] == "english"
@@ -158,13 +163,14 @@ def _latin_language(words: list[str], found: Counter[str], votes: Counter[str]) 
         ranked[:2] = ranked[1], ranked[0]
     best = ranked[0]
     own = function_words(best)
-    distinct = sum(len(word) > 1 for word in own.intersection(found))
+    used = own.intersection(found)
+    distinct = sum(len(word) > 1 for word in used)
     share = _MIN_INFLECTED_SHARE if best in _INFLECTED else _MIN_SHARE
     if distinct < _MIN_DISTINCT_WORDS or votes[best] < share * sum(map(str.isalpha, words)):
         return "other" if _is_unlisted_prose(words, votes[best]) else None
     for rival in ranked[1:4]:
         # Related languages share many words, so only those that tell the two apart count.
-        shared = sum(found[word] for word in own.intersection(found) & function_words(rival))
+        shared = sum(found[word] for word in used & function_words(rival))
         ours, theirs = votes[best] - shared, votes[rival] - shared
         # English abstracts and quotations are common in other languages' papers.
         lead = 2 if rival != "english" else 0.6 if best in _INFLECTED else 1.5
