@@ -29,6 +29,8 @@ _PREFIXES = """
     mid multi nano neo neuro non off on over post pre pseudo quasi re semi socio sub super trans
     ultra un under web
 """
+_PAIRS = [pair.split(":") for pair in _AMERICAN_AND_BRITISH.split()]
+_EACH_PREFIX = tuple(_PREFIXES.split())
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "ð": "th"})
 
 
@@ -37,12 +39,10 @@ def _across_the_atlantic(word: str) -> list[str]:
     if ending := re.search(r"(?<=...[iy])[sz](?=e[sdr]?$|ers$|ing$|ation|ab[il])", word):
         found.append(word[: ending.start()] + "sz"[ending[0] == "s"] + word[ending.end() :])
     marked = f"^{word}$"
-    for pair in _AMERICAN_AND_BRITISH.split():
-        american, _, british = pair.partition(":")
-        for one, other in ((british, american), (american, british)):
-            if one in marked:
-                found += [f"^{each}$".replace(one, other).strip("^$") for each in (word, *found)]
-                break
+    for american, british in _PAIRS:
+        if british in marked or american in marked:
+            one, other = (british, american) if british in marked else (american, british)
+            found += [f"^{each}$".replace(one, other).strip("^$") for each in (word, *found)]
     return found
 
 
@@ -56,8 +56,8 @@ def variants(word: str, language: str) -> list[str]:
         found.append(re.sub(r"(?<=[^aeiouq][aou])e(?=[^aeiou]..)", "", plain))
     if language == "english":
         found += _across_the_atlantic(plain)
-    for prefix in _PREFIXES.split():
-        if plain.startswith(prefix) and len(plain) >= len(prefix) + 4:
+    for prefix in filter(plain.startswith, _EACH_PREFIX):
+        if len(plain) >= len(prefix) + 4:
             found.append(f"{prefix} {plain.removeprefix(prefix)}")
     if plain.startswith(("email", "ebook", "elearning", "ecommerce")):
         found.append(f"e {plain[1:]}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from keadaemon._records import Document, Page, PhraseCount, PhraseReport
 from keadaemon._search.languages import Languages, Scope, commonest_first
 from keadaemon._search.query import Atom, parse_atom, require_short
-from keadaemon._store import documents, fts, queries, state
+from keadaemon._store import fts, queries, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.languages import counted
 
@@ -147,6 +147,8 @@ def _display_form(db: Connection, languages: Languages, text: str) -> str | None
 def _document_frequency(
     db: Connection, languages: Languages, text: str, journal: "Journal | None"
 ) -> int:
+    from keadaemon._store import documents
+
     if documents.any_are(db, documents.UNCOUNTED):  # the full text stands in during a recount
         return sum(
             len(languages.within(scope, fts.matches(db, "text_index", fts.quoted(term))))

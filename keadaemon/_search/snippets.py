@@ -146,8 +146,15 @@ class Locator:
         if self._normaliser.language in _RESPELLING:
             return self._stemmed_starts(text, start, len(text))
         flat = _flattened(text)
-        starts = (_word_starts(text, flat, probe, start) for probe in self._probes if probe in flat)
-        return heapq.merge(*starts, self._irregular_starts(text, flat, start))
+        starts = [
+            _word_starts(text, flat, probe, at)
+            for probe in self._probes
+            # Many probes have a rare mark, and one character is far quicker to look for.
+            if probe[1:2] in flat and probe[-1] in flat and (at := flat.find(probe, start)) >= 0
+        ]
+        if _IRREGULAR in flat:
+            starts.append(self._irregular_starts(text, flat, start))
+        return starts[0] if len(starts) == 1 else heapq.merge(*starts)
 
     def _stemmed_starts(self, text: str, start: int, end: int) -> Iterator[int]:
         """The words in a stretch of `text` that could be the first of a match."""
