@@ -74,7 +74,13 @@ def context_features(m: Mentions, contexts: WordContexts) -> Values:
     # Token 0 is a boundary, and stands for the inner words that a short phrase lacks.
     inner = np.stack([starts[0] + 1, ends[0] - 2]) * (m.lengths > 2)
     places = np.stack([starts, ends - 1, inner, starts - 1, ends])
-    word_contexts = contexts.at(m.tokens, places) * (m.tokens.flags[places] & ALONE != 0)[..., None]
+    # In a short text these are the same few tokens many times over, so each is looked up once.
+    is_wanted, rows = np.zeros(m.size, bool), np.empty(m.size, np.int32)
+    is_wanted[places] = True
+    words = np.flatnonzero(is_wanted)
+    rows[words] = np.arange(len(words))
+    known = contexts.at(m.tokens, words) * (m.tokens.flags[words] & ALONE != 0)[:, None]
+    word_contexts = known.take(rows[places], axis=0)
     means = (word_contexts[:, 0] + word_contexts[:, 1]) / 2
     return {
         f"{place}_{context}": means[row, :, column]

@@ -57,7 +57,7 @@ class Mentions:
 
     def total(self, values: NDArray[Any]) -> Floats:
         """The sum over each candidate's mentions."""
-        return np.add.reduceat(values, self.offsets, dtype=np.float64)
+        return np.add.reduceat(values.astype(np.float64, copy=False), self.offsets)
 
     def share(self, values: NDArray[Any]) -> Floats:
         return self.total(values) / self.counts
