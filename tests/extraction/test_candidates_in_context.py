@@ -139,10 +139,10 @@ def test_combining_marks_belong_to_their_word(settings):
         ),
         (
             "french",
-            "Il faut canaliser, canaliser encore, canaliser toujours. La canalisation coûte cher.",
+            "Il faut canaliser, et canaliser, et canaliser. La canalisation coûte cher.",
             "canalisation",
         ),
-        ("russian", "Прилив. После прилива и до прилива берег пуст.", "Прилив"),
+        ("russian", "Берег после прилива и до прилива. Там прилив.", "прилив"),
     ],
 )
 def test_a_phrase_is_shown_in_its_base_form_and_not_its_commonest(language, text, wanted):
