@@ -147,3 +147,9 @@ def test_combining_marks_belong_to_their_word(settings):
 )
 def test_a_phrase_is_shown_in_its_base_form_and_not_its_commonest(language, text, wanted):
     assert wanted in everything(text, language)
+
+
+def test_a_german_phrase_ends_in_a_noun_unless_the_text_has_no_capitals():
+    text = "Der Deich wird erhöht. Ein alter Deich wird oft erhöht, und der Graben wird vertieft."
+    assert set(everything(text, "german")) == {"Deich", "alter Deich", "Graben"}
+    assert "deich" in everything(text.lower(), "german")

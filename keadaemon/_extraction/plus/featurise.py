@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Floats, Integers, Keys, distinct
+from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, distinct
 from keadaemon._extraction.candidates import SPARE_BITS, Candidates
 from keadaemon._extraction.plus.background import HOLDING, Background, OwnContribution
 from keadaemon._extraction.plus.english_features import (
@@ -24,18 +24,19 @@ from keadaemon._extraction.plus.features import (
     names_in,
     stack,
 )
-from keadaemon._extraction.plus.flags import LINK
+from keadaemon._extraction.plus.flags import ACRONYM, LINK
 from keadaemon._extraction.plus.keyphraseness import IS
 from keadaemon._extraction.plus.mentions import Mentions, is_uncut, is_whole, neighbours
 from keadaemon._extraction.plus.prior import PROMINENT, Prior, PriorContribution
 from keadaemon._extraction.plus.prior_features import prior_features
 from keadaemon._extraction.plus.text_features import text_features
 from keadaemon._extraction.scorer import Stems
-from keadaemon._extraction.tokens import ALONE, Tokens
+from keadaemon._extraction.tokens import ALONE, CAPITAL, UPPER, Tokens
 
 SHORTLIST = 150
 # A phrase that occurs once is considered only this early.
 EARLY_TOKENS = 600
+FEWEST_CAPITALS = 0.15
 LENGTH_BONUS = np.array([0, 0, 1.0, 0.7, 0.0])
 # The features that need nothing of the user's collection, in the order of FEATURES.
 SECTIONS = tuple(map(names_in, (FROM_TEXT, FROM_CONTEXTS, FROM_PRIOR, FROM_ENGLISH)))
@@ -74,11 +75,22 @@ class PlusFeatures:
     features: Floats  # a row for each name in SECTIONS
 
 
+def _ends_in_a_noun(tokens: Tokens, candidates: Candidates) -> Mask:
+    """For German, whose nouns have capitals, unless the text is written without any."""
+    lasts = candidates.starts + candidates.lengths.repeat(candidates.counts) - 1
+    has_capital = tokens.flags[lasts] & (CAPITAL | UPPER | ACRONYM) != 0
+    if np.count_nonzero(has_capital) < FEWEST_CAPITALS * len(lasts):
+        has_capital[:] = True
+    return np.asarray(np.logical_or.reduceat(has_capital, candidates.offsets))
+
+
 def _shortlist(analysis: Analysis, candidates: Candidates, known: Knowledge) -> Integers:
     """The rows worth a frequency look-up and the network's time, by a rough linear score."""
     before, after = neighbours(analysis.tokens, candidates)
     firsts = candidates.firsts
     showable = np.logical_or.reduceat(is_uncut(before, after), candidates.offsets)
+    if analysis.language == "german":
+        showable &= _ends_in_a_noun(analysis.tokens, candidates)
     rows = np.flatnonzero(showable & ((candidates.counts > 1) | (firsts < EARLY_TOKENS)))
     if len(rows) <= SHORTLIST:
         return rows
