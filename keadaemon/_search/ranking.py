@@ -45,7 +45,7 @@ def find(
 ) -> Matches:
     """The documents in `scope` that match `query` and have each of `having` as a keyphrase."""
     keyphrase: Scores = {}
-    for term in query.terms:
+    for term in sorted(query.terms):
         for id_, score in queries.documents_with_term(db, term).items():
             keyphrase[id_] = max(score, keyphrase.get(id_, 0))
     listed = {*keyphrase, *fts.matches(db, "keyphrase_index", query.expression)}
