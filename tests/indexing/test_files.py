@@ -223,7 +223,7 @@ def test_a_new_fallback_encoding_applies_to_files_already_read(site):
 
 def test_nothing_is_passed_over_silently(site):
     site.fill([1])
-    for name in ("a.jpg", "b.JPG", "in/c.tar.gz", "README"):
+    for name in ("a.jpg", "b.JPG", "in/c.csv.gz", "README"):
         site.write(name, "x")
     site.write("p1.key", "-----BEGIN PRIVATE KEY-----\nMIIEvQ\n-----END PRIVATE KEY-----\n")
     site.write("empty.txt", "")
@@ -232,23 +232,23 @@ def test_nothing_is_passed_over_silently(site):
     (site.folder / "dangling.txt").symlink_to("nowhere")
     summary = site.build().out.splitlines()[-1]
     assert summary.startswith("Skipped 8 files: ")
-    assert all(part in summary for part in (".jpg (2)", "symbolic link (2)", ".tar.gz (1)"))
+    assert all(part in summary for part in (".jpg (2)", "symbolic link (2)", ".csv.gz (1)"))
 
     def listed():
         records = site.run("errors", "--skipped", "--json").records
         assert all(set(record) == {"path", "reason"} for record in records)
         return {os.path.basename(record["path"]): record["reason"] for record in records}
 
-    causes = {"a.jpg": "type .jpg", "b.JPG": "type .jpg", "c.tar.gz": "type .tar.gz"}
+    causes = {"a.jpg": "type .jpg", "b.JPG": "type .jpg", "c.csv.gz": "type .csv.gz"}
     causes |= {"README": "no extension", "p1.key": "not taken for labels", "empty.txt": "empty"}
     causes |= {"pipe.txt": "not a regular", "out.txt": "follow_symlinks", "dangling.txt": "nothing"}
     reasons = listed()
     assert {name: causes[name] in reasons[name] for name in reasons} == dict.fromkeys(causes, True)
     assert (list(site.errors()), site.status()["skipped"]) == (["empty.txt"], 8)
-    for name in causes.keys() - {"c.tar.gz"}:
+    for name in causes.keys() - {"c.csv.gz"}:
         (site.folder / name).unlink()
     site.build()
-    assert list(listed()) == ["c.tar.gz"]
+    assert list(listed()) == ["c.csv.gz"]
 
 
 def test_a_skipped_file_is_told_the_converter_that_would_read_it(site):
