@@ -14,6 +14,10 @@ class ConverterError(UnreadableError):
     """A converter is missing or failed. The file may be sound, so it is worth trying again."""
 
 
+class NoTextLayerError(UnreadableError):
+    """A PDF has no text that can be read, so it needs OCR."""
+
+
 class NotADocumentError(UnreadableError):
     """The name allowed a document, and the content is something else. It is skipped, as a file
     of an unsupported type is."""

@@ -7,7 +7,13 @@ from collections.abc import Iterator
 from importlib import import_module
 
 from keadaemon._errors import UnreadableError
-from keadaemon._reading.content import Content, ConverterError, NotADocumentError, ReadOptions
+from keadaemon._reading.content import (
+    Content,
+    ConverterError,
+    NotADocumentError,
+    NoTextLayerError,
+    ReadOptions,
+)
 from keadaemon._reading.draft import Draft
 from keadaemon._reading.file_types import (
     CONVERTER,
@@ -67,10 +73,8 @@ def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:
     reader = import_module(f"{__package__}.formats.{FORMATS[kind].reader}")
     try:
         draft: Draft = reader.read(data, options)
-    except UnreadableError as error:
-        if not str(error).startswith("no text layer"):
-            raise
-        return _read_scan(data, options, cause=str(error).partition(";")[0])
+    except NoTextLayerError as error:
+        return _read_scan(data, options, cause=str(error))
     return draft
 
 

@@ -7,7 +7,7 @@ import pypdfium2
 import pypdfium2.raw as pdfium
 
 from keadaemon._errors import UnreadableError
-from keadaemon._reading.content import ReadOptions
+from keadaemon._reading.content import NoTextLayerError, ReadOptions
 from keadaemon._reading.draft import Claim, ClaimSource, Draft
 from keadaemon._reading.formats.pdf import front_page
 from keadaemon._reading.formats.pdf.accents import attach_loose_accents
@@ -22,7 +22,6 @@ from keadaemon._reading.formats.pdf.sidebars import with_sidebar_apart
 from keadaemon._reading.limits import text_too_large
 from keadaemon._reading.metadata.keywords import are_about, keywords_from_metadata
 
-_USE_OCR = "run OCR on it, or configure a converter for .pdf"
 # A scan may still carry a library's stamp or a page number as text.
 _STAMP_WORDS = 30
 _FRONT_PAGES = 3
@@ -89,9 +88,9 @@ def _read_pages(
         if length > options.max_text_bytes:
             raise text_too_large(options)
     if not any(pages):
-        raise UnreadableError(f"no text layer: the PDF is scanned or blank; {_USE_OCR}")
+        raise NoTextLayerError("no text layer: the PDF is scanned or blank")
     if scanned > len(pages) / 2 and not _has_own_words(pages):
-        raise UnreadableError(f"no text layer on {scanned} of {len(pages)} pages; {_USE_OCR}")
+        raise NoTextLayerError(f"no text layer on {scanned} of {len(pages)} pages")
     return pages, comments
 
 
@@ -133,7 +132,7 @@ def _refuse_gibberish(text: str) -> None:
         unicodedata.category(c) in ("Cc", "Co", "Cn") or c == "\ufffd" for c in sample
     )
     if meaningless > len(sample) / 5 or sum(map(str.isalnum, sample)) < len(sample) / 4:
-        raise UnreadableError(f"no text layer that can be read: fonts lack Unicode; {_USE_OCR}")
+        raise NoTextLayerError("no text layer that can be read: fonts lack Unicode")
 
 
 def _without_stray_keywords(claim: Claim, text: str) -> Claim:
