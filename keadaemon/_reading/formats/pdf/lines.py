@@ -56,13 +56,7 @@ class Line(NamedTuple):
 
     @property
     def text(self) -> str:
-        return self._joined([word.text for word in self.words])
-
-    @property
-    def unmarked_text(self) -> str:
-        return self._joined([word.text for word in self.words if not word.is_mark])
-
-    def _joined(self, words: list[str]) -> str:
+        words = [word.text for word in self.words]
         return " ".join(right_to_left.in_logical_order(words) if self.is_right_to_left else words)
 
     @property
