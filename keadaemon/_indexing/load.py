@@ -88,8 +88,7 @@ def parse(
             options = replace(options, read_part=parts if os.path.isabs(path) else None)
             return _reading.read_document(name_of(path), data, options), frozenset(parts.asked)
     except UnreadableError as error:
-        skip = isinstance(error, NotADocumentError)
-        failure = Failure(str(error), retry=isinstance(error, ConverterError), skip=skip)
+        failure = failure_of(error)
     except MemoryError:
         reason = f"reading it needs more than {memory_mb} MB (limits.memory_mb)"
         failure = Failure(reason, retry=True)
@@ -106,7 +105,8 @@ def failure_of(error: OSError | UnreadableError | WorkerDiedError | WorkerTimeou
             return Failure(f"reading it {error} (limits.seconds)", retry=True)
         case WorkerDiedError():
             return Failure(f"while reading it, {error}", retry=True)
-    return Failure(str(error), skip=isinstance(error, NotADocumentError))
+    skip = isinstance(error, NotADocumentError)
+    return Failure(str(error), retry=isinstance(error, ConverterError), skip=skip)
 
 
 class ChangedError(Exception):
