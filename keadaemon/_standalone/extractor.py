@@ -69,7 +69,9 @@ class Extractor:
         with self._context() as (model, frequencies, settings):
             settings = replace(settings, method=model.settings.method, keyphrases=limit)
             text = phrase_source.for_extraction(content.text, content.boilerplate, settings)
-            evident = phrase_source.evident_language(content.text, content.boilerplate)
+            evident = None
+            if settings.detect_language:
+                evident = phrase_source.evident_language(content.text, content.boilerplate)
             language = phrase_source.language(evident, settings)
             (ranked,) = rank(
                 model,
