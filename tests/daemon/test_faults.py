@@ -3,7 +3,7 @@ import signal
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 
 import psutil
@@ -163,11 +163,13 @@ def test_the_wal_stays_bounded_under_readers_that_always_overlap(site, monkeypat
     def overlap():
         first, second = open_reader(path), open_reader(path)
         reads = 0
-        while not done.wait(0.005):
-            first.execute("BEGIN")
-            first.execute("SELECT * FROM state").fetchall()
-            second.rollback()
-            first, second, reads = second, first, reads + 1
+        # A reader that failed with its snapshot open would hold up every commit.
+        with closing(first), closing(second):
+            while not done.wait(0.005):
+                first.execute("BEGIN")
+                first.execute("SELECT * FROM state").fetchall()
+                second.rollback()
+                first, second, reads = second, first, reads + 1
         return reads
 
     with ThreadPoolExecutor() as threads:
