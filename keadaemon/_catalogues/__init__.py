@@ -1,0 +1,1 @@
+"""Catalogue files in, records out, and the reverse."""

@@ -1,0 +1,1 @@
+"""A vocabulary and a text in, ranked subjects out."""
