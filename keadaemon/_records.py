@@ -41,10 +41,12 @@ class _Location:
 
 @frozen
 class Document(Metadata, _Location):
-    """`language` is the one that it was analysed in."""
+    """`language` is the one that it was analysed in, and `copies` are the paths of the other
+    documents that have the same text."""
 
     keyphrases: tuple[Keyphrase, ...]
     language: str = field(default="english", kw_only=True)
+    copies: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @frozen

@@ -82,3 +82,19 @@ ALTER TABLE files ADD COLUMN is_part INTEGER NOT NULL DEFAULT 0;
 
 -- JSON: the [start, end] of each stretch of the text that gives no phrases, such as a licence.
 ALTER TABLE documents ADD COLUMN boilerplate TEXT;
+
+-- The terms of what describes each published document. Row ids are document ids, and the token "|"
+-- parts one name or field from the next. `unseen` repeats the fields that the text does not open
+-- with, so that a plain query needs only that short column beside text_index.
+CREATE VIRTUAL TABLE metadata_index USING fts5 (
+    title, authors, file, unseen, tokenize = "ascii tokenchars '+#.|'"
+);
+CREATE INDEX documents_by_year ON documents (year) WHERE model_id IS NOT NULL;
+
+-- The published documents whose text another has too.
+CREATE TABLE copies (
+    document_id  INTEGER PRIMARY KEY,
+    digest       BLOB NOT NULL
+);
+CREATE INDEX copies_by_digest ON copies (digest);
+CREATE INDEX documents_by_digest ON documents (digest);

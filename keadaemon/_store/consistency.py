@@ -3,6 +3,7 @@
 import sqlite3
 
 from keadaemon._language.terms import normaliser
+from keadaemon._store import copies, metadata_index
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import SEPARATOR
 
@@ -33,6 +34,12 @@ _BREACHES = {
     "the full-text index does not hold the right documents": _differ(
         "SELECT id FROM documents WHERE stage = 2", "SELECT rowid FROM text_index"
     ),
+    "the metadata index does not hold the right documents": _differ(
+        "SELECT id FROM documents WHERE model_id IS NOT NULL", "SELECT rowid FROM metadata_index"
+    ),
+    "the list of copies does not match the texts": _differ(
+        "SELECT document_id, digest FROM copies", copies.EXPECTED
+    ),
     "the keyphrase index does not match the keyphrases": _differ(
         "SELECT rowid, terms FROM keyphrase_index",
         f"""SELECT document_id, group_concat(term, '{SEPARATOR}') FROM
@@ -55,7 +62,7 @@ def faults(db: Connection) -> list[str]:
     if verdicts != ["ok"]:
         return [f"SQLite reports: {' '.join(verdict.split())}" for verdict in verdicts]
     found = []
-    for index in ("keyphrase_index", "text_index"):
+    for index in ("keyphrase_index", "metadata_index", "text_index"):
         try:
             db.execute(f"INSERT INTO {index} ({index}) VALUES ('integrity-check')")
         except sqlite3.DatabaseError as error:
@@ -79,4 +86,6 @@ def term_faults(db: Connection) -> list[str]:
     words = {(word, term) for (term,) in terms for word in term.split()}
     if words != set(db.execute("SELECT word, term FROM phrase_words")):
         found.append("the words of the phrases do not match the phrases")
+    if not metadata_index.is_current(db):
+        found.append("the metadata index does not match the titles, authors and file names")
     return found

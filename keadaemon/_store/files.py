@@ -3,9 +3,10 @@
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
+from os.path import basename
 from typing import NamedTuple
 
-from keadaemon._store import state
+from keadaemon._store import metadata_index, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.folders import UNDER, under
 
@@ -153,6 +154,8 @@ def update(db: Connection, changes: Sequence[tuple[File, ScannedFile]]) -> None:
         "UPDATE documents SET path = ? WHERE id = ?",
         ((seen.path, file.document_id) for file, seen in changes if file.path != seen.path),
     )
+    renamed = (f for f, seen in changes if basename(f.path) != basename(seen.path))
+    metadata_index.refresh(db, [file.document_id for file in renamed if file.document_id])
 
 
 def remove(db: Connection, gone: Collection[File]) -> None:

@@ -38,6 +38,10 @@ def migrate(db: sqlite3.Connection) -> None:
         db.execute("BEGIN IMMEDIATE")
         for script in wanted[current:]:
             _apply(db, script)
+        if current == 1:  # Terms cannot be made in SQL.
+            from keadaemon._store import metadata_index
+
+            metadata_index.fill(db)
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {len(wanted)}")
         db.commit()

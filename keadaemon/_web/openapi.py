@@ -46,7 +46,13 @@ def _document(**more: Schema) -> Schema:
     keyphrases = _array(_named("Keyphrase"))
     described = {field.name: _FIELD_TYPES[field.type] for field in fields(Metadata)}
     return _object(
-        id=_INTEGER, path=_STRING, **described, keyphrases=keyphrases, language=_STRING, **more
+        id=_INTEGER,
+        path=_STRING,
+        **described,
+        keyphrases=keyphrases,
+        language=_STRING,
+        copies=_array(_STRING),
+        **more,
     )
 
 

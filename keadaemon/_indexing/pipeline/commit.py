@@ -11,7 +11,15 @@ from keadaemon._indexing.load import Failure
 from keadaemon._indexing.pipeline.worker import IndexedTerms, Parsed, Ranking, Recount
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
-from keadaemon._store import documents, files, frequencies, included_files, keyphrases, state
+from keadaemon._store import (
+    documents,
+    files,
+    frequencies,
+    included_files,
+    keyphrases,
+    metadata_index,
+    state,
+)
 from keadaemon._store.connection import Connection
 from keadaemon._store.documents import DocumentRow, Labels
 from keadaemon._store.files import File
@@ -34,6 +42,7 @@ class CommitBatch:
         self._lists: dict[int, list[Keyphrase]] = {}
         self._label_base_paths: set[bytes] = set()
         self._touched: set[int] = set()
+        self._retracted: set[int] = set()
         self._maybe_parts: set[bytes] = set()
         self._to_parse_again: list[File] = []
         self.unsettled: list[bytes] = []
@@ -157,6 +166,7 @@ class CommitBatch:
         if indexed.terms is not None:
             self._removed_terms.append((document_id, indexed.terms))
         self._lists[document_id] = []
+        self._retracted.add(document_id)
         self._touched.add(document_id)
 
     def _list(
@@ -178,3 +188,4 @@ class CommitBatch:
         keyphrases.replace(self._db, self._lists)
         labels.refresh_base_paths(self._db, self._label_base_paths, self._settings)
         documents.index_texts(self._db, self._added_terms, self._removed_terms)
+        metadata_index.refresh(self._db, self._retracted.union(dict(self._added_terms)))

@@ -11,7 +11,16 @@ from keadaemon._indexing.pipeline.tasks import StoredTask
 from keadaemon._indexing.pipeline.trainer import Trainer
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._store import documents, files, former_indexes, keyphrases, state, stats, texts
+from keadaemon._store import (
+    documents,
+    files,
+    former_indexes,
+    keyphrases,
+    metadata_index,
+    state,
+    stats,
+    texts,
+)
 from keadaemon._store.frequencies import StoredFrequencies
 from keadaemon._store.texts import DamagedTextError
 
@@ -124,6 +133,7 @@ def repair_texts(session: IndexSession) -> None:
             log.warning("the stored text of document %d is damaged; reading it again", row.id)
             keyphrases.replace(db, {row.id: []})
             documents.remove(db, row.id)
+            metadata_index.refresh(db, [row.id])
             if file := files.of_document(db, row.id):
                 files.enqueue(db, [file], files.new_queue_position(db), reparse=True)
         rebuild.start(db)

@@ -1,0 +1,41 @@
+"""Published documents that have the same text."""
+
+import json
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+
+from keadaemon._store.connection import Connection
+
+_IDS = "(SELECT value FROM json_each(?1))"
+# The rows that `copies` should have.
+EXPECTED = """SELECT id, digest FROM documents AS own WHERE model_id IS NOT NULL AND EXISTS (
+    SELECT 1 FROM documents WHERE digest = own.digest AND id != own.id AND model_id IS NOT NULL)"""
+
+
+def refresh(db: Connection, ids: Sequence[int]) -> None:
+    """Call it when these documents have been published, changed or removed."""
+    sql = f"""SELECT digest FROM copies WHERE document_id IN {_IDS}
+              UNION SELECT digest FROM documents WHERE id IN {_IDS}"""
+    digests = db.execute(sql, (json.dumps(ids),)).fetchall()
+    db.executemany("DELETE FROM copies WHERE digest = ?", digests)
+    db.executemany(f"INSERT INTO copies {EXPECTED} AND own.digest = ?", digests)
+
+
+def paths(db: Connection, ids: Sequence[int]) -> dict[int, tuple[str, ...]]:
+    """For each of these documents that has copies, their paths in order."""
+    sql = f"""SELECT own.document_id, path FROM copies AS own
+              CROSS JOIN copies AS other ON other.digest = own.digest
+              CROSS JOIN documents ON id = other.document_id
+              WHERE own.document_id IN {_IDS} AND id != own.document_id"""
+    found = defaultdict(list)
+    for id_, path in db.execute(sql, (json.dumps(ids),)):
+        found[id_].append(os.fsdecode(path))
+    return {id_: tuple(sorted(each)) for id_, each in found.items()}
+
+
+def firsts(db: Connection) -> dict[int, int]:
+    """For each document that has copies, the lowest id among it and them."""
+    sql = "SELECT json_group_array(document_id) FROM copies GROUP BY digest"
+    groups = (json.loads(ids) for (ids,) in db.execute(sql))
+    return {id_: first for ids in groups for first in [min(ids)] for id_ in ids}

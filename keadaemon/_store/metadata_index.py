@@ -1,0 +1,86 @@
+"""Keeps titles, authors, abstracts and file names searchable."""
+
+import json
+import os
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+
+from keadaemon._language.terms import normaliser, plain
+from keadaemon._store import copies, texts
+from keadaemon._store.connection import Connection
+from keadaemon._store.keyphrases import SEPARATOR
+
+# Names are not stemmed, since Williams is not William.
+NAME_LANGUAGE = "other"
+_OPENING_BYTES = 8_000
+_EXTENSION = re.compile(r"(\.[A-Za-z][A-Za-z0-9]{0,7})?(\.(gz|bz2|xz))?$")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+
+Entry = tuple[int, str, str, str, str]
+
+
+def refresh(db: Connection, ids: Collection[int]) -> None:
+    """Brings these documents' entries, and their standing as copies, into line with `documents`.
+
+    Any id will do. One that is gone or not yet published loses its entry.
+    """
+    if not ids:
+        return
+    ordered = sorted(ids)
+    entries = list(_entries(db, ordered))
+    db.executemany("DELETE FROM metadata_index WHERE rowid = ?", zip(ordered))
+    sql = "INSERT INTO metadata_index (rowid, title, authors, file, unseen) VALUES (?, ?, ?, ?, ?)"
+    db.executemany(sql, entries)
+    copies.refresh(db, ordered)
+
+
+def fill(db: Connection) -> None:
+    """For an index from before there were entries."""
+    refresh(db, [id_ for (id_,) in db.execute("SELECT id FROM documents")])
+
+
+def is_current(db: Connection) -> bool:
+    """Whether the entries are what `refresh` would make. A rebuild has yet to reach some."""
+    ids = [id_ for (id_,) in db.execute("SELECT id FROM documents WHERE stage = 2")]
+    sql = "SELECT rowid, * FROM metadata_index WHERE rowid = ?"
+    return all(db.execute(sql, entry[:1]).fetchone() == entry for entry in _entries(db, ids))
+
+
+def _entries(db: Connection, ids: list[int]) -> Iterator[Entry]:
+    sql = """SELECT documents.id, documents.path, language, title, authors, abstract,
+                    substr(text, 1, ?)
+             FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
+             LEFT JOIN texts ON document_id = documents.id WHERE model_id IS NOT NULL"""
+    rows = db.execute(sql, (_OPENING_BYTES, json.dumps(ids)))
+    for id_, path, language, title, authors, abstract, packed in rows:
+        words, names = normaliser(language), json.loads(authors) if authors else []
+        name = os.path.basename(path).decode(errors="replace")
+        stem = _EXTENSION.sub("", name, count=1)
+        parted = _CAMEL_HUMP.sub(" ", stem)
+        others = [parted] if parted != stem else []
+        opening = _comparable(_opening(packed))
+        fields = (title, *names, abstract or "", stem, *others)
+        unseen = [field for field in fields if _comparable(field) not in opening]
+        yield (
+            id_,
+            words.term(title),
+            SEPARATOR.join(map(normaliser(NAME_LANGUAGE).term, names)),
+            SEPARATOR.join(map(words.term, [name, *others])),
+            SEPARATOR.join(filter(None, map(words.term, unseen))),
+        )
+
+
+def _opening(packed: bytes | None) -> str:
+    """It ends with a whole word. A damaged text is for `check` to report."""
+    try:
+        text = texts.unpack(packed or b"", _OPENING_BYTES)
+    except texts.DamagedTextError:
+        return ""
+    return text if len(text) < _OPENING_BYTES // 8 else text.rpartition(" ")[0]
+
+
+def _comparable(text: str) -> str:
+    """Where one such text holds another, it also holds the other's terms."""
+    chunks = f"{plain(unicodedata.normalize('NFC', text))} ".replace(". ", " ").split()
+    return f" {' '.join(chunks)} "
