@@ -3,24 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from keadaemon._errors import ModelError
-from keadaemon._extraction.arrays import Floats, Keys
+from keadaemon._extraction.adoption import Provenance
 from keadaemon._extraction.frequencies import FrequencyTable
 from keadaemon._extraction.scorer import Scorer
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.versions import ANALYSER_VERSION
-
-
-@dataclass(frozen=True, eq=False)
-class Provenance:
-    """The labelled documents behind a model, so that it is never judged on one that it has seen."""
-
-    # Of each document's text and labels together; sorted.
-    fingerprints: Keys = field(default_factory=lambda: np.zeros(0, np.uint64))
-    # What a fold model, trained without that document, scored on it; NaN if none was.
-    scores: Floats = field(default_factory=lambda: np.zeros(0, np.float64))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from keadaemon._errors import ConfigError, ModelError
+from keadaemon._extraction.adoption import Provenance
 from keadaemon._extraction.frequencies import FrequencyTable
-from keadaemon._extraction.model import Model, Provenance
+from keadaemon._extraction.model import Model
 from keadaemon._extraction.model_layout import COMMON, Layout, check_arrays, empty_arrays
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.versions import ANALYSER_VERSION

@@ -7,12 +7,19 @@ from typing import Any
 import numpy as np
 
 from keadaemon._errors import ModelError
+from keadaemon._extraction.adoption import (
+    Provenance,
+    baseline_scores,
+    folds_of,
+    held_out_scores,
+    judge,
+)
 from keadaemon._extraction.analysis import analyser_for
-from keadaemon._extraction.arrays import Floats, Keys, among, find
+from keadaemon._extraction.arrays import among
 from keadaemon._extraction.builtin import builtin_model
 from keadaemon._extraction.frequencies import Frequencies, FrequencyTable
-from keadaemon._extraction.model import Model, Provenance
-from keadaemon._extraction.scorer import Scorer, Stems, TrainingDocument
+from keadaemon._extraction.model import Model
+from keadaemon._extraction.scorer import Scorer, TrainingDocument
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.training_data import (
     Example,
@@ -23,9 +30,6 @@ from keadaemon._extraction.training_data import (
 )
 from keadaemon._extraction.versions import ANALYSER_VERSION
 
-FOLDS = 5
-# With more documents than this, one fold is a large enough test.
-CROSS_VALIDATE_UP_TO = 400
 # Labels cost little without their texts, so more documents lend them than are read.
 MAX_LABEL_SETS = 20_000
 # A document's score is its mean number of matches at these cut-offs, which is steadier than one.
@@ -53,65 +57,6 @@ def _score(scorer: Scorer[Any], labelled: TrainingDocument[Any]) -> float:
     return sum(int(matches[:cutoff].sum()) for cutoff in CUTOFFS) / len(CUTOFFS)
 
 
-def _held_out_scores(
-    base: Scorer[Any],
-    training_set: list[TrainingDocument[Any]],
-    labels: list[frozenset[Stems]],
-    folds: list[int],
-) -> Floats:
-    """What a model trained without each document's fold scores on it; NaN if none was."""
-    scores = np.full(len(folds), np.nan)
-    present = sorted(set(folds[: len(training_set)]))
-    for fold in present if len(training_set) <= CROSS_VALIDATE_UP_TO else present[:1]:
-        try:
-            fold_model = base.fit(
-                [labelled for labelled, f in zip(training_set, folds, strict=False) if f != fold],
-                [stems for stems, f in zip(labels, folds, strict=False) if f != fold],
-            )
-        except ModelError:
-            fold_model = base
-        for n, labelled in enumerate(training_set):
-            if folds[n] == fold:
-                scores[n] = _score(fold_model, labelled)
-    return scores
-
-
-def _baseline_scores(
-    baseline: Model, training_set: list[TrainingDocument[Any]], prints: Keys, new: Floats
-) -> Floats:
-    """The baseline's score where the new model has one. On a document it saw, its fold model's."""
-    scores = np.full(len(new), np.nan)
-    seen = among(baseline.provenance.fingerprints, prints)
-    if seen.any():
-        scores[seen] = baseline.provenance.scores[
-            find(baseline.provenance.fingerprints, prints[seen])[0]
-        ]
-    for n in np.flatnonzero(~seen & ~np.isnan(new)):
-        scores[n] = _score(baseline.scorer, training_set[n])
-    return scores
-
-
-def _judge(
-    model: Model, new: Floats, old: Floats, baseline: Model, outdated: bool
-) -> TrainingResult:
-    both = ~np.isnan(new + old)
-    if not both.any():
-        reason = "No labelled document was unseen by both models, so the newer labels decide."
-        return TrainingResult(model, True, None, None, reason, outdated)
-    score, baseline_score = float(new[both].mean()), float(old[both].mean())
-    adopted = score >= baseline_score - 1e-9
-    documents = f"{both.sum()} held-out document{'s' if both.sum() > 1 else ''}"
-    name = "current" if baseline.trained_on else "built-in"
-    reason = f"It matched {score:.2f} labels a document on {documents}, against the {name} model's "
-    reason += f"{baseline_score:.2f}"
-    if model.settings.rules.always_adopts and not adopted:
-        adopted = True
-        reason += f", but the {model.settings.method} method always takes the newest model"
-    elif not adopted:
-        reason += ", so it was not adopted"
-    return TrainingResult(model, adopted, score, baseline_score, f"{reason}.", outdated)
-
-
 def learn(
     base: Model, current: Model, examples: Sequence[Example], frequencies: Frequencies
 ) -> TrainingResult:
@@ -132,20 +77,35 @@ def learn(
         )
     labels = [label_stems(e.analyser(base.settings), e.labels) for e in examples[:MAX_LABEL_SETS]]
     scorer = base.scorer.fit(training_set, labels)
-    # Examples are ordered by the digest's first bytes, so the fold must come from others.
-    folds = [int.from_bytes(example.digest[-4:]) % FOLDS for example in examples]
-    scores = _held_out_scores(base.scorer, training_set, labels, folds)
 
-    prints = fingerprints(examples)
-    order = prints.argsort()
-    provenance = Provenance(prints[order], scores[order])
-    model = Model(base.settings, scorer, len(examples), provenance=provenance)
-    outdated = not among(provenance.fingerprints, current.provenance.fingerprints).all()
+    def fit(kept: list[int]) -> Scorer[Any]:
+        try:
+            return base.scorer.fit(
+                [training_set[n] for n in kept if n < len(training_set)],
+                [labels[n] for n in kept if n < len(labels)],
+            )
+        except ModelError:
+            return base.scorer
+
+    folds, prints = folds_of(example.digest for example in examples), fingerprints(examples)
+    new = held_out_scores(folds, len(training_set), fit, lambda m, n: _score(m, training_set[n]))
+    model = Model(base.settings, scorer, len(examples), provenance=Provenance.of(prints, new))
+    outdated = not model.provenance.covers(current.provenance)
     # Its label counts and its folds' scores are by other keys, and so cannot be compared.
     outdated |= current.trained_on > 0 and current.analyser != ANALYSER_VERSION
     baseline = base if outdated else current
-    return _judge(
-        model, scores, _baseline_scores(baseline, training_set, prints, scores), baseline, outdated
+    old = baseline_scores(
+        baseline.provenance, prints, new, lambda n: _score(baseline.scorer, training_set[n])
+    )
+    always = f"the {base.settings.method} method always takes the newest model"
+    verdict = judge(
+        new,
+        old,
+        "current" if baseline.trained_on else "built-in",
+        adopt_anyway=always if base.settings.rules.always_adopts else None,
+    )
+    return TrainingResult(
+        model, verdict.adopted, verdict.score, verdict.baseline_score, verdict.reason, outdated
     )
 
 

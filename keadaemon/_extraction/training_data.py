@@ -1,13 +1,11 @@
 """Labelled documents, and their preparation for training."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from hashlib import blake2b
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import groupby
 from typing import Any
 
-import numpy as np
-
+from keadaemon._extraction.adoption import fingerprints_of
 from keadaemon._extraction.analysis import Analyser, analyser_for
 from keadaemon._extraction.arrays import Keys
 from keadaemon._extraction.frequencies import Frequencies, look_up_all
@@ -29,6 +27,10 @@ class Example:
     labels: tuple[str, ...]
     load: Callable[[], str]
     language: str | None = None  # with None, the model's
+    _: KW_ONLY
+    rejected: tuple[str, ...] = ()  # phrases that a reviewer turned down
+    # Its labels come only from a review, so a phrase that is not among them may still be right.
+    is_partial: bool = False
 
     def analyser(self, settings: AnalyserSettings) -> Analyser:
         return analyser_for(settings.in_language(self.language))
@@ -46,9 +48,7 @@ def by_content(examples: Sequence[Example]) -> list[Example]:
 
 
 def fingerprints(examples: Sequence[Example]) -> Keys:
-    contents = (e.digest + "\n".join(e.labels).encode(errors="replace") for e in examples)
-    digests = b"".join(blake2b(content, digest_size=8).digest() for content in contents)
-    return np.frombuffer(digests, "<u8")
+    return fingerprints_of((example.digest, example.labels) for example in examples)
 
 
 def label_stems(analyser: Analyser, labels: Sequence[str]) -> frozenset[Stems]:

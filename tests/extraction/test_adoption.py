@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from keadaemon._extraction import FrequencyTable, builtin_model, learn, training
+from keadaemon._extraction import FrequencyTable, adoption, builtin_model, learn, training
 from tests.extraction.samples import KEA, PLUS, collection, example
 
 GIVEN = [example("the heap, the heap, a stack", "heap")]
@@ -43,7 +43,7 @@ def test_an_earlier_analyser_outdates_only_a_model_that_learnt_from_labels(train
 
 @pytest.mark.parametrize(("limit", "all_held_out"), [(10, True), (9, False)])
 def test_every_fold_is_used_up_to_the_limit_and_not_past_it(monkeypatch, limit, all_held_out):
-    monkeypatch.setattr(training, "CROSS_VALIDATE_UP_TO", limit)
+    monkeypatch.setattr(adoption, "CROSS_VALIDATE_UP_TO", limit)
     base = builtin_model(KEA)
     reason = learn(base, base, collection(10), FrequencyTable()).reason
     assert ("on 10 held-out documents" in reason) is all_held_out

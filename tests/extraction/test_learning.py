@@ -8,13 +8,13 @@ from benchmarks.knowledge import count_background, count_prior, summarise
 from keadaemon._errors import ModelError
 from keadaemon._extraction import (
     Example,
+    adoption,
     analyser_for,
     builtin_model,
     dump_model,
     evaluate,
     learn,
     train_standalone,
-    training,
     training_data,
 )
 from keadaemon._extraction.plus.background import HOLDING
@@ -120,7 +120,7 @@ def test_a_document_that_has_gone_does_not_stop_training():
 @pytest.mark.parametrize(("bound", "value"), [("MAX_TEXTS", 15), ("MAX_CHARACTERS", 10_000)])
 def test_only_so_many_texts_are_read_but_every_label_counts(monkeypatch, bound, value):
     monkeypatch.setattr(training_data, bound, value)
-    monkeypatch.setattr(training, "CROSS_VALIDATE_UP_TO", 5)
+    monkeypatch.setattr(adoption, "CROSS_VALIDATE_UP_TO", 5)
     read = []
     watched = [
         Example(e.digest, e.labels, lambda e=e: read.append(e) or e.load()) for e in EXAMPLES

@@ -2,15 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from keadaemon._extraction.arrays import Floats, Mask
 
-# A document's feature matrix, and which of its rows are labels.
-Sample = tuple[Floats, Mask]
 # The weight of the listwise loss beside the logistic one.
 LISTWISE = 3
+
+
+class Sample(NamedTuple):
+    """One document's candidates, a row each."""
+
+    features: Floats
+    # Whether each row is a label, or the probability that it is.
+    wanted: Mask | Floats
+    # How much each row counts: one with 0 teaches nothing. With None, each counts once.
+    weights: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +72,16 @@ def _forward(layers: list[Floats], inputs: Floats) -> list[Floats]:
 
 def _loss_slope(log_odds: Floats, batch: list[Sample]) -> Floats:
     """Logistic loss keeps scores probabilities; a softmax over each document sharpens its order."""
-    wanted = np.concatenate([labels for _, labels in batch]).astype(np.float32)
-    sizes = np.array([len(labels) for _, labels in batch])
+    sizes = np.array([len(sample.wanted) for sample in batch])
+    weights = np.concatenate(
+        [np.ones(len(s.wanted)) if s.weights is None else s.weights for s in batch],
+        dtype=np.float32,
+    )
+    wanted = weights * np.concatenate([sample.wanted for sample in batch], dtype=np.float32)
     offsets = sizes.cumsum() - sizes
-    odds = np.exp(np.clip(log_odds, -30, 30))
-    shares = np.add.reduceat(wanted, offsets) / np.add.reduceat(odds, offsets)
-    slope = sigmoid(log_odds) - wanted + LISTWISE * (odds * shares.repeat(sizes) - wanted)
+    odds = weights * np.exp(np.clip(log_odds, -30, 30))
+    shares = np.add.reduceat(wanted, offsets) / np.maximum(np.add.reduceat(odds, offsets), 1e-30)
+    slope = weights * sigmoid(log_odds) - wanted + LISTWISE * (odds * shares.repeat(sizes) - wanted)
     return np.asarray(slope / len(batch), np.float32)
 
 
@@ -100,7 +113,7 @@ def train(start: Network, samples: Sequence[Sample], schedule: Schedule) -> Netw
     squares = [np.zeros_like(layer) for layer in layers]
     for step, batch in zip(range(1, schedule.steps + 1), _batches(samples, schedule), strict=False):
         inputs = start.standardise(
-            np.concatenate([features for features, _ in batch], dtype=np.float32)
+            np.concatenate([sample.features for sample in batch], dtype=np.float32)
         )
         rate = schedule.rate * (1 - (step - 1) / schedule.steps)
         for n, gradient in enumerate(_gradients(layers, inputs, batch)):
@@ -113,7 +126,7 @@ def train(start: Network, samples: Sequence[Sample], schedule: Schedule) -> Netw
 
 
 def untrained(samples: Sequence[Sample], widths: tuple[int, int], seed: int) -> Network:
-    features = np.concatenate([features for features, _ in samples], dtype=np.float32)
+    features = np.concatenate([sample.features for sample in samples], dtype=np.float32)
     random = np.random.RandomState(seed)
     layers = []
     for below, above in zip((features.shape[1], *widths), (*widths, 1), strict=True):

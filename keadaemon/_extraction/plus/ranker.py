@@ -40,9 +40,8 @@ def sample_of(
     """A document's own labels are taken out of the counts, or they would give the answer away."""
     own = LabelCounts.count([labelled.labels]) if among_them else None
     matrix = feature_matrix(labelled.featurised, labelled.dfs, labels, own)[:, columns_of(features)]
-    return matrix.astype(np.float16, order="C"), among(
-        labelled.label_keys, labelled.featurised.keys
-    )
+    is_label = among(labelled.label_keys, labelled.featurised.keys)
+    return Sample(matrix.astype(np.float16, order="C"), is_label)
 
 
 def _reasons(effects: dict[str, float]) -> Evidence:
@@ -127,7 +126,7 @@ class Ranker:
             for labelled in training_set
             if len(labelled.featurised.keys)
         ]
-        found = sum(int(is_label.sum()) for _, is_label in samples)
+        found = sum(int(sample.wanted.sum()) for sample in samples)
         rate = FULL_RATE * min(found / LABELS_FOR_FULL_RATE, 1) ** 0.8
         schedule = Schedule(int(STEPS_A_DOCUMENT * len(samples)), rate, PULL, anchored=True)
         return replace(self, network=train(self.network, samples, schedule), labels=counts)
