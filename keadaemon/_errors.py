@@ -21,5 +21,13 @@ class NotFoundError(KeadaemonError):
     """The index holds no such document, folder or model."""
 
 
+class InvalidDecisionError(KeadaemonError):
+    """A reviewer asked for something that cannot be decided."""
+
+
+class ConflictError(KeadaemonError):
+    """A document was reviewed by someone else after the reviewer saw it."""
+
+
 class UnreadableError(KeadaemonError):
     """A file yields no text. The message gives the reason, without the file's name."""

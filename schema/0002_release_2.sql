@@ -98,3 +98,37 @@ CREATE TABLE copies (
 );
 CREATE INDEX copies_by_digest ON copies (digest);
 CREATE INDEX documents_by_digest ON documents (digest);
+
+-- JSON: what was said of a document besides `labels`: subjects, and what a reviewer rejected.
+ALTER TABLE documents ADD COLUMN other_labels TEXT;
+CREATE INDEX documents_with_other_labels ON documents (id) WHERE other_labels IS NOT NULL;
+
+-- The lines of the decisions file, so that searches can read them and a backup holds them.
+CREATE TABLE decisions (
+    review  TEXT NOT NULL, -- names the reviewed document; empty for the whole collection
+    time    TEXT NOT NULL,
+    action  TEXT NOT NULL,
+    kind    TEXT NOT NULL, -- 'phrase' or 'subject'; empty for a move
+    value   TEXT NOT NULL,
+    path    BLOB,          -- where the document's file was, and its size and SHA-256
+    size    INTEGER,
+    digest  BLOB,
+    PRIMARY KEY (review, time, action, value)
+) WITHOUT ROWID;
+CREATE INDEX decisions_by_time ON decisions (time);
+-- JSON: the file's size and times when it was last read, and the lines that made no sense.
+ALTER TABLE state ADD COLUMN decisions_file TEXT NOT NULL DEFAULT '{}';
+
+-- Where each reviewed file was last recorded, and the document that has its decisions now.
+CREATE TABLE reviews (
+    review           TEXT PRIMARY KEY,
+    path             BLOB    NOT NULL,
+    size             INTEGER NOT NULL,
+    digest           BLOB    NOT NULL,
+    document_id      INTEGER,
+    document_path    BLOB, -- that document's file as it was when the two were paired
+    document_digest  BLOB
+) WITHOUT ROWID;
+CREATE INDEX reviews_by_path ON reviews (path);
+CREATE INDEX reviews_by_digest ON reviews (digest);
+CREATE INDEX reviews_by_document ON reviews (document_id);

@@ -232,7 +232,7 @@ def contents(database):
         d.id: (d.path, d.title, d.language) for d in keadaemon.open_index(database).documents()
     }
     with read_snapshot(str(database)) as db:
-        entries = {titles.get(e.id): (e.digest, e.labels) for e in documents.list_all(db)}
+        entries = {titles.get(e.id): (e.digest, e.labelling) for e in documents.list_all(db)}
         table = sha256()
         for keys, counts in StoredFrequencies(db).slices(4):
             table.update(keys.tobytes() + counts.tobytes())

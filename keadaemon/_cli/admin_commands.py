@@ -175,16 +175,20 @@ def check(as_json: bool) -> int:
 @command()
 @click.argument("file", type=click.Path(dir_okay=False, readable=False))
 def backup(file: str) -> None:
-    """Write a consistent copy of the index, even while it is in use.
+    """Write a consistent copy of the index and the decisions, even while it is in use.
 
     \b
     Example:
       keadaemon backup /var/backups/keadaemon.db
     """
-    from keadaemon._store.backup import back_up
+    from keadaemon._store.backup import back_up, back_up_decisions
 
-    back_up(configuration().database, file)
-    output.say(f"Wrote {file}.")
+    database = configuration().database
+    back_up(database, file)
+    decisions = back_up_decisions(database, file)
+    output.say(
+        f"Wrote {file}, and the decisions in {decisions}." if decisions else f"Wrote {file}."
+    )
 
 
 @command()

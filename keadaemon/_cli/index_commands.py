@@ -13,7 +13,7 @@ from keadaemon._cli.options import command, configuration
 from keadaemon._cli.progress import Bar
 from keadaemon._config import Config
 from keadaemon._errors import DatabaseError, KeadaemonError
-from keadaemon._indexing.requests import SCAN, Request
+from keadaemon._indexing.request import SCAN, Request
 from keadaemon._indexing.runner import run_request
 from keadaemon._indexing.scan import disks
 from keadaemon._logs import set_up_logging

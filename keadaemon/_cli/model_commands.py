@@ -111,7 +111,7 @@ def train(folder: str | None, target: str | None, method: str | None, language: 
         raise click.UsageError("FOLDER and --output go together.")
 
     from keadaemon._cli.index_commands import perform
-    from keadaemon._indexing.requests import Request
+    from keadaemon._indexing.request import Request
     from keadaemon._search.status import model_history
 
     perform(config, Request("train", method=method, language=language))
@@ -204,7 +204,7 @@ def models(action: str | None, model_id: int | None, as_json: bool) -> None:
     config = configuration()
     if action:
         from keadaemon._cli.index_commands import perform
-        from keadaemon._indexing.requests import Request
+        from keadaemon._indexing.request import Request
 
         if model_id is None:
             raise click.UsageError("Give the ID of the model to use.")

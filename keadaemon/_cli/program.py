@@ -17,6 +17,7 @@ from keadaemon._errors import KeadaemonError, NotFoundError
 _MODULES = {
     "search_commands": "query phrases phrase show similar",
     "index_commands": "run index forget label reextract",
+    "review_commands": "review",
     "model_commands": "extract train evaluate models",
     "admin_commands": "status errors export check backup completion",
 }

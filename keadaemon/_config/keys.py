@@ -89,6 +89,7 @@ class Web:
     allowed_hosts: tuple[str, ...] = _texts()
     url_prefix: str = _text("")
     title: str = _text("Document library")
+    review_token_file: str | None = _text(None)
 
 
 @frozen

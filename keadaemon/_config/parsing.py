@@ -28,11 +28,13 @@ def read_config(path: str) -> Config:
     def locate(name: str) -> str:
         return os.path.normpath(os.path.join(os.path.dirname(path), os.path.expanduser(name)))
 
+    token_file = config.web.review_token_file
     return replace(
         config,
         source=path,
         folders=tuple(map(locate, config.folders)),
         database=config.database and locate(config.database),
+        web=replace(config.web, review_token_file=token_file and locate(token_file)),
         converters=tuple(
             (extension, (locate(program) if "/" in program else program, *arguments))
             for extension, (program, *arguments) in config.converters

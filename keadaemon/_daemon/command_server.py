@@ -30,7 +30,7 @@ class CommandServer:
                 with translate_errors(self._session.writer.path):
                     receipt = requests.accept(self._session, caller.request)
             except KeadaemonError as error:
-                caller.answer(str(error))
+                caller.answer(error)
             else:
                 self._pending.append(
                     _PendingCommand(caller, receipt, caller.request.kind == "index")
@@ -48,7 +48,7 @@ class CommandServer:
             try:
                 requests.conclude(self._session, command.receipt)
             except KeadaemonError as error:
-                command.caller.answer(str(error))
+                command.caller.answer(error)
             else:
                 command.caller.answer()
 

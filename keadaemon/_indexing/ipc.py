@@ -7,14 +7,16 @@ import socket
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 
-from keadaemon._errors import KeadaemonError
-from keadaemon._indexing.requests import SCAN, Request
+from keadaemon._errors import ConflictError, InvalidDecisionError, KeadaemonError, NotFoundError
+from keadaemon._indexing.request import SCAN, Request
 from keadaemon._processes.waiting import wait_readable
 from keadaemon._store import locks
 
 _POLL_SECONDS = 0.2
 # The longest path of a socket on macOS. Linux allows 107.
 _ADDRESS_BYTES = 103
+# The failures that a caller tells apart.
+_ERRORS = {kind.__name__: kind for kind in (ConflictError, InvalidDecisionError, NotFoundError)}
 
 
 @contextlib.contextmanager
@@ -66,20 +68,26 @@ def _bind_privately(server: socket.socket, path: str) -> None:
         _bind(server, path)
 
 
+def _encoded(request: Request) -> bytes:
+    """Without what is not said, so that a daemon of an earlier release can still read it."""
+    said = {name: value for name, value in asdict(request).items() if value not in (None, ())}
+    return json.dumps(said).encode()
+
+
 def send_to_daemon(database: str, request: Request, waiting: Callable[[], None]) -> bool:
     """True once a daemon has done the work. False if none listens, or it stops midway."""
     with socket.socket(socket.AF_UNIX) as daemon:
         try:
             _connect(daemon, locks.beside(database, ".sock"))
-            daemon.sendall(json.dumps(asdict(request)).encode() + b"\n")
+            daemon.sendall(_encoded(request) + b"\n")
             while not wait_readable(daemon, _POLL_SECONDS):
                 waiting()
             with daemon.makefile("rb") as lines:
                 answer = lines.readline()
         except OSError:
             return False
-    if answer and (error := json.loads(answer)["error"]):
-        raise KeadaemonError(error)
+    if answer and (said := json.loads(answer))["error"]:
+        raise _ERRORS.get(said.get("kind"), KeadaemonError)(said["error"])
     return bool(answer)
 
 
@@ -90,9 +98,10 @@ class Caller:
         self._connection = connection
         self.request = request
 
-    def answer(self, error: str | None = None) -> None:
+    def answer(self, error: KeadaemonError | str | None = None) -> None:
+        said = {"error": error and str(error), "kind": type(error).__name__}
         with contextlib.suppress(OSError):  # the user may have stopped waiting
-            self._connection.sendall(json.dumps({"error": error}).encode() + b"\n")
+            self._connection.sendall(json.dumps(said).encode() + b"\n")
         self.close()
 
     def close(self) -> None:
@@ -130,7 +139,8 @@ class Listener:
                 "the daemon did not understand the request; restart it after an upgrade"
             )
             return None
-        return Caller(connection, replace(request, paths=tuple(request.paths)))
+        decisions = tuple((action, value) for action, value in request.decisions)
+        return Caller(connection, replace(request, paths=tuple(request.paths), decisions=decisions))
 
     def close(self) -> None:
         self.socket.close()

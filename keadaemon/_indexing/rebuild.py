@@ -16,7 +16,7 @@ def prepare(db: Connection, settings: Settings) -> None:
     if settings != stored or is_outdated:
         state.write_settings(db, settings)
         documents.mark_all_stale(db)
-        labels.refresh(db, files.list_all(db), settings)
+        labels.refresh(db, [file.document_id for file in files.list_all(db)], settings)
     active_model.choose(db, settings)
 
 

@@ -4,29 +4,18 @@ import math
 import os
 import time
 from dataclasses import replace
-from typing import Final, Literal
 
 from keadaemon._errors import KeadaemonError, ModelError
 from keadaemon._frozen import frozen
-from keadaemon._indexing import active_model, rebuild
+from keadaemon._indexing import active_model, rebuild, reviews
+from keadaemon._indexing.request import SCAN, Request
 from keadaemon._indexing.scan import roots
 from keadaemon._indexing.scan.sync import sync
 from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.session import IndexSession
 from keadaemon._store import documents, files, folders, models, state, stats
 
-# Scans some paths that are indexed already. The word is the one that release 1 sends.
-SCAN: Final = "look"
-Kind = Literal["index", "look", "forget", "forget-missing", "train", "use", "reextract", "rebuild"]
-
-
-@frozen
-class Request:
-    kind: Kind
-    paths: tuple[str, ...] = ()
-    model_id: int | None = None
-    method: str | None = None
-    language: str | None = None
+_REVIEW_SECONDS = 5
 
 
 @frozen
@@ -55,13 +44,10 @@ def accept(session: IndexSession, request: Request) -> Receipt:
             _train(session, request)
         case "use":
             _use(session, request.model_id)
-        case "reextract":
-            with session.writer.transaction() as db:
-                documents.mark_all_stale(db)
-        case "rebuild":
-            with session.writer.transaction() as db:
-                rebuild.start(db)
-            session.pipeline_version += 1
+        case "reextract" | "rebuild":
+            _reextract(session, recount=request.kind == "rebuild")
+        case "review":
+            _review(session, request)
     if request.kind in ("use", "reextract"):
         session.ranking_version += 1
     return Receipt(request, state.read(session.db).last_ticket, started)
@@ -119,6 +105,27 @@ def _train(session: IndexSession, request: Request) -> None:
         state.write(db, model_held=0, training_asked=state.increase(db, "label_revision"))
 
 
+def _reextract(session: IndexSession, *, recount: bool) -> None:
+    with session.writer.transaction() as db:
+        if recount:
+            rebuild.start(db)
+        else:
+            documents.mark_all_stale(db)
+    session.pipeline_version += recount
+
+
+def _review(session: IndexSession, request: Request) -> None:
+    with session.writer.transaction() as db:
+        reviews.load(db, session.settings)
+    with session.writer.transaction() as db:
+        reviews.decide(db, request, session.settings)
+    if request.changes_blocked:
+        session.ranking_version += 1
+    if request.document_id is not None:
+        session.awaited.add(request.document_id)
+        session.reviewed_at = time.monotonic()
+
+
 def _use(session: IndexSession, model_id: int | None) -> None:
     record = models.record(session.db, model_id)
     if record is None:
@@ -139,6 +146,10 @@ def _use(session: IndexSession, model_id: int | None) -> None:
 
 def fulfilled(session: IndexSession, receipt: Receipt) -> bool:
     """Whether the request's work is done. Other files need not have been read."""
+    if receipt.request.kind == "review":
+        # Decisions are in force already, and the wait is only for the next best phrases.
+        is_late = time.time() - receipt.accepted_at > _REVIEW_SECONDS
+        return is_late or not documents.stale_among(session.db, [receipt.request.document_id or 0])
     backlog = stats.backlog(session.db)
     if not backlog.files:
         return not any(backlog)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from keadaemon._config import Config
 from keadaemon._errors import DatabaseError, KeadaemonError
 from keadaemon._indexing import requests
-from keadaemon._indexing.requests import Request
+from keadaemon._indexing.request import Request
 from keadaemon._indexing.scan.sync import sync
 from keadaemon._indexing.session import IndexSession, open_session
 from keadaemon._store import files, locks, stats
@@ -38,7 +38,12 @@ def run_request(
         return
     with open_session(config, lock) as session, contextlib.ExitStack() as stack:
         receipt = requests.accept(session, request)
-        if any(stats.backlog(session.db)):
+        if request.kind == "review" and not request.changes_blocked:
+            # Training is left for the next `index` or `run`, so that many reviews train once.
+            from keadaemon._indexing.pipeline.loop import rank_awaited
+
+            rank_awaited(session)
+        elif any(stats.backlog(session.db)):
             # Imported late: numpy costs more than a whole start that finds nothing to do.
             from keadaemon._indexing.pipeline.cluster import Cluster
             from keadaemon._processes.pool import WorkerPool

@@ -5,12 +5,13 @@ numpy, so a start that finds nothing changed stays quick.
 """
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from keadaemon._config import Config
 from keadaemon._errors import DatabaseError
-from keadaemon._indexing import read_settings, rebuild
+from keadaemon._indexing import read_settings, rebuild, reviews
 from keadaemon._indexing.scan import timeouts
 from keadaemon._indexing.scan.walk import Exclusions
 from keadaemon._store import folders, locks, state
@@ -32,6 +33,9 @@ class IndexSession:
         self.ranking_version = 0
         # Rises when a pipeline's work under way no longer applies at all.
         self.pipeline_version = 0
+        # Documents that someone waits for. They are ranked ahead of all other work.
+        self.awaited: set[int] = set()
+        self.reviewed_at = -math.inf
         # The roots that a daemon looks after itself.
         self.watched: Sequence[bytes] = ()
         # A daemon watches each folder that a scan goes into.
@@ -55,6 +59,7 @@ class IndexSession:
         with self.writer.transaction() as db:
             rebuild.prepare(db, settings)
             read_settings.adopt(db, config, settings)
+            reviews.load(db, settings)
         self.config, self.settings = config, settings
         self.options = read_settings.read_options(config, settings)
         self.exclusions = Exclusions(config)

@@ -14,8 +14,8 @@ from keadaemon._reading import (
     suggested_converter,
 )
 from keadaemon._settings import Settings
-from keadaemon._store import folders, locks, models, state, stats
-from keadaemon._store.connection import Connection
+from keadaemon._store import decisions_file, folders, locks, models, state, stats
+from keadaemon._store.connection import Connection, database_path
 from keadaemon._store.models import ModelRecord
 from keadaemon._store.reader import read_snapshot
 from keadaemon._store.signature import signature
@@ -90,7 +90,11 @@ def stalled(note: dict[str, Any] | None) -> str | None:
 
 
 def errors(db: Connection) -> list[dict[str, str]]:
-    return [{"path": os.fsdecode(path), "reason": reason} for path, reason in stats.problems(db)]
+    found = [{"path": os.fsdecode(path), "reason": reason} for path, reason in stats.problems(db)]
+    if lines := json.loads(state.read(db).decisions_file).get("faulty"):
+        path = decisions_file.path_for(database_path(db))
+        found.append({"path": path, "reason": decisions_file.describe_faults(lines)})
+    return found
 
 
 def skipped(db: Connection) -> list[dict[str, str]]:

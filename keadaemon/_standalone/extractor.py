@@ -25,8 +25,9 @@ from keadaemon._reading import Content, describe_text
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._standalone.model_source import ModelSource
-from keadaemon._store import documents, state, texts
+from keadaemon._store import decisions, documents, state, texts
 from keadaemon._store.connection import Connection, snapshot, translate_errors
+from keadaemon._store.documents import Labelling
 from keadaemon._store.reader import open_reader
 
 
@@ -59,7 +60,7 @@ class Extractor:
         with translate_errors(self._source.database or ""), snapshot(db):
             stored = state.read_settings(db)
             model = self._reader.model(state.read(db).model_id, stored)
-            blocked = (*stored.blocked_phrases, *settings.blocked_phrases)
+            blocked = (*stored.blocked_phrases, *settings.blocked_phrases, *decisions.blocked(db))
             yield model, self._reader.frequencies, replace(stored, blocked_phrases=blocked)
 
     def from_string(self, text: str, limit: int) -> list[Keyphrase]:
@@ -82,7 +83,7 @@ class Extractor:
                 blocked=settings.blocked_phrases,
             )
         return labels.compose(
-            (), ((each.phrase, each.score) for each in ranked), settings, language
+            Labelling(), ((each.phrase, each.score) for each in ranked), settings, language
         )
 
     def settings(self) -> Settings:
@@ -112,7 +113,7 @@ def explain(db: Connection, document_id: int) -> list[Ranked]:
         reader.frequencies,
         counted=row.stage >= documents.Stage.COUNTED,
         limit=5 * settings.keyphrases,
-        avoid=[[phrase for phrase, _ in row.labels]],
-        blocked=settings.blocked_phrases,
+        avoid=[row.labelling.phrases + row.labelling.rejected],
+        blocked=settings.blocked_phrases + decisions.blocked(db),
         explain=True,
     )[0]

@@ -141,7 +141,9 @@ class UnindexedFiles:
         ):
             sidecar = [*sidecars.get(item.seen.base_path, ()), *sidecars.get(item.seen.path, ())]
             language = detected or self._settings.language
-            if own := labels.combine(sidecar, declared, self._settings, language):
+            if own := labels.combine(
+                labels.Given(sidecar), declared, self._settings, language
+            ).labels:
                 phrases = tuple(phrase for phrase, _ in own)
                 examples.append(Example(digest, phrases, partial(texts.unpack, packed), detected))
         if not examples:

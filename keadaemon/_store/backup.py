@@ -5,7 +5,7 @@ import os
 import sqlite3
 
 from keadaemon._errors import KeadaemonError
-from keadaemon._store import writer
+from keadaemon._store import decisions, decisions_file, migrations, writer
 from keadaemon._store.connection import connect, open_any_format, translate_errors
 
 
@@ -27,6 +27,16 @@ def back_up(database: str, target: str) -> None:
             for suffix in ("", "-journal", "-wal", "-shm"):
                 with contextlib.suppress(OSError):
                     os.unlink(partial + suffix)
+
+
+def back_up_decisions(database: str, target: str) -> str | None:
+    """Puts the decisions file beside a backup, which also holds them. None if there are none."""
+    made = decisions_file.read(database)[0]
+    with contextlib.closing(open_any_format(database)) as db, translate_errors(database):
+        if migrations.version(db) > 1:
+            made = sorted({*made, *decisions.list_all(db)}, key=lambda each: each.time)
+    decisions_file.add_missing(target, made, decisions_file.read(target)[0])
+    return decisions_file.path_for(target) if made else None
 
 
 def _copy(source: sqlite3.Connection, copy: sqlite3.Connection) -> None:

@@ -68,6 +68,11 @@ def connect(path: str, mode: str) -> Connection:
     )
 
 
+def database_path(db: Connection) -> str:
+    sql = "SELECT CAST(file AS BLOB) FROM pragma_database_list WHERE name = 'main'"
+    return os.fsdecode(db.execute(sql).fetchone()[0])
+
+
 def open_any_format(path: str) -> Connection:
     """A connection that can neither create nor change the index, which may be an older one."""
     _require_file(path)

@@ -37,6 +37,22 @@ class Text:
     boilerplate: tuple[Span, ...]
 
 
+class Labelling(NamedTuple):
+    """What people have said that a document is about, and is not about. Subjects are URIs."""
+
+    labels: Labels = ()
+    rejected: tuple[str, ...] = ()
+    # Only a reviewer has judged its phrases, so one that is not among the labels may be right.
+    is_partial: bool = False
+    subjects: tuple[str, ...] = ()
+    accepted_subjects: tuple[str, ...] = ()
+    rejected_subjects: tuple[str, ...] = ()
+
+    @property
+    def phrases(self) -> tuple[str, ...]:
+        return tuple(phrase for phrase, _ in self.labels)
+
+
 class DocumentRow(NamedTuple):
     """A stored document's bookkeeping."""
 
@@ -45,7 +61,7 @@ class DocumentRow(NamedTuple):
     size: int
     stage: Stage
     leaving: bool
-    labels: Labels
+    labelling: Labelling
     declared: tuple[str, ...]
     block: Span | None
     boilerplate: tuple[Span, ...]
@@ -53,9 +69,11 @@ class DocumentRow(NamedTuple):
     counted_language: str
 
 
-_SELECT = """SELECT id, digest, size, stage, leaving, labels, declared, block_start, block_end,
-                    boilerplate, language, counted_language"""
-LABELLED = "labels IS NOT NULL AND NOT leaving"
+_SELECT = """SELECT id, digest, size, stage, leaving, labels, other_labels, declared, block_start,
+                    block_end, boilerplate, language, counted_language"""
+LABELLED = """id IN (SELECT id FROM documents WHERE labels IS NOT NULL
+                     UNION ALL SELECT id FROM documents WHERE other_labels IS NOT NULL)
+              AND NOT leaving"""
 PENDING_DELETE = "leaving"
 UNCOUNTED = "stage = 0 AND NOT leaving"
 # Ranked when its language had at most half as many documents as now, or marked with zero.
@@ -68,15 +86,32 @@ def rows_that_are(condition: str) -> str:
     return f"{tables} WHERE {condition}"
 
 
+def _labelling(labels: str | None, others: str | None) -> Labelling:
+    said = json.loads(others) if others else {}
+    values: dict[str, Any] = {k: v if v is True else tuple(v) for k, v in said.items()}
+    pairs = tuple((phrase, origin) for phrase, origin in json.loads(labels)) if labels else ()
+    return Labelling(pairs, **values)
+
+
+def _labelling_columns(labelling: Labelling) -> dict[str, str | None]:
+    others = {name: value for name, value in labelling._asdict().items() if value}
+    labels = others.pop("labels", None)
+    return {
+        "labels": json.dumps(labels) if labels else None,
+        "other_labels": json.dumps(others) if others else None,
+    }
+
+
 def _document_row(row: tuple[Any, ...]) -> DocumentRow:
-    id_, digest, size, stage, leaving, labels, declared, start, end, boilerplate, *languages = row
+    id_, digest, size, stage, leaving, labels, others = row[:7]
+    declared, start, end, boilerplate, *languages = row[7:]
     return DocumentRow(
         id_,
         digest,
         size,
         Stage(stage),
         bool(leaving),
-        tuple((phrase, origin) for phrase, origin in json.loads(labels)) if labels else (),
+        _labelling(labels, others),
         tuple(json.loads(declared)),
         None if start is None else (start, end),
         tuple(map(tuple, json.loads(boilerplate))) if boilerplate else (),
@@ -98,6 +133,12 @@ def waiting(
     return [_document_row(row) for row in db.execute(sql, (json.dumps(list(skip)), limit))]
 
 
+def stale_among(db: Connection, ids: Collection[int]) -> list[DocumentRow]:
+    sql = f"""{_SELECT} FROM documents WHERE id IN (SELECT value FROM json_each(?))
+              AND ranked_among = 0 AND stage > 0 AND NOT leaving"""
+    return [_document_row(row) for row in db.execute(sql, (json.dumps(list(ids)),))]
+
+
 def any_are(db: Connection, condition: str) -> bool:
     return db.execute(f"SELECT 1 FROM {rows_that_are(condition)}").fetchone() is not None
 
@@ -116,7 +157,12 @@ def new_id(db: Connection) -> int:
 
 
 def add(
-    db: Connection, document_id: int, path: bytes, text: Text, labels: Labels, arrived_at: float
+    db: Connection,
+    document_id: int,
+    path: bytes,
+    text: Text,
+    labelling: Labelling,
+    arrived_at: float,
 ) -> None:
     """Stores a document whose keys the same transaction counts."""
     block_start, block_end = text.block or (None, None)
@@ -133,7 +179,7 @@ def add(
         "block_start": block_start,
         "block_end": block_end,
         "boilerplate": json.dumps(text.boilerplate) if text.boilerplate else None,
-        "labels": json.dumps(labels) if labels else None,
+        **_labelling_columns(labelling),
         "stage": int(Stage.COUNTED),
         "ranked_among": 0,
     }
@@ -162,9 +208,12 @@ def mark_counted(db: Connection, document_id: int, language: str, evident: str |
     db.execute(sql, (language, evident, document_id))
 
 
-def set_labels(db: Connection, document_id: int, labels: Labels) -> None:
-    sql = "UPDATE documents SET labels = ?, ranked_among = 0 WHERE id = ?"
-    db.execute(sql, (json.dumps(labels) if labels else None, document_id))
+def set_labelling(db: Connection, document_id: int, labelling: Labelling) -> None:
+    db.execute(
+        """UPDATE documents SET labels = :labels, other_labels = :other_labels, ranked_among = 0
+           WHERE id = :id""",
+        _labelling_columns(labelling) | {"id": document_id},
+    )
 
 
 def mark_ranked(db: Connection, document_id: int, model_id: int, collection_size: int) -> None:

@@ -22,6 +22,15 @@ def extracted(db: Connection, document_id: int) -> list[tuple[str, float]] | Non
     return db.execute(sql, (document_id,)).fetchall()
 
 
+def extracted_for(db: Connection, phrases: Sequence[str]) -> list[int]:
+    """The documents for which one of these phrases was extracted, in any inflection."""
+    sql = """SELECT document_id FROM keyphrases CROSS JOIN documents ON id = document_id
+             WHERE term = ? AND origin = 'extracted' AND language = ?"""
+    names = db.execute("SELECT DISTINCT language FROM documents WHERE model_id IS NOT NULL")
+    wanted = [(normaliser(name).term(p), name) for (name,) in names for p in phrases]
+    return sorted({id_ for pair in wanted for (id_,) in db.execute(sql, pair)})
+
+
 def replace(db: Connection, lists: Mapping[int, Sequence[Keyphrase]]) -> None:
     """Gives each document its list, in which no two phrases share a term in its language."""
     if not lists:

@@ -22,6 +22,7 @@ class State(NamedTuple):
     trained_revision: int
     training_asked: int
     training_error: str | None
+    decisions_file: str
 
     @property
     def training_due(self) -> bool:

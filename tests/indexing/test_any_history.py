@@ -25,7 +25,7 @@ import keadaemon
 from keadaemon._config import Config
 from keadaemon._extraction import AnalyserSettings, analyser_for
 from keadaemon._indexing import active_model, requests, runner
-from keadaemon._indexing.requests import Request
+from keadaemon._indexing.request import Request
 from keadaemon._indexing.session import open_session
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import consistency, locks, models, state

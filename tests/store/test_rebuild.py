@@ -8,7 +8,7 @@ import pytest
 
 from keadaemon._config import Config
 from keadaemon._indexing import requests
-from keadaemon._indexing.requests import Request
+from keadaemon._indexing.request import Request
 from keadaemon._indexing.session import open_session
 from keadaemon._store import former_indexes, locks
 from keadaemon._store.reader import read_snapshot

@@ -57,7 +57,7 @@ def test_the_daemon_watches_serves_reloads_and_replaces_a_dead_worker(site):
 HAND_OVER = """
 import os, select, threading
 from keadaemon._indexing.ipc import Listener, send_to_daemon
-from keadaemon._indexing.requests import Request
+from keadaemon._indexing.request import Request
 
 def answer():
     select.select([listener.socket], [], [])

@@ -6,12 +6,13 @@ and since the work is still on record, it is simply sent out again.
 
 import time
 
-from keadaemon._indexing import labels
+from keadaemon._indexing import descriptions, labels
 from keadaemon._indexing.load import Failure
 from keadaemon._indexing.pipeline.worker import IndexedTerms, Parsed, Ranking, Recount
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._store import (
+    decisions,
     documents,
     files,
     frequencies,
@@ -21,7 +22,7 @@ from keadaemon._store import (
     state,
 )
 from keadaemon._store.connection import Connection
-from keadaemon._store.documents import DocumentRow, Labels
+from keadaemon._store.documents import DocumentRow, Labelling
 from keadaemon._store.files import File
 from keadaemon._store.frequencies import DocumentKeys
 
@@ -35,6 +36,7 @@ class CommitBatch:
     def __init__(self, db: Connection, settings: Settings) -> None:
         self._db = db
         self._settings = settings
+        self._blocked = decisions.blocked(db)
         self._added_keys: list[DocumentKeys] = []
         self._removed_keys: list[DocumentKeys] = []
         self._added_terms: list[tuple[int, str]] = []
@@ -43,6 +45,7 @@ class CommitBatch:
         self._label_base_paths: set[bytes] = set()
         self._touched: set[int] = set()
         self._retracted: set[int] = set()
+        self._added: set[int] = set()
         self._maybe_parts: set[bytes] = set()
         self._to_parse_again: list[File] = []
         self.unsettled: list[bytes] = []
@@ -120,13 +123,14 @@ class CommitBatch:
                 arrived_at = documents.arrival(self._db, parsed.previous.row.id)
             self._retract(parsed.previous)
         document_id = file.document_id or documents.new_id(self._db)
-        sidecar, language = files.labels_for(self._db, file), parsed.text.language
-        own = labels.combine(sidecar, parsed.text.declared, self._settings, language)
+        given, language = labels.given_for(self._db, file), parsed.text.language
+        own = labels.combine(given, parsed.text.declared, self._settings, language)
         documents.add(self._db, document_id, file.path, parsed.text, own, arrived_at)
         files.mark_read(self._db, file, parsed.digest, document_id)
         self._added_keys.append(DocumentKeys(parsed.keys, language))
         self._touched.add(document_id)
-        if own:
+        self._added.add(document_id)
+        if any(own):
             state.increase(self._db, "label_revision")
         if parsed.ranking:
             self._list(document_id, own, language, parsed.ranking, fresh)
@@ -143,22 +147,21 @@ class CommitBatch:
 
     def ranked(self, sent: DocumentRow, ranking: Ranking, *, fresh: bool) -> None:
         if now := self._current(sent):
-            own = now.labels if now.language == now.counted_language else self._relabel(now)
+            own = now.labelling if now.language == now.counted_language else self._relabel(now)
             self._list(sent.id, own, now.counted_language, ranking, fresh)
 
-    def _relabel(self, row: DocumentRow) -> Labels:
+    def _relabel(self, row: DocumentRow) -> Labelling:
         """Which labels repeat one another depends on the language, which is about to change."""
-        file = files.of_document(self._db, row.id)
-        sidecar = files.labels_for(self._db, file) if file else ()
-        own = labels.combine(sidecar, row.declared, self._settings, row.counted_language)
-        if own != row.labels:
-            documents.set_labels(self._db, row.id, own)
+        given = labels.given_for(self._db, files.of_document(self._db, row.id))
+        own = labels.combine(given, row.declared, self._settings, row.counted_language)
+        if own != row.labelling:
+            documents.set_labelling(self._db, row.id, own)
             state.increase(self._db, "label_revision")
         return own
 
     def _retract(self, indexed: IndexedTerms) -> None:
         document_id = indexed.row.id
-        if (now := documents.find(self._db, document_id)) and now.labels:
+        if (now := documents.find(self._db, document_id)) and any(now.labelling):
             state.increase(self._db, "label_revision")
         documents.remove(self._db, document_id)
         if indexed.keys is not None:
@@ -170,13 +173,15 @@ class CommitBatch:
         self._touched.add(document_id)
 
     def _list(
-        self, document_id: int, own: Labels, language: str, ranking: Ranking, fresh: bool
+        self, document_id: int, own: Labelling, language: str, ranking: Ranking, fresh: bool
     ) -> None:
-        collection_size = ranking.collection_size if fresh and own == ranking.avoided else 0
+        collection_size = ranking.collection_size if fresh and own == ranking.labelling else 0
         documents.mark_ranked(self._db, document_id, ranking.model_id, collection_size)
         if ranking.terms is not None:
             self._added_terms.append((document_id, ranking.terms))
-        self._lists[document_id] = labels.compose(own, ranking.extracted, self._settings, language)
+        self._lists[document_id] = labels.compose(
+            own, ranking.extracted, self._settings, language, self._blocked
+        )
         self._touched.add(document_id)
 
     def finish(self) -> None:
@@ -187,5 +192,6 @@ class CommitBatch:
         frequencies.record(self._db, self._added_keys, self._removed_keys)
         keyphrases.replace(self._db, self._lists)
         labels.refresh_base_paths(self._db, self._label_base_paths, self._settings)
+        descriptions.follow(self._db, self._added | self._retracted, self._settings)
         documents.index_texts(self._db, self._added_terms, self._removed_terms)
         metadata_index.refresh(self._db, self._retracted.union(dict(self._added_terms)))

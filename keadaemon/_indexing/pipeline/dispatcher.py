@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol
 
+from keadaemon._indexing import labels
 from keadaemon._indexing.pipeline import worker
 from keadaemon._indexing.pipeline.tasks import LabelTask, Outcomes, ReadTask, StoredTask, Task
 from keadaemon._indexing.pipeline.worker import ReadJob, Stored
@@ -63,6 +64,11 @@ def _is_slow(file: File) -> bool:
     return not is_quick or file.size > _BATCH_CHARACTERS
 
 
+def context_of(session: IndexSession, session_id: str) -> RankingContext:
+    model_id = state.read(session.db).model_id
+    return RankingContext(session.writer.path, session_id, model_id, session.settings)
+
+
 class Dispatcher:
     def __init__(
         self,
@@ -85,10 +91,7 @@ class Dispatcher:
         self.outcomes = Outcomes(session.settings)
 
     def context(self) -> RankingContext:
-        model_id = state.read(self._db).model_id
-        return RankingContext(
-            self._session.writer.path, self._session_id, model_id, self._session.settings
-        )
+        return context_of(self._session, self._session_id)
 
     def warm_up(self) -> None:
         """Starts the workers, so that the first file to arrive does not wait for them."""
@@ -96,6 +99,7 @@ class Dispatcher:
             self._pool.schedule(partial(worker.rerank, [], self.context()), _LAST, _STORED_SECONDS)
 
     def dispatch(self) -> None:
+        self._send_awaited()
         drained = self._send_files()
         self._send_stored(
             PENDING_DELETE, partial(worker.recompute_terms, settings=self._session.settings)
@@ -184,7 +188,7 @@ class Dispatcher:
             session.options,
             session.settings,
             session.config.limits.memory_mb,
-            sidecar=tuple(files.labels_for(self._db, file)) if rank_now else (),
+            given=labels.given_for(self._db, file if rank_now else None),
             previous=self._stored(row) if row else None,
             context=context if rank_now else None,
         )
@@ -201,6 +205,17 @@ class Dispatcher:
 
     def _stored(self, row: DocumentRow) -> Stored:
         return Stored(row, texts.packed_text(self._db, row.id) or b"")
+
+    def _send_awaited(self) -> None:
+        session = self._session
+        if not session.awaited or documents.any_are(self._db, UNCOUNTED):
+            return
+        rows = documents.stale_among(self._db, session.awaited)
+        session.awaited.clear()
+        for row in rows:
+            call = partial(worker.rerank, [self._stored(row)], self.context())
+            future = self._lane(slow=False).schedule(call, _FIRST, _STORED_SECONDS)
+            self._track(StoredTask(future, STALE, [row], session.ranking_version))
 
     def _send_stored(self, condition: str, job: Callable[[list[Stored]], object]) -> None:
         out = [task for task in self.tasks if isinstance(task, StoredTask)]

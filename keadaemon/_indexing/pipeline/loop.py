@@ -1,14 +1,21 @@
 """Does an index's outstanding work, a bounded step at a time."""
 
 import logging
+import os
 import time
 from collections.abc import Callable
 
 from keadaemon._indexing import rebuild
 from keadaemon._indexing.pipeline.commit import CommitBatch
-from keadaemon._indexing.pipeline.dispatcher import BatchSettings, Dispatcher, RemoteReaders
+from keadaemon._indexing.pipeline.dispatcher import (
+    BatchSettings,
+    Dispatcher,
+    RemoteReaders,
+    context_of,
+)
 from keadaemon._indexing.pipeline.tasks import StoredTask
 from keadaemon._indexing.pipeline.trainer import Trainer
+from keadaemon._indexing.pipeline.worker import Stored, rerank
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import (
@@ -120,6 +127,20 @@ class Pipeline:
         with self._session.writer.transaction():
             self._frequencies.merge_slice()
         return True
+
+
+def rank_awaited(session: IndexSession) -> None:
+    """Ranks the awaited documents in this process, which for one or two is quicker than workers."""
+    rows = documents.stale_among(session.db, session.awaited)
+    if not rows or documents.any_are(session.db, documents.UNCOUNTED):
+        return
+    stored = [Stored(row, texts.packed_text(session.db, row.id) or b"") for row in rows]
+    rankings = rerank(stored, context_of(session, os.urandom(8).hex()))
+    with session.writer.transaction() as db:
+        batch = CommitBatch(db, session.settings)
+        for row, ranking in zip(rows, rankings, strict=True):
+            batch.ranked(row, ranking, fresh=True)
+        batch.finish()
 
 
 def repair_texts(session: IndexSession) -> None:

@@ -27,6 +27,8 @@ _ATTEMPTS = 2
 _LONGEST_SECONDS = 3600
 # A steady trickle of files or labels may put training off for this long, and no longer.
 _PATIENCE_SECONDS = 300
+# A reviewer pauses between documents, so after a decision the delay is this many times as long.
+_REVIEW_DELAYS = 15
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,16 @@ def learn_from_index(
         examples = [
             Example(
                 e.digest,
-                tuple(p for p, _ in e.labels),
+                e.labelling.phrases,
                 partial(_training_text, reader.db, e, context.settings),
                 e.counted_language,
+                rejected=e.labelling.rejected,
+                is_partial=e.labelling.is_partial,
             )
             for e in documents.labelled(reader.db)
+            if e.labelling.labels or e.labelling.rejected
         ]
-        material = sorted((example.digest, example.labels) for example in examples)
+        material = sorted((e.digest, e.labels, e.rejected, e.is_partial) for e in examples)
         source = repr((base_id, signature(context.settings), material))
         source = hashlib.sha256(source.encode()).hexdigest()
         if source == skip_source or not examples:
@@ -118,7 +123,10 @@ class Trainer:
             return
         if now.label_revision != self._revision:
             self._revision, self._changed_at = now.label_revision, clock
-        rested = now.training_asked or clock - self._changed_at >= self._delay
+        rested = now.training_asked or (
+            clock - self._changed_at >= self._delay
+            and clock - self._session.reviewed_at >= _REVIEW_DELAYS * self._delay
+        )
         quiet = rested and not stats.counts_will_change(self._session.db)
         overdue = self._delay > 0 and clock - self._due_since > _PATIENCE_SECONDS
         if quiet or (overdue and not documents.any_are(self._session.db, documents.UNCOUNTED)):

@@ -21,9 +21,9 @@ from keadaemon._language.streams import stream
 from keadaemon._processes.serving import memory_cap
 from keadaemon._reading import Content, ReadOptions, lacks_converter
 from keadaemon._settings import Settings
-from keadaemon._store import texts
+from keadaemon._store import decisions, texts
 from keadaemon._store.connection import snapshot, translate_errors
-from keadaemon._store.documents import DocumentRow, Labels, Span, Stage, Text
+from keadaemon._store.documents import DocumentRow, Labelling, Span, Stage, Text
 from keadaemon._store.files import File
 from keadaemon._store.frequencies import Counts, DocumentKeys
 from keadaemon._store.signature import signature
@@ -58,7 +58,7 @@ class Recount:
 @dataclass(frozen=True)
 class Ranking:
     extracted: list[tuple[str, float]]
-    avoided: Labels
+    labelling: Labelling
     model_id: int
     collection_size: int
     terms: str | None
@@ -72,7 +72,7 @@ class ReadJob:
     options: ReadOptions
     settings: Settings
     memory_mb: int
-    sidecar: tuple[str, ...]
+    given: labels.Given
     previous: Stored | None
     context: RankingContext | None
     data: bytes | None = None
@@ -181,7 +181,7 @@ def _rank_newcomer(
         frequencies: Frequencies = reader_for(context).frequencies
     if previous and previous.keys is not None:
         frequencies = _Without(frequencies, previous.keys)
-    own = labels.combine(job.sidecar, content.declared, job.settings, analysis.language)
+    own = labels.combine(job.given, content.declared, job.settings, analysis.language)
     (extracted,), sizes = _rank(
         context, [analysis], [own], frequencies, {analysis.language}, counted=False
     )
@@ -192,7 +192,7 @@ def _rank_newcomer(
 def _rank(
     context: RankingContext,
     analyses: Iterable[Analysis],
-    avoid: Sequence[Labels],
+    labellings: Sequence[Labelling],
     frequencies: Frequencies,
     languages: set[str],
     *,
@@ -207,8 +207,8 @@ def _rank(
             frequencies,
             counted=counted,
             limit=context.settings.keyphrases + SPARE_PHRASES,
-            avoid=[[phrase for phrase, _ in own] for own in avoid],
-            blocked=context.settings.blocked_phrases,
+            avoid=[own.phrases + own.rejected for own in labellings],
+            blocked=context.settings.blocked_phrases + decisions.blocked(reader.db),
         )
         sizes = {name: frequencies.in_language(name).documents for name in languages}
     return [[(r.phrase, r.score) for r in each] for each in ranked], sizes
@@ -244,14 +244,14 @@ def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking
         _analyse(body, document.row.boilerplate, context.settings, document.row.counted_language)
         for document, body in zip(documents, bodies, strict=True)
     )
-    avoid = [document.row.labels for document in documents]
+    labellings = [document.row.labelling for document in documents]
     with translate_errors(context.database):
         frequencies = reader_for(context).frequencies
     languages = {document.row.counted_language for document in documents}
-    lists, sizes = _rank(context, analyses, avoid, frequencies, languages, counted=True)
+    lists, sizes = _rank(context, analyses, labellings, frequencies, languages, counted=True)
     rankings = []
     for document, body, extracted in zip(documents, bodies, lists, strict=True):
         row, language = document.row, document.row.counted_language
         terms = stream(body, language) if row.stage < Stage.SEARCHABLE else None
-        rankings.append(Ranking(extracted, row.labels, context.model_id, sizes[language], terms))
+        rankings.append(Ranking(extracted, row.labelling, context.model_id, sizes[language], terms))
     return rankings

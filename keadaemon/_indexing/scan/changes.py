@@ -29,6 +29,9 @@ class Changes:
         renamed = (each.path for pair in self.updated for each in pair)
         return {*renamed, *(seen.path for seen in self.added), *(f.path for f in self.removed)}
 
+    def moved_documents(self) -> list[int]:
+        return [f.document_id for f, seen in self.updated if f.document_id and f.path != seen.path]
+
     def label_base_paths(self) -> set[bytes]:
         """The stems whose pairing of labels and documents these changes may alter."""
         base_paths = {file.base_path for file in self.removed if file.format == LABELS}

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from keadaemon._indexing import labels
+from keadaemon._indexing import descriptions, labels
 from keadaemon._indexing.scan import diff, holds, roots
 from keadaemon._indexing.scan.changes import Changes, apply
 from keadaemon._indexing.scan.diff import Hints
@@ -135,4 +135,5 @@ def _record(
                 s for s in changes.label_base_paths() if not files.labels_are_queued(db, s)
             ]
             labels.refresh_base_paths(db, base_paths, session.settings)
+            descriptions.follow(db, changes.moved_documents(), session.settings)
     roots.park_offline_files(session)

@@ -11,6 +11,7 @@ from itertools import islice
 
 from keadaemon._config import Config
 from keadaemon._indexing.scan.timeouts import Progress
+from keadaemon._store.decisions_file import path_for
 from keadaemon._store.files import Stat
 from keadaemon._store.folders import Kind
 
@@ -40,7 +41,9 @@ class Exclusions:
         self.matches_name = name_matcher(config.ignore)
         database = os.fsencode(os.path.realpath(config.database))
         suffixes = (b"", b"-wal", b"-shm", b"-journal", b".lock", b".daemon", b".sock")
-        self.own_files = frozenset(database + suffix for suffix in suffixes)
+        self.own_files = frozenset(
+            [*(database + suffix for suffix in suffixes), os.fsencode(path_for(config.database))]
+        )
 
     def covers(self, path: bytes, root: bytes) -> bool:
         names = os.fsdecode(path[len(root) :]).split("/")
