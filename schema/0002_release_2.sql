@@ -113,6 +113,7 @@ CREATE TABLE decisions (
     path    BLOB,          -- where the document's file was, and its size and SHA-256
     size    INTEGER,
     digest  BLOB,
+    origin  TEXT NOT NULL, -- the origin that the value had in the document's list, if it was there
     PRIMARY KEY (review, time, action, value)
 ) WITHOUT ROWID;
 CREATE INDEX decisions_by_time ON decisions (time);

@@ -66,7 +66,8 @@ def _show_progress(progress: decisions.Progress, blocked: Sequence[str], as_json
         return
     output.say(
         f"Reviewed {progress.reviewed:,} of {output.counted(progress.documents, 'document')}: "
-        f"{progress.accepted:,} accepted and {progress.rejected:,} rejected."
+        f"{progress.accepted:,} suggestions accepted, {progress.rejected:,} rejected, "
+        f"and {progress.added:,} added."
     )
     if blocked:
         output.say(f"Blocked: {'; '.join(blocked)}")

@@ -105,7 +105,13 @@ def _on_document(
         place.size,
         place.digest or b"",
     )
-    return list(_changes(blank, asked, decisions.of_document(db, row.id), row.language))
+    before, term = decisions.of_document(db, row.id), normaliser(row.language).term
+    origins = {("phrase", each): origin for each, origin in keyphrases.origins(db, row.id).items()}
+    origins |= {decisions.identity(d.kind, d.value, term): d.origin for d in before}
+    return [
+        d._replace(origin=origins.get(decisions.identity(d.kind, d.value, term), ""))
+        for d in _changes(blank, asked, before, row.language)
+    ]
 
 
 def _changes(

@@ -24,15 +24,19 @@ class Decision(NamedTuple):
     path: bytes | None = None
     size: int | None = None
     digest: bytes | None = None
+    # The origin that the value had in the document's list. It is empty if a reviewer added it.
+    origin: str = ""
 
 
 class Progress(NamedTuple):
-    """`accepted` and `rejected` count the decisions that stand, on phrases and subjects."""
+    """Of the decisions that stand, `accepted` and `rejected` count those on suggestions, and
+    `added` the phrases and subjects that were in no list."""
 
     documents: int
     reviewed: int
     accepted: int
     rejected: int
+    added: int
 
 
 _COLUMNS = ", ".join(f"decisions.{name}" for name in Decision._fields)
@@ -40,7 +44,7 @@ _OF_DOCUMENTS = "reviews CROSS JOIN decisions USING (review) WHERE action != 'mo
 
 
 def add(db: Connection, decisions: Iterable[Decision]) -> None:
-    db.executemany("INSERT OR IGNORE INTO decisions VALUES (?, ?, ?, ?, ?, ?, ?, ?)", decisions)
+    db.executemany("INSERT OR IGNORE INTO decisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", decisions)
 
 
 def list_all(db: Connection) -> list[Decision]:
@@ -102,10 +106,12 @@ def progress(db: Connection) -> Progress:
     for row in db.execute(sql):
         histories.setdefault(row[:2], []).append(Decision(*row[2:]))
     kept = [standing(made, language) for (_, language), made in histories.items()]
-    actions = [decision.action for each in kept for decision in each]
+    made = [decision for each in kept for decision in each]
+    actions = [each.action for each in made if each.origin in ("extracted", "suggested")]
     return Progress(
         stats.document_count(db),
         sum(map(bool, kept)),
         actions.count("accept"),
         actions.count("reject"),
+        sum(each.action == "accept" and not each.origin for each in made),
     )

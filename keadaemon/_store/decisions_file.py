@@ -77,13 +77,17 @@ def _parse(said: dict[str, Any]) -> Decision:
     if action not in _ON_A_DOCUMENT or not str.encode(review) or not 0 <= size < 2**63:
         raise ValueError(action)
     path, digest = os.fsencode(said["path"]), bytes.fromhex(said["sha256"])
-    return Decision(review, time, action, kind, value, path, size, digest)
+    return Decision(
+        review, time, action, kind, value, path, size, digest, str(said.get("origin", ""))
+    )
 
 
 def _line(decision: Decision) -> bytes:
     said: dict[str, Any] = {"time": decision.time, "action": decision.action}
     if decision.kind:
         said[decision.kind] = decision.value
+    if decision.origin:
+        said["origin"] = decision.origin
     if decision.path is not None and decision.digest is not None:
         said |= {"review": decision.review, "path": os.fsdecode(decision.path)}
         said |= {"size": decision.size, "sha256": decision.digest.hex()}

@@ -22,6 +22,12 @@ def extracted(db: Connection, document_id: int) -> list[tuple[str, float]] | Non
     return db.execute(sql, (document_id,)).fetchall()
 
 
+def origins(db: Connection, document_id: int) -> dict[str, str]:
+    """The origin of each term in a document's list."""
+    sql = "SELECT term, origin FROM keyphrases WHERE document_id = ?"
+    return dict(db.execute(sql, (document_id,)))
+
+
 def extracted_for(db: Connection, phrases: Sequence[str]) -> list[int]:
     """The documents for which one of these phrases was extracted, in any inflection."""
     sql = """SELECT document_id FROM keyphrases CROSS JOIN documents ON id = document_id

@@ -170,7 +170,7 @@ def test_the_daemon_takes_decisions_and_refuses_one_that_is_out_of_date(site):
     site.start()
     site.settle(documents=3)
     config, id_ = config_of(site), site.ids()["p2.txt"]
-    reviews.submit(config, id_, accept=[ADDED], expected=0)
+    reviews.submit(config, id_, accept=[ADDED, subject(2)], expected=0)
     assert site.finds(ADDED) == ["p2.txt"]
     with pytest.raises(ConflictError):
         reviews.submit(config, id_, reject=[ADDED], expected=0)
@@ -180,6 +180,6 @@ def test_the_daemon_takes_decisions_and_refuses_one_that_is_out_of_date(site):
     reviews.submit(config, None, block=[TURNED_DOWN])
     assert site.index.phrase(TURNED_DOWN).documents == 0
     with read_snapshot(str(site.database)) as db:
-        assert decisions.progress(db) == (3, 1, 1, 0)
+        assert decisions.progress(db) == (3, 1, 1, 0, 1)
     reviews.submit(config, None, unblock=[f"{TURNED_DOWN}s"])
     until(lambda: site.index.phrase(TURNED_DOWN).documents >= 2)
