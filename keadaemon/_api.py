@@ -16,6 +16,7 @@ from keadaemon._records import (
     SimilarDocument,
 )
 from keadaemon._search import browsing, lookup, searching, status
+from keadaemon._search.filters import Filters
 from keadaemon._settings import LANGUAGES, METHODS, Settings
 from keadaemon._store import texts
 from keadaemon._store.reader import read_snapshot
@@ -76,17 +77,16 @@ class Index:
         offset: int = 0,
         keyphrases_only: bool = False,
         having: Sequence[str] = (),
+        distinct: bool = False,
     ) -> SearchResults:
         """Ranked documents. `having` are phrases that each must have as keyphrases."""
+        filters = Filters(
+            having=[having] if isinstance(having, str) else having,
+            keyphrases_only=keyphrases_only,
+            distinct=distinct,
+        )
         with read_snapshot(self._path) as db:
-            return searching.search(
-                db,
-                query,
-                _counted(limit),
-                _counted(offset),
-                keyphrases_only=keyphrases_only,
-                having=[having] if isinstance(having, str) else having,
-            )
+            return searching.search(db, query, _counted(limit), _counted(offset), filters)
 
     def phrases(self, text: str = "", limit: int = 20, *, offset: int = 0) -> Page[PhraseCount]:
         """The commonest keyphrases that contain `text`."""

@@ -1,6 +1,7 @@
 """Commands that search and browse."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
@@ -15,6 +16,7 @@ from keadaemon._cli.options import (
 )
 from keadaemon._records import Document, SearchResults
 from keadaemon._search import browsing, searching
+from keadaemon._search.filters import Filters
 from keadaemon._store.connection import Connection
 from keadaemon._store.reader import read_snapshot
 
@@ -32,24 +34,22 @@ _document_argument = click.argument("doc", type=click.Path(readable=False))
     metavar="PHRASE",
     help="Only documents that have this keyphrase. May be repeated.",
 )
+@click.option("--distinct", is_flag=True, help="One result for a set of copies.")
 @json_option
-def query(
-    text: Sequence[str], limit: int, keyphrases_only: bool, having: Sequence[str], as_json: bool
-) -> int:
+def query(text: Sequence[str], limit: int, as_json: bool, **filters: Any) -> int:
     """Find documents, those with TEXT as a keyphrase first.
 
-    Case, accents, hyphens and plurals do not matter. TEXT may hold "quoted phrases", prefix*, OR
-    and -exclusions.
+    Case, accents, hyphens and plurals do not matter. TEXT may hold "quoted phrases", prefix*, OR,
+    NOT, -exclusions, brackets, and the fields title:, author:, year:, language: and file:.
 
     \b
     Examples:
       keadaemon query "cut elimination"
       keadaemon query '"proof net" OR sequent* -linear' --json
+      keadaemon query 'author:Girard year:1985..1995 (logic OR types)'
     """
     with read_snapshot(configuration().database) as db:
-        found = searching.search(
-            db, " ".join(text), limit, keyphrases_only=keyphrases_only, having=having
-        )
+        found = searching.search(db, " ".join(text), limit, 0, Filters(**filters))
     for hit in found.results:
         (output.emit if as_json else output.hit)(hit)
     if not as_json:

@@ -2,6 +2,7 @@
 
 from functools import cache, partial
 
+from keadaemon._language import acronyms
 from keadaemon._language.chunks import ChunkTable
 from keadaemon._language.terms import Normaliser, normaliser, plain
 
@@ -22,4 +23,5 @@ def _table(language: str) -> ChunkTable:
 def stream(text: str, language: str) -> str:
     """The terms, separated by one or more spaces. For worker processes, which have one thread."""
     blocks = _table(language).apply(plain(text))
-    return "".join(bytes(block).translate(None, b"\0").decode() for block in blocks)
+    terms = [bytes(block).translate(None, b"\0").decode() for block in blocks]
+    return "".join([*terms, " ".join(acronyms.markers(acronyms.mistakable(text, language)))])

@@ -16,7 +16,7 @@ from keadaemon._language.letters import APOSTROPHES, fold, word_spans
 from keadaemon._language.stemmers import stemmer
 
 # Raise this whenever a word's term could change: indexes are then rebuilt from stored text.
-_VERSION = 2
+_VERSION = 3
 _LONGEST_WORD = 64
 _CACHED_CHUNKS = 100_000
 

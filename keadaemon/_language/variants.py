@@ -6,6 +6,7 @@ making one real word of another, as "four" would be of "for".
 
 import re
 
+from keadaemon._language.function_words import function_words
 from keadaemon._language.letters import fold
 
 # Parts of words, the American spelling first. ^ and $ are the ends of a word.
@@ -54,6 +55,9 @@ def variants(word: str, language: str) -> list[str]:
     found = [word.translate(_UMLAUTS)]
     if len(plain) > 5:
         found.append(re.sub(r"(?<=[^aeiouq][aou])e(?=[^aeiou]..)", "", plain))
+    # The stemmer leaves the s on PDEs.
+    if re.fullmatch("[^aeiouy]{2,}es?", plain) and plain not in function_words(language):
+        found.append(plain[:-1] if plain.endswith("s") else f"{plain}s")
     if language == "english":
         found += _across_the_atlantic(plain)
     for prefix in filter(plain.startswith, _EACH_PREFIX):

@@ -5,8 +5,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from keadaemon._records import Document, Page, PhraseCount, PhraseReport
+from keadaemon._search.atoms import Atom, parse_atom
 from keadaemon._search.languages import Languages, Scope, commonest_first
-from keadaemon._search.query import Atom, parse_atom, require_short
+from keadaemon._search.query import require_short
 from keadaemon._store import fts, queries, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.languages import counted

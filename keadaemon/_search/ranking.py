@@ -1,14 +1,14 @@
 """Orders the documents that match: by keyphrase, then by keyphrases' words, then by full text."""
 
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import chain, filterfalse, islice
 from typing import NamedTuple
 
 from keadaemon._records import Match
-from keadaemon._search.languages import Scope
+from keadaemon._search.atoms import Atom
+from keadaemon._search.matching import Matches
 from keadaemon._search.query import Query
-from keadaemon._store import fts, languages, queries
+from keadaemon._store import fts
 from keadaemon._store.connection import Connection
 
 # This keeps a word that is in every document quick. Only so many documents of a tier are scored,
@@ -26,45 +26,6 @@ class _Halves(NamedTuple):
 
     together: Scores
     apart: Scores
-
-
-class Matches(NamedTuple):
-    query: Query
-    everything: list[int]  # ascending
-    # Documents that have the query as a keyphrase, with the model's score for it.
-    keyphrase: Scores
-    partial: set[int]
-
-    def has(self, id_: int) -> bool:
-        at = bisect_left(self.everything, id_)
-        return self.everything[at : at + 1] == [id_]
-
-
-def find(
-    db: Connection, query: Query, having: Sequence[str], keyphrases_only: bool, scope: Scope = ()
-) -> Matches:
-    """The documents in `scope` that match `query` and have each of `having` as a keyphrase."""
-    keyphrase: Scores = {}
-    for term in sorted(query.terms):
-        for id_, score in queries.documents_with_term(db, term).items():
-            keyphrase[id_] = max(score, keyphrase.get(id_, 0))
-    listed = {*keyphrase, *fts.matches(db, "keyphrase_index", query.expression)}
-    found = [] if keyphrases_only else fts.matches(db, "text_index", query.expression)
-    if only_listed := listed.difference(found):
-        found = sorted([*found, *only_listed])
-    if scope:
-        found = languages.among(db, found, scope)
-    for term in having:
-        found = sorted(queries.ids_with_term(db, term).intersection(found))
-    if query.excluded:
-        expression = fts.any_of(atom.expression for atom in query.excluded)
-        unwanted = set(fts.matches(db, "keyphrase_index", expression))
-        unwanted.update(fts.matches(db, "text_index", expression))
-        found = list(filterfalse(unwanted.__contains__, found))
-    if scope or having or query.excluded:
-        listed.intersection_update(found)
-    keyphrase = {id_: score for id_, score in keyphrase.items() if id_ in listed}
-    return Matches(query, found, keyphrase, listed.difference(keyphrase))
 
 
 def best(db: Connection, readings: Sequence[Matches], end: int) -> list[tuple[int, Match, float]]:
@@ -114,7 +75,7 @@ def _scores(
     scored = [ids[:_SCORED] for ids in tiers]
     together: Scores = {}
     if query.phrases:
-        together = fts.bm25(db, index, query.phrase_expression, set().union(*scored))
+        together = fts.bm25(db, index, _expression(query.phrases, index), set().union(*scored))
     # Scoring words apart reads each word's whole list, so it is done only if the page shows any.
     rest: set[int] = set()
     for ids, tier in zip(scored, tiers, strict=True):
@@ -124,12 +85,18 @@ def _scores(
         room -= len(tier)
     if not rest or not query.can_be_apart:
         return _Halves(together, {})
-    words = _weighty_words(db, query) if index == "text_index" else query.expression
+    words = _weighty_words(db, query) if index == "text_index" else _expression(query.atoms, index)
     return _Halves(together, fts.bm25(db, index, words, rest))
 
 
-def _newest_unlisted(found: Matches, ids: list[int]) -> Iterator[int]:
-    return (id_ for id_ in reversed(ids) if id_ not in found.keyphrase and id_ not in found.partial)
+def _expression(atoms: Sequence[Atom], index: fts.IndexName) -> str:
+    return fts.any_of(
+        a.expression if index == "text_index" else a.caseless_expression for a in atoms
+    )
+
+
+def _newest_unlisted(found: Matches, ids: set[int]) -> Iterator[int]:
+    return iter(sorted(ids.difference(found.keyphrase, found.partial), reverse=True))
 
 
 def _score_roughly(db: Connection, found: Matches, room: int, scores: _Halves) -> list[int]:
@@ -143,8 +110,8 @@ def _score_roughly(db: Connection, found: Matches, room: int, scores: _Halves) -
         return list(islice(newest, room))
     together: list[int] = []
     if query.phrases and query.can_be_apart:
-        with_phrase = fts.matches(db, "text_index", query.phrase_expression)
-        allowed = filter(found.has, _newest_unlisted(found, with_phrase))
+        with_phrase = fts.matches(db, "text_index", _expression(query.phrases, "text_index"))
+        allowed = _newest_unlisted(found, with_phrase & found.everything)
         together = list(islice(allowed, wanted))
     elif query.phrases:
         together = list(islice(newest, wanted))
@@ -160,12 +127,9 @@ def _score_roughly(db: Connection, found: Matches, room: int, scores: _Halves) -
 
 def _weighty_words(db: Connection, query: Query) -> str:
     """BM25 gives no weight to a word that most documents have, so its list is not worth reading."""
-    clauses = []
-    for clause in query.loose_clauses:
-        rare = [atom for atom in clause if not fts.is_in_most(db, atom.expression)]
-        longest = max(clause, key=lambda atom: len(atom.terms))
-        clauses.append(fts.all_of(atom.expression for atom in rare or [longest]))
-    return fts.any_of(clauses)
+    words = [word for atom in query.atoms for word in atom.words]
+    rare = [atom for atom in words if not fts.is_in_most(db, atom.expression)]
+    return _expression(rare or [max(words, key=lambda atom: len(atom.terms))], "text_index")
 
 
 def _blended(ids: list[int], halves: _Halves, model: Scores) -> Scores:

@@ -6,9 +6,11 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from keadaemon._language import acronyms
 from keadaemon._language.letters import fold, is_mark, is_unspaced, is_within_word, starts_word
 from keadaemon._language.terms import GREEK_NAMES, Normaliser
-from keadaemon._search.query import Atom, Query
+from keadaemon._search.atoms import Atom
+from keadaemon._search.query import Query
 from keadaemon._store import texts
 from keadaemon._store.connection import Connection
 
@@ -193,10 +195,13 @@ class Locator:
                     if term.startswith(atom.prefix or "") or term in atom.completions:
                         best = start + end, atom
                 elif words[depth] == term:
-                    if depth + 1 == len(words) and atom.prefix is None:
-                        best = start + end, atom
-                    else:
+                    if depth + 1 < len(words) or atom.prefix is not None:
                         going_on.append((words, atom))
+                    elif not atom.acronyms or self._has_capitals(text[:end], atom):
+                        best = start + end, atom
             if not (alive := going_on):
                 break
         return best
+
+    def _has_capitals(self, text: str, atom: Atom) -> bool:
+        return set(atom.acronyms).issubset(acronyms.mistakable(text, self._normaliser.language))

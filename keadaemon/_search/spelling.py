@@ -8,7 +8,7 @@ from keadaemon._language.terms import Normaliser
 from keadaemon._store import fts, queries
 from keadaemon._store.connection import Connection
 
-_WORD = re.compile(r"(?<![^\W_])[^\W\d_]{4,}(?![\w*])")
+_WORD = re.compile(r"(?<![^\W_])[^\W\d_]{4,}(?![\w*]|:\S)")
 _SIMILAR_ENOUGH = 0.75
 _MOST_WORDS = 4
 _CHOICES = 3
@@ -22,7 +22,7 @@ def respellings(db: Connection, text: str, normaliser: Normaliser) -> list[str]:
     somewhere, so words that hardly any has come next.
     """
     ids_by_term = {
-        word: fts.count(db, fts.quoted(normaliser.term(word)), up_to=_RARE + 1)
+        word: len(fts.sample(db, fts.quoted(normaliser.term(word)), _RARE + 1))
         for word in dict.fromkeys(_WORD.findall(text))
         if not any(map(is_unspaced, word))
     }

@@ -34,8 +34,13 @@ def paths(db: Connection, ids: Sequence[int]) -> dict[int, tuple[str, ...]]:
     return {id_: tuple(sorted(each)) for id_, each in found.items()}
 
 
+def groups(db: Connection) -> list[list[int]]:
+    """The ids of each set of copies, in ascending order."""
+    sql = "SELECT group_concat(document_id) FROM copies GROUP BY digest"
+    listed = ",".join(f"[{ids}]" for (ids,) in db.execute(sql))
+    return list(map(sorted, json.loads(f"[{listed}]")))
+
+
 def firsts(db: Connection) -> dict[int, int]:
     """For each document that has copies, the lowest id among it and them."""
-    sql = "SELECT json_group_array(document_id) FROM copies GROUP BY digest"
-    groups = (json.loads(ids) for (ids,) in db.execute(sql))
-    return {id_: first for ids in groups for first in [min(ids)] for id_ in ids}
+    return {id_: ids[0] for ids in groups(db) for id_ in ids}

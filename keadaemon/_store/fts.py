@@ -1,4 +1,4 @@
-"""Queries on the two FTS5 indexes. Terms are always quoted, so text is never syntax."""
+"""Queries on the FTS5 indexes. Terms are always quoted, so text is never syntax."""
 
 import json
 from collections.abc import Collection, Iterable
@@ -7,7 +7,7 @@ from typing import Literal
 from keadaemon._store import former_indexes
 from keadaemon._store.connection import Connection
 
-IndexName = Literal["keyphrase_index", "text_index"]
+IndexName = Literal["keyphrase_index", "metadata_index", "text_index"]
 _STRETCH = 100
 
 
@@ -27,6 +27,10 @@ def all_of(expressions: Iterable[str]) -> str:
     return "(" + " AND ".join(expressions) + ")"
 
 
+def in_column(column: str, expression: str) -> str:
+    return f"({column} : {expression})"
+
+
 def _tables(db: Connection, index: IndexName) -> list[tuple[str, str]]:
     """The tables that answer for an index, each with a condition on its rows."""
     former = former_indexes.ids(db) if index == "text_index" else ()
@@ -34,18 +38,30 @@ def _tables(db: Connection, index: IndexName) -> list[tuple[str, str]]:
     return [(index, "1"), *((former_indexes.table(id_), among.format(id_)) for id_ in former)]
 
 
-def matches(db: Connection, index: IndexName, expression: str) -> list[int]:
-    """In ascending order. For a common word, a set of them would take longer than the search."""
-    ids = []
+def matches(
+    db: Connection, index: IndexName, expression: str, among: Collection[int] | None = None
+) -> set[int]:
+    narrowing, values = _narrowing(among)
+    ids: set[int] = set()
     for table, condition in _tables(db, index):
-        sql = f"SELECT json_group_array(rowid) FROM {table} WHERE {table} MATCH ? AND {condition}"
-        ids += json.loads(db.execute(sql, (expression,)).fetchone()[0])
-    return sorted(ids)
+        sql = f"""SELECT json_group_array(rowid) FROM {table}
+                  WHERE {table} MATCH ? AND {narrowing} AND {condition}"""
+        ids.update(json.loads(db.execute(sql, (expression, *values)).fetchone()[0]))
+    return ids
 
 
-def count(db: Connection, expression: str, up_to: int) -> int:
-    sql = "SELECT 1 FROM text_index WHERE text_index MATCH ? LIMIT ?"
-    return len(db.execute(sql, (expression, up_to)).fetchall())
+def _narrowing(among: Collection[int] | None) -> tuple[str, tuple[object, ...]]:
+    if among is None:
+        return "1", ()
+    # The plus keeps FTS5 from running the whole query again for each id.
+    sql = "rowid BETWEEN ? AND ? AND +rowid IN (SELECT value FROM json_each(?))"
+    return sql, (min(among, default=0), max(among, default=0), json.dumps(list(among)))
+
+
+def sample(db: Connection, expression: str, size: int) -> list[int]:
+    """The first few documents whose text matches."""
+    sql = "SELECT rowid FROM text_index WHERE text_index MATCH ? LIMIT ?"
+    return [id_ for (id_,) in db.execute(sql, (expression, size))]
 
 
 def is_in_most(db: Connection, expression: str) -> bool:
@@ -66,11 +82,9 @@ def bm25(
     if not among:
         return {}
     scores: dict[int, float] = {}
-    values = (expression, min(among), max(among), json.dumps(list(among)))
+    narrowing, values = _narrowing(among)
     for table, condition in _tables(db, index):
-        # The plus keeps FTS5 from running the whole query again for each id.
         sql = f"""SELECT rowid, -bm25({table}) FROM {table}
-                  WHERE {table} MATCH ? AND rowid BETWEEN ? AND ?
-                  AND +rowid IN (SELECT value FROM json_each(?)) AND {condition}"""
-        scores.update(db.execute(sql, values))
+                  WHERE {table} MATCH ? AND {narrowing} AND {condition}"""
+        scores.update(db.execute(sql, (expression, *values)))
     return scores

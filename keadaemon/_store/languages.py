@@ -48,6 +48,13 @@ def published(db: Connection) -> list[str]:
     return names[1:]
 
 
+def documents_in(db: Connection, name: str | None) -> set[int]:
+    """The published documents in this language, or in any."""
+    sql = f"""SELECT json_group_array(id) FROM documents INDEXED BY documents_by_language
+              WHERE model_id IS NOT NULL AND language {"=" if name is not None else ">"} ?"""
+    return set(json.loads(db.execute(sql, (name or "",)).fetchone()[0]))
+
+
 def of_documents(db: Connection, ids: Sequence[int]) -> dict[int, str]:
     sql = """SELECT documents.id, language FROM json_each(?) AS wanted
              CROSS JOIN documents ON documents.id = wanted.value"""

@@ -4,10 +4,11 @@ import json
 import os
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
+from keadaemon._language import acronyms
 from keadaemon._language.terms import normaliser, plain
-from keadaemon._store import copies, texts
+from keadaemon._store import copies, fts, texts
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import SEPARATOR
 
@@ -47,6 +48,26 @@ def is_current(db: Connection) -> bool:
     return all(db.execute(sql, entry[:1]).fetchone() == entry for entry in _entries(db, ids))
 
 
+def authors_matching(db: Connection, expression: str) -> list[tuple[int, list[str]]]:
+    """The documents whose authors between them match, each with the terms of every name."""
+    sql = "SELECT rowid, authors FROM metadata_index WHERE metadata_index MATCH ?"
+    rows = db.execute(sql, (fts.in_column("authors", expression),))
+    return [(id_, names.split(SEPARATOR)) for id_, names in rows]
+
+
+def with_initials_apart(name: str) -> str:
+    """J.R. would be taken for an acronym."""
+    return name.replace(".", " ")
+
+
+def _terms(fields: Iterable[str], language: str) -> str:
+    terms = []
+    for field in fields:
+        terms.append(normaliser(language).term(field))
+        terms += acronyms.markers(acronyms.mistakable(field, language))
+    return SEPARATOR.join(filter(None, terms))
+
+
 def _entries(db: Connection, ids: list[int]) -> Iterator[Entry]:
     sql = """SELECT documents.id, documents.path, language, title, authors, abstract,
                     substr(text, 1, ?)
@@ -54,7 +75,7 @@ def _entries(db: Connection, ids: list[int]) -> Iterator[Entry]:
              LEFT JOIN texts ON document_id = documents.id WHERE model_id IS NOT NULL"""
     rows = db.execute(sql, (_OPENING_BYTES, json.dumps(ids)))
     for id_, path, language, title, authors, abstract, packed in rows:
-        words, names = normaliser(language), json.loads(authors) if authors else []
+        names = json.loads(authors) if authors else []
         name = os.path.basename(path).decode(errors="replace")
         stem = _EXTENSION.sub("", name, count=1)
         parted = _CAMEL_HUMP.sub(" ", stem)
@@ -64,10 +85,10 @@ def _entries(db: Connection, ids: list[int]) -> Iterator[Entry]:
         unseen = [field for field in fields if _comparable(field) not in opening]
         yield (
             id_,
-            words.term(title),
-            SEPARATOR.join(map(normaliser(NAME_LANGUAGE).term, names)),
-            SEPARATOR.join(map(words.term, [name, *others])),
-            SEPARATOR.join(filter(None, map(words.term, unseen))),
+            _terms([title], language),
+            SEPARATOR.join(map(normaliser(NAME_LANGUAGE).term, map(with_initials_apart, names))),
+            _terms([name, *others], language),
+            _terms(unseen, language),
         )
 
 

@@ -55,6 +55,19 @@ def latest_ids(db: Connection, limit: int, offset: int) -> list[int]:
     return [id_ for (id_,) in db.execute(sql, (limit, offset))]
 
 
+def ids_of_years(db: Connection, first: int, last: int) -> set[int]:
+    sql = """SELECT json_group_array(id) FROM documents
+             WHERE model_id IS NOT NULL AND year BETWEEN ? AND ?"""
+    return set(json.loads(db.execute(sql, (first, last)).fetchone()[0]))
+
+
+def joined_keyphrases(db: Connection, ids: Collection[int]) -> list[tuple[int, str, str]]:
+    """Each document's id, its language, and its keyphrases as one text."""
+    sql = f"""SELECT id, language, group_concat(phrase, '; ') FROM documents
+              CROSS JOIN keyphrases ON document_id = id WHERE id IN {_IDS} GROUP BY id"""
+    return db.execute(sql, (_json(ids),)).fetchall()
+
+
 def documents_with_term(db: Connection, term: str) -> dict[int, float]:
     """The documents that have `term` as a keyphrase, with its score in each."""
     return dict(db.execute("SELECT document_id, score FROM keyphrases WHERE term = ?", (term,)))

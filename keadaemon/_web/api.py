@@ -27,9 +27,8 @@ def _required_text() -> str:
 @routes.get("/api/search")
 def search() -> Response:
     text, (limit, offset) = _required_text(), guards.window(10)
-    only, having = guards.flag("keyphrases_only"), guards.required_phrases()
     with site().index() as db:
-        found = searching.search(db, text, limit, offset, keyphrases_only=only, having=having)
+        found = searching.search(db, text, limit, offset, guards.filters())
     return as_json(found)
 
 

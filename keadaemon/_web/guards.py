@@ -9,6 +9,7 @@ from flask import abort, request
 from werkzeug.routing import IntegerConverter
 
 from keadaemon._config import Web
+from keadaemon._search.filters import Filters
 
 MAX_PAGE_SIZE = 100
 MAX_OFFSET = 1_000_000
@@ -101,3 +102,12 @@ def required_phrases() -> list[str]:
     if len(phrases) > MAX_NARROWING:
         abort(400, f"with may be given {MAX_NARROWING} times at most")
     return phrases
+
+
+def filters() -> Filters:
+    """What narrows a search, for the page and the API alike."""
+    return Filters(
+        having=required_phrases(),
+        keyphrases_only=flag("keyphrases_only"),
+        distinct=flag("distinct"),
+    )

@@ -142,12 +142,17 @@ def _operation(
 
 
 _ID = {"name": "id", "in": "path", "required": True, "schema": _INTEGER}
+_SYNTAX = (
+    'Words, "phrases", prefix*, OR, NOT, -exclusions, brackets, and the fields title:, author:, '
+    "year:, language: and file:."
+)
 _GETS = {
     "/api/search": _operation(
         "Documents that match a query, best first.",
         _page("Hit", related=_array(_named("PhraseCount")), suggestions=_array(_STRING)),
-        _query("q", _TEXT, 'Words, "phrases", prefix*, OR and -exclusions.', required=True),
+        _query("q", _TEXT, _SYNTAX, required=True),
         _query("keyphrases_only", _FLAG, "Leave out matches in the full text."),
+        _query("distinct", _FLAG, "One result for a set of copies."),
         _query(
             "with",
             _array(_TEXT) | {"maxItems": guards.MAX_NARROWING},

@@ -71,11 +71,11 @@ def home() -> str:
 
 @routes.get("/search")
 def search() -> str:
-    text, having = request.args.get("q", "").strip(), guards.required_phrases()
+    text, filters = request.args.get("q", "").strip(), guards.filters()._replace(distinct=True)
     pager = Pager.requested(_DOCUMENTS)
     with site().index() as db:
-        found = searching.search(db, text, *pager.window, having=having)
-    return render_template("search.html", q=text, having=having, found=found, pager=pager)
+        found = searching.search(db, text, *pager.window, filters)
+    return render_template("search.html", q=text, having=filters.having, found=found, pager=pager)
 
 
 @routes.get("/phrases")

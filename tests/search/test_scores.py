@@ -4,7 +4,7 @@ import pytest
 
 from keadaemon._language.terms import normaliser
 from keadaemon._search import ranking
-from keadaemon._search.query import parse
+from keadaemon._search.syntax import parse
 
 
 def test_the_best_of_each_group_scores_by_its_tier_and_by_having_the_words_together(shelf):

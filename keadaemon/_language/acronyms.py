@@ -1,0 +1,56 @@
+"""Acronyms whose terms are also those of ordinary words: AIDS and aid, or WHO and who.
+
+Each time a text has one in capitals, a marker follows the text's terms in the index. A query that
+has it in capitals asks for the marker too.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from keadaemon._language.function_words import word_classes
+from keadaemon._language.terms import normaliser
+from keadaemon._patterns import lazy_pattern
+
+# A longer word in capitals is more often a heading, or typed with Caps Lock on.
+LONGEST = 5
+
+# Each byte as its kind. A pattern that starts with one literal byte is several times quicker.
+_KINDS = bytes(
+    ord("A" if "A" <= c <= "Z" else c if c in "s." else "a" if "a" <= c <= "z" else " ")
+    if c.isascii()
+    else ord(" " if c in "\xe2\xe3\xef" or c < "\xc3" or "\xe4" <= c <= "\xe9" else "a")
+    for c in map(chr, range(256))
+)
+_CAPITALS = lazy_pattern(r"A(?:[Aas]{0,3}As?|(?:\.A){1,4})(?![Aas])")
+
+
+def _in_capitals(text: str) -> Iterator[bytes]:
+    data = b"  " + text.encode(errors="replace")
+    kinds = data.translate(_KINDS).decode()
+    for match in _CAPITALS.finditer(kinds):
+        start, end = match.span()
+        start -= kinds[start - 1] in "Aas"  # the i of iOS
+        if kinds[start - 1] not in "Aas":
+            yield data[start:end]
+
+
+@lru_cache(20_000)
+def _if_mistakable(written: bytes, language: str) -> str:
+    word = written.decode(errors="replace").replace(".", "").removesuffix("s").lower()
+    if len(word) > LONGEST or not word.isascii():
+        return ""
+    if kind := word_classes(language).get(word):
+        return word if kind in ("verbal", "other") else ""
+    # Other stemmers take off most final vowels, and there SIDA is as often written sida.
+    can_be_stemmed = language == "english" or word.endswith("s")
+    return word if can_be_stemmed and normaliser(language)[word] != word else ""
+
+
+def mistakable(text: str, language: str) -> list[str]:
+    """Each such acronym in `text`, in lower case and in the singular."""
+    return [word for each in _in_capitals(text) if (word := _if_mistakable(each, language))]
+
+
+def markers(acronyms: Iterable[str]) -> list[str]:
+    """No word's term starts like these."""
+    return [f"#{acronym}" for acronym in acronyms]

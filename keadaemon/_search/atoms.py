@@ -1,0 +1,110 @@
+"""The smallest part of a query: a word or a phrase, with the other ways to spell it."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import islice, product
+from typing import NamedTuple
+
+from keadaemon._language import acronyms
+from keadaemon._language.terms import Normaliser
+from keadaemon._language.variants import variants
+from keadaemon._search.usage import Usage
+from keadaemon._store.fts import all_of, any_of, quoted, starting
+
+_MOST_SPELLINGS = 8
+
+
+class Atom(NamedTuple):
+    """Words that must stand together. With a `prefix`, one more must follow: a word that starts
+    with it, or one of its `completions`."""
+
+    terms: str
+    prefix: str | None = None
+    completions: tuple[str, ...] = ()
+    # The class of an unquoted "the", "of" or the like, which is no use in finding documents.
+    stopword_class: str | None = None
+    # What may stand in place of `terms`: "tumour" for "tumor", or "non linear" for "nonlinear".
+    variants: tuple[str, ...] = ()
+    # Those of its words that a document must have in capitals.
+    acronyms: tuple[str, ...] = ()
+    typed: str = ""
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        return (self.terms, *self.variants)
+
+    @property
+    def words(self) -> list["Atom"]:
+        if self.variants or self.acronyms:
+            return [self]
+        last = [] if self.prefix is None else [Atom("", self.prefix, self.completions)]
+        return [*map(Atom, self.terms.split()), *last]
+
+    @property
+    def caseless_expression(self) -> str:
+        """For the index of keyphrases, which has no markers of acronyms."""
+        if self.prefix is None:
+            return any_of(map(quoted, self.spellings)) if self.variants else quoted(self.terms)
+        whole = (quoted(f"{self.terms} {word}") for word in self.completions)
+        return any_of([starting(f"{self.terms} {self.prefix}"), *whole])
+
+    @property
+    def expression(self) -> str:
+        if not self.acronyms:
+            return self.caseless_expression
+        return all_of([self.caseless_expression, *map(quoted, acronyms.markers(self.acronyms))])
+
+
+def _combined(choices: Iterable[Iterable[str]]) -> list[str]:
+    """Some ways to take one of each choice in turn, starting with the first of each."""
+    ways = islice(product(*choices), _MOST_SPELLINGS)
+    return list(dict.fromkeys(" ".join(way).strip() for way in ways))
+
+
+def in_a_row(atoms: Sequence[Atom]) -> Atom:
+    """One atom for all of these, of which only the last may have a prefix."""
+    terms, *others = _combined(atom.spellings for atom in atoms)
+    return Atom(
+        terms,
+        atoms[-1].prefix,
+        atoms[-1].completions,
+        variants=tuple(others) if atoms[-1].prefix is None else (),
+        acronyms=tuple(word for atom in atoms for word in atom.acronyms),
+        typed=" ".join(atom.typed for atom in atoms),
+    )
+
+
+def parse_atom(
+    text: str, is_prefix: bool, normaliser: Normaliser, usage: Usage | None = None
+) -> Atom | None:
+    """`usage` settles what the word alone cannot: where a hyphen may go, and what is an acronym."""
+    text = unicodedata.normalize("NFC", text)
+    words = normaliser.spellings(text)
+    if not words:
+        return None
+    if is_prefix:
+        prefix, completions = normaliser.completions(words[-1][1])
+        terms = " ".join(term for term, _ in words[:-1])
+        return Atom(terms, prefix, tuple(completions), typed=text.rstrip("*"))
+
+    def spellings(term: str, word: str) -> Iterable[str]:
+        others = variants(word, normaliser.language)
+        others += usage.hyphenated(word, normaliser) if usage else []
+        return dict.fromkeys([term, *map(normaliser.term, others)])
+
+    terms, *others = _combined(spellings(*word) for word in words)
+    if len(words) == 2 and (joined := re.sub("[-‐‑–]", "", text)) != text:
+        others += [normaliser.term(joined)] if joined.isalnum() else []
+    # The index keeps these plurals apart from their singulars, so that GPS does not find GP.
+    if re.fullmatch("[A-Z][^AEIOUS]s?", text) and text[1].isupper():
+        others += map(normaliser.term, (text[:2], f"{text[:2]}s"))
+    elif re.fullmatch("[A-Z]{2,}[A-RT-Z]s?", text):
+        others += map(normaliser.term, (text.rstrip("s"), f"{text.rstrip('s')}s"))
+    capitals = acronyms.mistakable(text, normaliser.language)
+    return Atom(
+        terms,
+        variants=tuple(dict.fromkeys(other for other in others if other and other != terms)),
+        acronyms=tuple(w for w in capitals if not usage or usage.is_acronym(w, normaliser)),
+        typed=text,
+    )

@@ -1,0 +1,137 @@
+"""Which documents match a query."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from keadaemon._language import acronyms
+from keadaemon._search import authors
+from keadaemon._search.atoms import Atom
+from keadaemon._search.languages import Scope
+from keadaemon._search.query import Author, Group, InColumn, Node, Query, Years, required
+from keadaemon._store import fts, languages, queries
+from keadaemon._store.connection import Connection
+
+
+class Matches(NamedTuple):
+    """What one reading of a query finds."""
+
+    query: Query
+    scope: Scope
+    everything: set[int]
+    # Documents that have the query as a keyphrase, with the model's score for it.
+    keyphrase: dict[int, float]
+    # The others that have its words among their keyphrases.
+    partial: set[int]
+
+    def within(self, ids: set[int]) -> "Matches":
+        return self._replace(
+            everything=self.everything & ids,
+            keyphrase={id_: score for id_, score in self.keyphrase.items() if id_ in ids},
+            partial=self.partial & ids,
+        )
+
+
+def find(db: Connection, query: Query, scope: Scope) -> Matches:
+    matcher = Matcher(db)
+    everything = matcher.matching(query.tree)
+    if scope:
+        everything = set(languages.among(db, everything, scope))
+    listed = (matcher.in_keyphrases(query.tree) or set()) & everything
+    keyphrase: dict[int, float] = {}
+    for term in sorted(query.terms) if listed else ():
+        for id_, score in queries.documents_with_term(db, term).items():
+            if id_ in listed:
+                keyphrase[id_] = max(score, keyphrase.get(id_, 0))
+    return Matches(query, scope, everything, keyphrase, listed.difference(keyphrase))
+
+
+class Matcher:
+    """Turns the parts of a query into sets of documents, in whatever language."""
+
+    def __init__(self, db: Connection) -> None:
+        self._db = db
+        self._listed: dict[tuple[Atom, ...], set[int]] = {}
+
+    def matching(self, node: Node) -> set[int]:
+        if isinstance(node, Atom):
+            return self._with_every([node])
+        if isinstance(node, InColumn):
+            return self._in_metadata(node.column, node.atom.expression)
+        if isinstance(node, Author):
+            return authors.documents_by(self._db, node.name)
+        if isinstance(node, Years):
+            return queries.ids_of_years(self._db, node.first, node.last)
+        if not isinstance(node, Group):
+            return languages.documents_in(self._db, node.language)
+        if node.needs == "some":
+            return set().union(*map(self.matching, node.parts))
+        atoms, others, unwanted = _sorted_parts(node)
+        sets = [self._with_every(atoms)] if atoms else []
+        sets += map(self.matching, others)
+        found = sets[0] if sets else languages.documents_in(self._db, None)
+        for each in sets[1:]:
+            found &= each
+        for part in unwanted if found else ():
+            found -= self.matching(part)
+        return found
+
+    def in_keyphrases(self, node: Node) -> set[int] | None:
+        """Those whose keyphrases have the words of `node`, or None if it has no plain words."""
+        if isinstance(node, Atom):
+            return self._listing((node,))
+        if not isinstance(node, Group):
+            return None
+        if node.needs == "some":
+            found = [ids for ids in map(self.in_keyphrases, node.parts) if ids is not None]
+            return set().union(*found) if found else None
+        atoms, others, _ = _sorted_parts(node)
+        found = [self._listing(tuple(atoms))] if atoms else []
+        found += [ids for ids in map(self.in_keyphrases, others) if ids is not None]
+        return set.intersection(*found) if found else None
+
+    def _with_every(self, atoms: Sequence[Atom]) -> set[int]:
+        """One search of the full text does nearly all of it. The rest are documents with some
+        atom in a title, name or abstract that their text lacks."""
+        expressions = list(dict.fromkeys(atom.expression for atom in atoms))
+        found = fts.matches(self._db, "text_index", fts.all_of(expressions))
+        found |= self._listing(tuple(atoms))
+        others = self._in_metadata("unseen", fts.any_of(expressions)) - found
+        # The longest are the likeliest to leave nothing to look for.
+        for atom in sorted(set(atoms), key=lambda atom: -len(atom.terms)):
+            lacking = others - self._in_metadata("unseen", atom.expression) if others else others
+            if lacking:
+                lacking -= self._listing((atom,))
+                others -= lacking - fts.matches(self._db, "text_index", atom.expression, lacking)
+        found |= others
+        return found
+
+    def _in_metadata(self, column: str, expression: str) -> set[int]:
+        return fts.matches(self._db, "metadata_index", fts.in_column(column, expression))
+
+    def _listing(self, atoms: tuple[Atom, ...]) -> set[int]:
+        if atoms not in self._listed:
+            expression = fts.all_of(atom.caseless_expression for atom in atoms)
+            found = fts.matches(self._db, "keyphrase_index", expression)
+            if wanted := {word for atom in atoms for word in atom.acronyms}:
+                found = {
+                    id_
+                    for id_, language, phrases in queries.joined_keyphrases(self._db, found)
+                    if wanted.issubset(acronyms.mistakable(phrases, language))
+                }
+            self._listed[atoms] = found
+        return self._listed[atoms]
+
+
+def _sorted_parts(group: Group) -> tuple[list[Atom], list[Node], list[Node]]:
+    """The plain words that it needs, the other things that it needs, and what it excludes."""
+    atoms: list[Atom] = []
+    others: list[Node] = []
+    unwanted: list[Node] = []
+    for part in required(group) if group.needs == "every" else [group]:
+        if isinstance(part, Atom):
+            atoms.append(part)
+        elif isinstance(part, Group) and part.needs == "none":
+            unwanted += part.parts
+        else:
+            others.append(part)
+    return atoms, others, unwanted
