@@ -16,7 +16,16 @@ from keadaemon._indexing.pipeline import worker
 from keadaemon._indexing.pipeline.worker import IndexedTerms, Stored
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._processes.scratch import scratch_folder
-from keadaemon._store import backup, consistency, documents, migrations, state, stats, texts
+from keadaemon._store import (
+    backup,
+    consistency,
+    documents,
+    metadata_index,
+    migrations,
+    state,
+    stats,
+    texts,
+)
 from keadaemon._store.connection import Connection, DamagedError, connect, translate_errors
 from keadaemon._store.frequencies import StoredFrequencies
 from keadaemon._store.signature import signature
@@ -35,7 +44,7 @@ def find_faults(config: Config, progress: Callable[[int, int], None]) -> list[st
         try:
             backup.back_up(config.database, copy)
             with contextlib.closing(connect(copy, "rw")) as db, translate_errors(config.database):
-                migrations.migrate(db)
+                migrations.migrate(db, metadata_index.fill)
                 return consistency.faults(db) or _recount(db, config, scratch.path, progress)
         except DamagedError as error:
             return [str(error)]

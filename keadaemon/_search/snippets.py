@@ -181,6 +181,9 @@ class Locator:
         word = _PLAIN_WORD.match(text, start)
         if word and not self._normaliser[word[0]].startswith(self._firsts):
             return None
+        return self._longest_match_at(text, start)
+
+    def _longest_match_at(self, text: str, start: int) -> tuple[int, Atom] | None:
         text = text[start : start + self._longest_match]
         best = None
         alive = self._atoms

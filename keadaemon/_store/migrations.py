@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from keadaemon._errors import DatabaseError
 
@@ -25,7 +25,10 @@ def version(db: sqlite3.Connection) -> int:
     return int(db.execute("PRAGMA user_version").fetchone()[0])
 
 
-def migrate(db: sqlite3.Connection) -> None:
+def migrate(
+    db: sqlite3.Connection, fill_metadata_index: Callable[[sqlite3.Connection], None]
+) -> None:
+    """Release 1 had no metadata index, and its terms cannot be made in SQL."""
     wanted = scripts()
     current = version(db)
     if current >= len(wanted):
@@ -38,10 +41,8 @@ def migrate(db: sqlite3.Connection) -> None:
         db.execute("BEGIN IMMEDIATE")
         for script in wanted[current:]:
             _apply(db, script)
-        if current == 1:  # Terms cannot be made in SQL.
-            from keadaemon._store import metadata_index
-
-            metadata_index.fill(db)
+        if current == 1:
+            fill_metadata_index(db)
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {len(wanted)}")
         db.commit()

@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterator
 
 from keadaemon._errors import DatabaseError
-from keadaemon._store import locks, migrations
+from keadaemon._store import locks, metadata_index, migrations
 from keadaemon._store.connection import (
     BUSY_SECONDS,
     Connection,
@@ -75,7 +75,7 @@ class Writer:
         try:
             for pragma in _PRAGMAS:
                 db.execute(f"PRAGMA {pragma}")
-            migrations.migrate(db)
+            migrations.migrate(db, metadata_index.fill)
         except BaseException:
             db.close()
             raise

@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from keadaemon._store import frequencies, migrations, state, stats
+from keadaemon._store import frequencies, metadata_index, migrations, state, stats
 from keadaemon._store.frequencies import DocumentKeys, StoredFrequencies
 
 # Few buckets and few tails, so that keys collide in every way; and the extremes of both.
@@ -19,7 +19,7 @@ STEPS = st.one_of(st.frozensets(KEYS), st.integers(0, 9), st.just("merge"))
 
 def empty_index():
     db = sqlite3.connect(":memory:", isolation_level=None)
-    migrations.migrate(db)
+    migrations.migrate(db, metadata_index.fill)
     return db
 
 
