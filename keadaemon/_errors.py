@@ -31,3 +31,7 @@ class ConflictError(KeadaemonError):
 
 class UnreadableError(KeadaemonError):
     """A file yields no text. The message gives the reason, without the file's name."""
+
+
+class VocabularyError(KeadaemonError):
+    """A vocabulary cannot be loaded. The message says where the file is broken."""

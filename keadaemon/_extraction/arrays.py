@@ -1,6 +1,6 @@
 """Array types, and look-ups in sorted arrays."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ Keys = NDArray[np.uint64]
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
+_Integer = TypeVar("_Integer", bound=np.integer[Any])
 
 
 def run_starts(ordered: Integers | Floats) -> Mask:
@@ -18,7 +19,7 @@ def run_starts(ordered: Integers | Floats) -> Mask:
     return starts
 
 
-def distinct(keys: Keys) -> Keys:
+def distinct(keys: NDArray[_Integer]) -> NDArray[_Integer]:
     """Sorted and without repeats; several times as fast as np.unique, which hashes."""
     ordered = np.sort(keys)
     return ordered[run_starts(ordered)]

@@ -1,0 +1,87 @@
+"""How well suggested subjects agree with an indexer's, by the measures that Annif reports."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from keadaemon._errors import ModelError
+from keadaemon._extraction.frequencies import Frequencies
+from keadaemon._extraction.settings import AnalyserSettings
+from keadaemon._subjects.evidence import top
+from keadaemon._subjects.examples import SubjectExample, concepts_of
+from keadaemon._subjects.model import SubjectModel, score_concepts
+from keadaemon._subjects.vocabulary import Vocabulary
+
+CUTOFFS = (1, 3, 5, 10)
+
+
+@dataclass(frozen=True)
+class SubjectCutoff:
+    """Each measure is the mean of its value for each document."""
+
+    suggested: int
+    precision: float
+    recall: float
+    f1: float
+    ndcg: float
+
+
+@dataclass(frozen=True)
+class SubjectEvaluation:
+    documents: int
+    assigned: float  # the mean number of subjects that a document has
+    # How many of all their subjects the vocabulary lacks. They count as missed.
+    unknown: int
+    cutoffs: tuple[SubjectCutoff, ...]
+
+
+def _measures(hits: Sequence[bool], assigned: int, cutoff: int) -> tuple[float, ...]:
+    shown = hits[:cutoff]
+    gain = sum(hit / math.log2(place + 2) for place, hit in enumerate(shown))
+    best = sum(1 / math.log2(place + 2) for place in range(min(assigned, cutoff)))
+    found = sum(shown)
+    return (
+        found / max(len(shown), 1),
+        found / assigned,
+        2 * found / (assigned + len(shown)),
+        gain / best,
+    )
+
+
+def cutoffs_of(
+    documents: Sequence[tuple[Sequence[bool], int]], cutoffs: Sequence[int] = CUTOFFS
+) -> tuple[SubjectCutoff, ...]:
+    """From whether each of a document's suggestions is right, and how many subjects it has."""
+    tables = ([_measures(hits, assigned, k) for hits, assigned in documents] for k in cutoffs)
+    return tuple(
+        SubjectCutoff(k, *map(fmean, zip(*rows, strict=True)))
+        for k, rows in zip(cutoffs, tables, strict=True)
+    )
+
+
+def evaluate_subjects(
+    vocabulary: Vocabulary,
+    model: SubjectModel | None,
+    examples: Sequence[SubjectExample],
+    frequencies: Frequencies,
+    settings: AnalyserSettings,
+    *,
+    counted: bool,
+) -> SubjectEvaluation:
+    """Examples with no subjects are passed over."""
+    documents, unknown = [], 0
+    for example in examples:
+        if not example.subjects:
+            continue
+        text = example.read(vocabulary, settings, frequencies, counted=counted)
+        concepts, scores = score_concepts(model, text)
+        wanted = set(concepts_of(vocabulary, example.subjects))
+        lacking = sum(vocabulary.current(uri) is None for uri in set(example.subjects))
+        hits = [concept in wanted for concept in concepts[top(scores, max(CUTOFFS))].tolist()]
+        documents.append((hits, len(wanted) + lacking))
+        unknown += lacking
+    if not documents:
+        raise ModelError("there are no documents with subjects to evaluate on: add some .tsv files")
+    assigned = fmean(count for _, count in documents)
+    return SubjectEvaluation(len(documents), assigned, unknown, cutoffs_of(documents))

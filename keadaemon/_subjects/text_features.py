@@ -1,0 +1,123 @@
+"""The features that a text and the vocabulary give a concept, and the score that needs no model."""
+
+import numpy as np
+
+from keadaemon._extraction.arrays import Floats, Integers, Mask, run_starts
+from keadaemon._subjects.evidence import Columns, Evidence, Tables, rows_in, word_scores
+from keadaemon._subjects.label_index import ACRONYM, NOT_PREFERRED, SHORTENED
+from keadaemon._subjects.mentions import COLUMNS
+
+
+def _plain(columns: Columns) -> Floats:
+    return columns["phrase_weight"] + 0.25 * columns["word_score"]
+
+
+def plain_scores(evidence: Evidence) -> Floats:
+    """For each of the evidence's concepts: mostly TF×IDF, in which early mentions count more."""
+    concepts = evidence.concepts
+    return _plain(_phrase_features(evidence, concepts) | _word_features(evidence, concepts))
+
+
+def rank_strengths(scores: Floats) -> Floats:
+    """1 for the best score, and less for each place below it."""
+    ranks = np.empty(len(scores))
+    ranks[np.argsort(-scores, kind="stable")] = np.arange(len(scores))
+    return np.where(scores > 0, 1 / (1 + ranks / 5), 0)
+
+
+def text_features(evidence: Evidence, concepts: Integers) -> Columns:
+    """For some concepts, which are in order."""
+    columns = _phrase_features(evidence, concepts) | _word_features(evidence, concepts)
+    plain = _plain(columns)
+    return columns | {
+        "plain": plain / max(plain.max(initial=0), 1e-6),
+        "plain_rank": rank_strengths(plain),
+        "length": np.full(len(concepts), np.log(evidence.length)),
+    }
+
+
+def _phrase_features(evidence: Evidence, concepts: Integers) -> Columns:
+    mentions = evidence.mentions
+    counts, rarities = mentions.column("count"), evidence.mention_rarities
+    totals = ("count", "early", "title", "opening", "whole", "preferred_spelt", "alone", "trusted")
+    columns = {f"log_{name}": np.log1p(mentions.column(name)) for name in totals}
+    columns |= {f"mean_{name}": mentions.column(name) / counts for name in COLUMNS[4:-1]}
+    columns |= {
+        "is_mentioned": counts > 0,
+        "rarity": rarities,
+        "phrase_weight": columns["log_trusted"] * (rarities + 0.1),
+        "first": 1 - np.log(mentions.firsts) / np.log(evidence.length),
+        "spread": (mentions.lasts - mentions.firsts) / evidence.length,
+    }
+    table = np.zeros((len(columns), len(counts) + 1), np.float32)
+    table[:, :-1] = list(columns.values())
+    return dict(zip(columns, table[:, rows_in(mentions.concepts, concepts)], strict=True))
+
+
+def _word_features(evidence: Evidence, concepts: Integers) -> Columns:
+    """Of each concept's label whose words weigh most in the text."""
+    index, found = evidence.index, evidence.found
+    entries, owners = index.concept_entries.gather(concepts)
+    words, word_owners = index.entry_words.gather(entries)
+    rows, starts = rows_in(found.words, words), np.flatnonzero(run_starts(word_owners))
+    sizes, flags = index.entry_words.sizes(entries), index.flags[entries]
+    # A word that is in few labels says more about which concept is meant.
+    spread = np.log(index.word_entries.sizes(words))
+    shares = 1 / (2 + spread)
+    shares /= np.add.reduceat(shares, starts)[word_owners]
+
+    def mean(values: Floats | Mask) -> Floats:
+        return np.add.reduceat(values[rows] * shares, starts)
+
+    def least(values: Floats) -> Floats:
+        return np.minimum.reduceat(values[rows], starts)
+
+    scores = word_scores(found)
+    together = np.bitwise_count(np.bitwise_and.reduceat(found.windows[rows], starts)).sum(axis=1)
+    score = (0.5 * mean(scores) * mean(found.covers) + 0.5 * least(scores)) * sizes**0.2
+    score *= np.where(flags & (SHORTENED | ACRONYM), 0.5, np.where(flags & NOT_PREFERRED, 0.8, 1))
+    latest = np.maximum.reduceat(found.firsts[rows], starts)
+    columns = {
+        "word_score": score,
+        "words_present": mean(np.minimum(found.counts, 1)),
+        "words_covered": mean(found.covers),
+        "least_covered": least(found.covers),
+        "words_contained": mean(found.is_contained),
+        "word_weight": mean(found.weights),
+        "least_word_weight": least(found.weights),
+        "most_word_weight": np.maximum.reduceat(found.weights[rows], starts),
+        "soft_weight": mean(found.soft_weights),
+        "least_soft_weight": least(found.soft_weights * found.covers),
+        "word_rarity": mean(found.rarities),
+        "least_word_count": np.log1p(least(found.counts)),
+        "words_in_title": mean(found.firsts < evidence.title_length),
+        "words_first": np.maximum(1 - np.log(latest) / np.log(evidence.length), 0),
+        "words_together": np.log1p(together),
+        "label_words": np.log(sizes),
+        "label_letters": np.log(np.add.reduceat(index.word_lengths[words], starts, dtype=int)),
+        "label_spread": np.minimum.reduceat(spread, starts),
+        "label_preferred": flags & NOT_PREFERRED == 0,
+        "label_shortened": flags & SHORTENED != 0,
+        "label_acronym": flags & ACRONYM != 0,
+    }
+    order = np.lexsort((-score, owners))
+    best = order[run_starts(owners[order])]
+    table = np.zeros((len(columns), len(concepts)), np.float32)
+    table[:, owners[best]] = np.array(list(columns.values()), np.float32)[:, best]
+    result = dict(zip(columns, table, strict=True))
+    result["labels"] = np.log1p(index.concept_entries.sizes(concepts))
+    result["all_word_scores"] = np.log1p(np.bincount(owners, score**2, len(concepts)))
+    return result
+
+
+def linked(tables: Tables, concepts: Integers, scores: Columns) -> Columns:
+    """How well the concepts that are broader, narrower and related do among the candidates."""
+    columns = {}
+    for link, lists in tables.links.items():
+        others, owners = lists.gather(concepts)
+        rows = rows_in(concepts, others)
+        columns[f"{link}_count"] = np.log1p(lists.sizes(concepts))
+        for name, values in scores.items():
+            totals = np.bincount(owners, np.append(values, 0)[rows], len(concepts))
+            columns[f"{link}_{name}"] = np.sqrt(totals)
+    return columns

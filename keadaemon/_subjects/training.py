@@ -1,0 +1,190 @@
+"""Learning from a collection's subjects, and deciding whether the result should be adopted."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from keadaemon._errors import ModelError
+from keadaemon._extraction import adoption
+from keadaemon._extraction.arrays import Integers, among
+from keadaemon._extraction.frequencies import Frequencies
+from keadaemon._extraction.plus.network import Network, Sample, Schedule, train, untrained
+from keadaemon._extraction.settings import AnalyserSettings
+from keadaemon._subjects.evidence import tables_of, top
+from keadaemon._subjects.examples import SubjectExample, by_content, concepts_of
+from keadaemon._subjects.labelled import LabelledDocument, LabelledDocuments
+from keadaemon._subjects.model import (
+    SubjectModel,
+    Text,
+    as_rows,
+    featurise,
+    identity_of,
+    score_concepts,
+)
+from keadaemon._subjects.text_features import rank_strengths
+from keadaemon._subjects.vocabulary import Vocabulary
+
+# These bound the time and memory of training. More documents vote than teach the network.
+MAX_DOCUMENTS = 20_000
+MAX_TOKENS = 100_000_000
+MAX_TEXTS = 1000
+# How many of a text's concepts count as proposed by it.
+PROPOSED = 100
+WIDTHS = (32, 16)
+# The network starts as this sum of standardised features, so that few labels cannot lead it far.
+STARTING_WEIGHTS = {"plain": 0.5, "phrase_weight": 0.4, "votes_30": 0.4}
+CUTOFFS = (5, 10)
+
+
+@dataclass(frozen=True)
+class SubjectTrainingResult:
+    model: SubjectModel
+    adopted: bool
+    score: float | None
+    baseline_score: float | None
+    reason: str
+    # The current model must not stay: it learnt from a label that has since gone or changed, or
+    # with another vocabulary.
+    current_outdated: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Judged:
+    text: Text
+    subjects: Integers
+    rejected: Integers
+    is_partial: bool
+
+    def is_judged(self, concepts: Integers) -> np.ndarray:
+        said = among(self.subjects, concepts) | among(self.rejected, concepts)
+        return said | (not self.is_partial)
+
+    def as_labelled(self, identity: int) -> LabelledDocument:
+        evidence = self.text.evidence
+        rows = np.sort(top(self.text.plain, PROPOSED))
+        rows = rows[self.is_judged(evidence.concepts[rows])]
+        # A rejected concept was proposed, if only by the votes of other documents.
+        unnamed = np.setdiff1d(self.rejected, evidence.concepts[rows])
+        strengths = np.append(rank_strengths(self.text.plain)[rows], np.full(len(unnamed), 0.5))
+        proposed = np.append(evidence.concepts[rows], unnamed)
+        return LabelledDocument(
+            identity, evidence.profile, self.subjects, proposed, strengths.astype(np.float32)
+        )
+
+    def score(self, model: SubjectModel | None) -> float:
+        """F1; or after a review, how often an accepted subject comes before a rejected one."""
+        concepts, scores = score_concepts(model, self.text)
+        if self.is_partial:
+            by_concept = dict(zip(concepts.tolist(), scores.tolist(), strict=True))
+            good, bad = (
+                np.array([by_concept.get(concept, 0) for concept in side.tolist()])
+                for side in (self.subjects, self.rejected)
+            )
+            margins = np.sign(good[:, None] - bad)
+            return float(margins.mean() + 1) / 2 if margins.size else math.nan
+        hits = among(self.subjects, concepts[top(scores, max(CUTOFFS))])
+        return float(np.mean([2 * hits[:k].sum() / (k + len(self.subjects)) for k in CUTOFFS]))
+
+
+def _starting_network(samples: Sequence[Sample], features: tuple[str, ...]) -> Network:
+    """One unit of each layer carries STARTING_WEIGHTS, and the others are random and faint."""
+    network = untrained(samples, WIDTHS, seed=0)
+    network.first[:, 0] = [*(STARTING_WEIGHTS.get(name, 0) for name in features), 3]
+    network.second[:, 0] = network.second[0] = 0
+    network.output[:] *= 0.1
+    network.second[0, 0] = network.output[0] = 1
+    network.output[-1] = -7
+    return network
+
+
+def _schedule(documents: int) -> Schedule:
+    steps = min(40 + documents, 400)
+    return Schedule(steps, rate=0.01, pull=min(1 + 200 / documents, 20), anchored=True)
+
+
+def _fit(
+    vocabulary: Vocabulary, documents: Sequence[LabelledDocument], texts: Sequence[_Judged]
+) -> SubjectModel | None:
+    """None if no text has a candidate that anyone judged."""
+    if not texts:
+        return None
+    labelled, samples = LabelledDocuments(documents, tables_of(vocabulary)), []
+    for judged in texts:
+        concepts, columns = featurise(judged.text, labelled)
+        features, weights = tuple(columns), judged.is_judged(concepts).astype(np.float32)
+        if weights.any():
+            rows = np.ascontiguousarray(as_rows(columns, features))
+            samples.append(Sample(rows, among(judged.subjects, concepts), weights))
+    if not samples:
+        return None
+    network = train(_starting_network(samples, features), samples, _schedule(len(samples)))
+    return SubjectModel(vocabulary, labelled, features, network, vocabulary.fingerprint)
+
+
+def _prepare(
+    vocabulary: Vocabulary,
+    examples: Sequence[SubjectExample],
+    frequencies: Frequencies,
+    settings: AnalyserSettings,
+) -> tuple[list[LabelledDocument], list[_Judged]]:
+    texts: list[_Judged] = []
+    documents, tokens = [], 0
+    for example in examples[:MAX_DOCUMENTS]:
+        text = example.read(vocabulary, settings, frequencies, counted=True)
+        subjects, rejected = (
+            np.array(concepts_of(vocabulary, uris), np.int32)
+            for uris in (example.subjects, example.rejected)
+        )
+        judged = _Judged(text, subjects, rejected, example.is_partial)
+        documents.append(judged.as_labelled(identity_of(example.digest)))
+        if len(texts) < MAX_TEXTS:
+            texts.append(judged)
+        tokens += text.evidence.length
+        if tokens > MAX_TOKENS:
+            break
+    return documents, texts
+
+
+def learn_subjects(
+    vocabulary: Vocabulary,
+    current: SubjectModel | None,
+    examples: Sequence[SubjectExample],
+    frequencies: Frequencies,
+    settings: AnalyserSettings,
+) -> SubjectTrainingResult:
+    """Train a model, and judge it against `current`, or else against ranking with no model.
+
+    The examples must be among the documents that `frequencies` counts.
+    """
+    examples = by_content(vocabulary, examples)
+    if not examples:
+        raise ModelError("no document is labelled with a subject of the vocabulary: add some")
+    documents, texts = _prepare(vocabulary, examples, frequencies, settings)
+
+    def fit(kept: Sequence[int]) -> SubjectModel | None:
+        own = [documents[n] for n in kept if n < len(documents)]
+        return _fit(vocabulary, own, [texts[n] for n in kept if n < len(texts)])
+
+    model = fit(range(len(documents)))
+    if model is None:
+        raise ModelError("the labelled documents name no concept of the vocabulary: label others")
+    folds = adoption.folds_of(example.digest for example in examples)
+    prints = adoption.fingerprints_of(
+        (e.digest, (*e.subjects, f"{e.is_partial}", *e.rejected)) for e in examples
+    )
+    new = adoption.held_out_scores(folds, len(texts), fit, lambda m, n: texts[n].score(m))
+    model = replace(model, provenance=adoption.Provenance.of(prints, new))
+    outdated = current is not None and not (
+        model.provenance.covers(current.provenance) and current.learnt_with == model.learnt_with
+    )
+    baseline = None if outdated else current
+    seen = baseline.provenance if baseline else adoption.Provenance()
+    old = adoption.baseline_scores(seen, prints, new, lambda n: texts[n].score(baseline))
+    verdict = adoption.judge(
+        new, old, "current" if baseline else "built-in", measure="scored {:.2f}"
+    )
+    return SubjectTrainingResult(
+        model, verdict.adopted, verdict.score, verdict.baseline_score, verdict.reason, outdated
+    )

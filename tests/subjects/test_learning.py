@@ -1,0 +1,160 @@
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from keadaemon._errors import ModelError
+from keadaemon._subjects import (
+    dump_subject_model,
+    evaluate_subjects,
+    learn_subjects,
+    load_subject_model,
+)
+from keadaemon._subjects.labelled import LabelledDocuments
+from keadaemon._subjects.model import featurise
+from tests.subjects.samples import SETTINGS, counted, example, flat, suggested, suggestions, uri
+
+# No text names its field, and every text names "Reports", which no indexer chooses.
+FIELDS = {
+    "Astronomy": (["Comets", "Planets", "Stars"], "orbit telescope night bright distant eclipse"),
+    "Farming": (["Barley", "Sheep", "Tractors"], "field harvest manure fence meadow plough"),
+    "Music": (["Flutes", "Choirs", "Drums"], "melody rhythm concert chord tempo rehearsal"),
+}
+LABELS = ["Reports", *FIELDS, *(topic for topics, _ in FIELDS.values() for topic in topics)]
+VOCABULARY = flat(*LABELS)
+NEW_TEXT = "Reports on comets\n\nThese reports tell of a bright eclipse, seen by telescope."
+
+
+def collection(size):
+    chance, examples = random.Random(1), []
+    for n in range(size):
+        field = list(FIELDS)[n % 3]
+        topics, words = FIELDS[field]
+        topic, filler = chance.choice(topics), ", ".join(chance.sample(words.split(), 4))
+        text = f"Reports on {topic}\n\nThese reports tell of {filler}, and of item{n}."
+        examples.append(example(text, field, topic))
+    return examples
+
+
+EXAMPLES = collection(30)
+FREQUENCIES = counted(EXAMPLES)
+
+
+def learn(examples, current=None, vocabulary=VOCABULARY):
+    return learn_subjects(vocabulary, current, examples, FREQUENCIES, SETTINGS)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return learn(EXAMPLES)
+
+
+def test_a_model_finds_subjects_that_the_text_never_names(result):
+    assert result.adopted
+    assert result.score > result.baseline_score
+    assert "Astronomy" not in suggested(VOCABULARY, NEW_TEXT)
+    found = suggestions(VOCABULARY, NEW_TEXT, result.model, frequencies=FREQUENCIES, explain=True)
+    reasons = {VOCABULARY.label(s.concept): s.reason for s in found[:2]}
+    assert set(reasons) == {"Astronomy", "Comets"}
+    assert reasons["Astronomy"].startswith("The text does not name it. It is a subject of 10 ")
+
+
+@pytest.mark.parametrize("text", ["", "the", "Zebras gallop."])
+def test_a_text_like_no_other_gets_nothing(result, text):
+    assert suggested(VOCABULARY, text, result.model) == []
+
+
+def test_a_documents_own_labels_are_hidden_from_it(result):
+    model, own = result.model, EXAMPLES[0]
+    text = own.read(VOCABULARY, SETTINGS, FREQUENCIES, counted=True)
+    others = [d for d in model.labelled.documents if d.identity != text.identity]
+    assert len(others) == len(EXAMPLES) - 1
+    concepts, hidden = featurise(text, model.labelled)
+    expected, without = featurise(text, LabelledDocuments(others, text.evidence.tables))
+    assert concepts.tolist() == expected.tolist()
+    for name in hidden:
+        np.testing.assert_allclose(hidden[name], without[name], atol=1e-5, err_msg=name)
+
+
+def test_suggestion_hides_them_by_the_digest():
+    odd = example("Reports on sheep\n\nA meadow, a fence and a harvest.", "Drums")
+    model = learn([*EXAMPLES[1::3], odd]).model
+    options = {"frequencies": FREQUENCIES, "limit": 50}
+    assert "Drums" in suggested(VOCABULARY, odd.load(), model, **options)
+    assert "Drums" not in suggested(VOCABULARY, odd.load(), model, digest=odd.digest, **options)
+
+
+def test_order_and_copies_of_the_examples_do_not_matter(result):
+    again = learn([*EXAMPLES[::-1], *EXAMPLES[:5], example("Other.", "Not in the vocabulary")])
+    assert dump_subject_model(again.model) == dump_subject_model(result.model)
+
+
+def test_a_worse_model_is_not_adopted(result):
+    known = result.model.provenance
+    perfect = replace(result.model, provenance=replace(known, scores=np.ones(len(known.scores))))
+    verdict = learn(EXAMPLES, perfect)
+    assert (verdict.adopted, verdict.baseline_score, verdict.current_outdated) == (False, 1, False)
+
+
+def test_a_model_is_outdated_once_a_label_or_the_vocabulary_changes(result):
+    assert learn(EXAMPLES[:4], result.model).current_outdated
+    small = learn(EXAMPLES[:4]).model
+    assert not learn(EXAMPLES[:5], small).current_outdated
+    edited = flat("Acorns", *LABELS)
+    moved = load_subject_model(dump_subject_model(small), edited)
+    assert learn(EXAMPLES[:4], moved, edited).current_outdated
+
+
+def test_a_saved_model_ranks_alike_even_with_an_edited_vocabulary(result):
+    data = dump_subject_model(result.model)
+    expected = suggestions(VOCABULARY, NEW_TEXT, result.model)
+    assert suggestions(VOCABULARY, NEW_TEXT, load_subject_model(data, VOCABULARY)) == expected
+    edited = flat("Acorns", "Aardvarks", *(label for label in LABELS if label != "Comets"))
+    found = suggested(edited, NEW_TEXT, load_subject_model(data, edited), frequencies=FREQUENCIES)
+    assert found[0] == "Astronomy"
+
+
+def test_a_damaged_model_is_refused(result):
+    data = dump_subject_model(result.model)
+    for damaged in (b"", data[:-8], data[:-100] + bytes(100), data.replace(b"model ", b"model9")):
+        with pytest.raises(ModelError, match="train it again"):
+            load_subject_model(damaged, VOCABULARY)
+
+
+def test_a_review_counts_against_only_what_was_rejected():
+    def after(**review):
+        reviewed = [
+            example(f"{NEW_TEXT} It is item{n}.", "Music", is_partial=True, **review)
+            for n in range(8)
+        ]
+        model = learn([*reviewed, *EXAMPLES[1:9:3], *EXAMPLES[2:9:3]]).model
+        comets = np.array([VOCABULARY.find(uri("Comets"))])
+        found = suggestions(VOCABULARY, NEW_TEXT, model, frequencies=FREQUENCIES, limit=50)
+        proposed = model.labelled.totals(comets, None)[0][1, 0]
+        return proposed, next(s.score for s in found if s.uri == uri("Comets"))
+
+    unjudged, rejected = after(), after(rejected=["Comets"])
+    assert (unjudged[0], rejected[0]) == (0, 8)
+    assert rejected[1] < unjudged[1] / 2
+
+
+def test_labels_that_the_vocabulary_lacks_teach_nothing():
+    with pytest.raises(ModelError, match="no document is labelled"):
+        learn([example("Reports on comets", "Not in the vocabulary")])
+
+
+def test_evaluation_averages_each_measure_over_the_documents():
+    examples = [
+        example("Comets, comets and comets, and later stars.", "Stars", "Music", "Unknown"),
+        example("Nothing here.", "Sheep"),
+        example("Comets with no subjects."),
+    ]
+    found = evaluate_subjects(VOCABULARY, None, examples, counted([]), SETTINGS, counted=False)
+    assert (found.documents, found.assigned, found.unknown) == (2, 2, 1)
+    first, five = found.cutoffs[0], found.cutoffs[2]
+    assert (first.suggested, first.f1, five.suggested) == (1, 0, 5)
+    ndcg = 1 / math.log2(3) / (1 + 1 / math.log2(3) + 1 / 2)
+    expected = [1 / 2 / 2, 1 / 3 / 2, 2 / 5 / 2, ndcg / 2]
+    assert [five.precision, five.recall, five.f1, five.ndcg] == pytest.approx(expected)
