@@ -10,11 +10,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from keadaemon._extraction.arrays import Floats, Keys, among, find
+from keadaemon._extraction.arrays import Floats, Keys, Mask, among, find
 
 FOLDS = 5
 # With more documents than this, one fold is a large enough test.
 CROSS_VALIDATE_UP_TO = 400
+MATCHED = "matched {:.2f} labels a document"
+RANKED = "ranked {:.2f} labels a document well"
 
 M = TypeVar("M")
 
@@ -58,6 +60,17 @@ def folds_of(digests: Iterable[bytes]) -> list[int]:
     return [int.from_bytes(digest[-4:]) % FOLDS for digest in digests]
 
 
+def accepted_above_rejected(is_accepted: Mask) -> float:
+    """The score on a partly labelled document, from its judged items in the model's order.
+
+    It is how many accepted items stand above a rejected one, as a mean over those. A document that
+    lacks either kind cannot tell two models apart.
+    """
+    if is_accepted.all() or not is_accepted.any():
+        return np.nan
+    return float(is_accepted.cumsum()[~is_accepted].mean())
+
+
 def held_out_scores(
     folds: Sequence[int],
     prepared: int,
@@ -97,13 +110,13 @@ def judge(
     old: Floats,
     baseline_name: str,
     *,
-    measure: str = "matched {:.2f} labels a document",
+    measure: str = MATCHED,
     adopt_anyway: str | None = None,
 ) -> Verdict:
     """Adopt the new model unless it is worse. `adopt_anyway` is a reason to adopt it even then."""
     both = ~np.isnan(new + old)
     if not both.any():
-        reason = "No labelled document was unseen by both models, so the newer labels decide."
+        reason = "No labelled document could tell the two models apart, so the newer labels decide."
         return Verdict(True, None, None, reason)
     score, baseline_score = float(new[both].mean()), float(old[both].mean())
     adopted = score >= baseline_score - 1e-9

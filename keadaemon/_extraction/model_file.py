@@ -50,7 +50,8 @@ def _checksum(array: NDArray[Any]) -> int:
 
 def dump_model(model: Model, base: Model | None = None) -> bytes:
     """Arrays that equal those of `base` are left out, and `base` is then needed for loading."""
-    arrays = _arrays(model)
+    optional = _parts(model.settings).OPTIONAL
+    arrays = {name: a for name, a in _arrays(model).items() if a.size or name not in optional}
     shared = _arrays(base) if base else {}
     inherited = {
         name: _checksum(array)
@@ -148,6 +149,9 @@ def _read(data: bytes, base: Model | None) -> Model:
         arrays = _inherit(header["inherited"], base)
         if header["version"] < 2:
             arrays |= empty_arrays(_parts(settings).ADDED_IN_VERSION_2)
+        for name, empty in empty_arrays(_parts(settings).OPTIONAL).items():
+            if f"{name}.npy" not in archive.namelist():
+                arrays.setdefault(name, empty)
         for name in sorted(layout.keys() - arrays.keys()):
             arrays[name] = _array(archive, name, layout[name][0])
     check_arrays(arrays, layout, len(header["features"]))

@@ -1,11 +1,13 @@
 """What a method must do, so that ranking, learning and evaluation serve both alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, Protocol, Self, TypeVar
 
+import numpy as np
+
 from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Keys
+from keadaemon._extraction.arrays import Keys, Mask, among
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.frequencies import DocumentFrequencies
 
@@ -39,6 +41,22 @@ class TrainingDocument(Generic[S]):
     dfs: DocumentFrequencies
     labels: frozenset[Stems]
     label_keys: Keys
+    rejected_keys: Keys = field(default_factory=lambda: np.zeros(0, np.uint64))
+    # A phrase that is neither a label nor rejected may still be right.
+    is_partial: bool = False
+
+    @property
+    def is_label(self) -> Mask:
+        return among(self.label_keys, self.featurised.keys)
+
+    @property
+    def is_rejected(self) -> Mask:
+        return among(self.rejected_keys, self.featurised.keys)
+
+    @property
+    def is_judged(self) -> Mask:
+        """The rows that somebody named, as right or as wrong."""
+        return self.is_label | self.is_rejected
 
 
 class Scorer(Protocol[S]):
@@ -68,9 +86,16 @@ class Scorer(Protocol[S]):
     ) -> list[Evidence]: ...
 
     def fit(
-        self, training_set: Sequence[TrainingDocument[S]], labels: Sequence[frozenset[Stems]]
+        self,
+        training_set: Sequence[TrainingDocument[S]],
+        labels: Sequence[frozenset[Stems]],
+        accepted: Sequence[frozenset[Stems]] = (),
     ) -> Self:
-        """Learn, starting from this scorer. `labels` are the training set's and any others'."""
+        """Learn, starting from this scorer.
+
+        `labels` are those of the fully labelled documents, in the training set or not, and
+        `accepted` those of the partly labelled ones.
+        """
         ...
 
 

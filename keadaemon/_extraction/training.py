@@ -8,7 +8,10 @@ import numpy as np
 
 from keadaemon._errors import ModelError
 from keadaemon._extraction.adoption import (
+    MATCHED,
+    RANKED,
     Provenance,
+    accepted_above_rejected,
     baseline_scores,
     folds_of,
     held_out_scores,
@@ -25,8 +28,9 @@ from keadaemon._extraction.training_data import (
     Example,
     by_content,
     fingerprints,
-    label_stems,
     prepare,
+    rejections_first,
+    standing_labels,
 )
 from keadaemon._extraction.versions import ANALYSER_VERSION
 
@@ -49,7 +53,19 @@ class TrainingResult:
     current_outdated: bool
 
 
+def _score_by_judged(scorer: Scorer[Any], labelled: TrainingDocument[Any]) -> float:
+    """Counting matches would hold it against a model that it finds phrases which nobody judged."""
+    is_label, is_judged = labelled.is_label, labelled.is_judged
+    unjudged = np.sort(labelled.featurised.keys[~is_judged])
+    chosen = scorer.choose(labelled.featurised, labelled.dfs, int(is_judged.sum()), unjudged)
+    rows = [row for row, _ in chosen]
+    rows += sorted(set(np.flatnonzero(is_judged).tolist()) - set(rows))
+    return accepted_above_rejected(is_label[rows])
+
+
 def _score(scorer: Scorer[Any], labelled: TrainingDocument[Any]) -> float:
+    if labelled.is_partial:
+        return _score_by_judged(scorer, labelled)
     rows = [
         row for row, _ in scorer.choose(labelled.featurised, labelled.dfs, max(CUTOFFS), NOTHING)
     ]
@@ -64,31 +80,35 @@ def learn(
 
     The examples must be among the documents that `frequencies` counts.
     """
-    examples = by_content(examples)
+    examples = rejections_first(by_content(examples))
     if not examples:
         raise ModelError("there are no labelled documents to learn from: add some .key files")
     training_set = prepare(base, examples, frequencies)
-    if not any(
-        among(labelled.label_keys, labelled.featurised.keys).any() for labelled in training_set
-    ):
+    if not any(labelled.is_judged.any() for labelled in training_set):
         raise ModelError(
             "no label occurs in its document's text as a candidate phrase: "
             "label documents with phrases that they use"
         )
-    labels = [label_stems(e.analyser(base.settings), e.labels) for e in examples[:MAX_LABEL_SETS]]
-    scorer = base.scorer.fit(training_set, labels)
+    labels = [standing_labels(example, base.settings) for example in examples[:MAX_LABEL_SETS]]
 
-    def fit(kept: list[int]) -> Scorer[Any]:
+    def fit(kept: Sequence[int]) -> Scorer[Any]:
+        return base.scorer.fit(
+            [training_set[n] for n in kept if n < len(training_set)],
+            [labels[n] for n in kept if n < len(labels) and not examples[n].is_partial],
+            [labels[n] for n in kept if n < len(labels) and examples[n].is_partial],
+        )
+
+    def fit_fold(kept: Sequence[int]) -> Scorer[Any]:
         try:
-            return base.scorer.fit(
-                [training_set[n] for n in kept if n < len(training_set)],
-                [labels[n] for n in kept if n < len(labels)],
-            )
+            return fit(kept)
         except ModelError:
             return base.scorer
 
+    scorer = fit(range(len(examples)))
     folds, prints = folds_of(example.digest for example in examples), fingerprints(examples)
-    new = held_out_scores(folds, len(training_set), fit, lambda m, n: _score(m, training_set[n]))
+    new = held_out_scores(
+        folds, len(training_set), fit_fold, lambda m, n: _score(m, training_set[n])
+    )
     model = Model(base.settings, scorer, len(examples), provenance=Provenance.of(prints, new))
     outdated = not model.provenance.covers(current.provenance)
     # Its label counts and its folds' scores are by other keys, and so cannot be compared.
@@ -102,6 +122,7 @@ def learn(
         new,
         old,
         "current" if baseline.trained_on else "built-in",
+        measure=RANKED if any(labelled.is_partial for labelled in training_set) else MATCHED,
         adopt_anyway=always if base.settings.rules.always_adopts else None,
     )
     return TrainingResult(

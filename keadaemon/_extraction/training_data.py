@@ -7,7 +7,7 @@ from typing import Any
 
 from keadaemon._extraction.adoption import fingerprints_of
 from keadaemon._extraction.analysis import Analyser, analyser_for
-from keadaemon._extraction.arrays import Keys
+from keadaemon._extraction.arrays import Keys, among
 from keadaemon._extraction.frequencies import Frequencies, look_up_all
 from keadaemon._extraction.model import Model
 from keadaemon._extraction.scorer import Stems, TrainingDocument
@@ -41,18 +41,42 @@ def by_content(examples: Sequence[Example]) -> list[Example]:
     merged = []
     for _, group in groupby(sorted(examples, key=lambda e: e.digest), lambda e: e.digest):
         copies = list(group)
-        labels = sorted({label for copy in copies for label in copy.labels})
-        if labels:
-            merged.append(replace(copies[0], labels=tuple(labels)))
+        labels = tuple(sorted({label for copy in copies for label in copy.labels}))
+        rejected = tuple(sorted({phrase for copy in copies for phrase in copy.rejected}))
+        is_partial = all(copy.is_partial for copy in copies if copy.labels)
+        if labels or rejected:
+            merged.append(
+                replace(copies[0], labels=labels, rejected=rejected, is_partial=is_partial)
+            )
     return merged
 
 
+def rejections_first(examples: list[Example]) -> list[Example]:
+    """A rejection teaches only if its text is read, so up to half of the texts are theirs."""
+    first = [example for example in examples if example.rejected][: MAX_TEXTS // 2]
+    digests = {example.digest for example in first}
+    return first + [example for example in examples if example.digest not in digests]
+
+
+def _said(example: Example) -> tuple[str, ...]:
+    """For a document that was never reviewed this is its labels alone, as stored models expect."""
+    if not example.rejected and not example.is_partial:
+        return example.labels
+    return (*example.labels, "\0partial" if example.is_partial else "\0", *example.rejected)
+
+
 def fingerprints(examples: Sequence[Example]) -> Keys:
-    return fingerprints_of((example.digest, example.labels) for example in examples)
+    return fingerprints_of((example.digest, _said(example)) for example in examples)
 
 
 def label_stems(analyser: Analyser, labels: Sequence[str]) -> frozenset[Stems]:
     return frozenset(tuple(analyser.stems(label)) for label in labels[:MAX_LABELS_A_TEXT]) - {()}
+
+
+def standing_labels(example: Example, settings: AnalyserSettings) -> frozenset[Stems]:
+    """A rejection overrules a label, which may be that of another copy of the text."""
+    analyser = example.analyser(settings)
+    return label_stems(analyser, example.labels) - label_stems(analyser, example.rejected)
 
 
 def _texts(examples: Sequence[Example]) -> Iterator[tuple[Example, str]]:
@@ -74,20 +98,21 @@ def prepare(
         analyser = example.analyser(base.settings)
         languages.append(analyser.settings.language)
         analysis = analyser.analyse(text)
-        labels = label_stems(analyser, example.labels)
+        labels = standing_labels(example, base.settings)
         featurised = base.scorer.featurise(analysis, analysis.candidates(), labels)
-        prepared.append(
-            (featurised, labels, analyser.phrase_keys(example.labels[:MAX_LABELS_A_TEXT]))
-        )
+        keys = analyser.phrase_keys(example.labels[:MAX_LABELS_A_TEXT])
+        rejected = analyser.phrase_keys(example.rejected[:MAX_LABELS_A_TEXT])
+        said = (labels, keys[~among(rejected, keys)], rejected, example.is_partial)
+        prepared.append((featurised, said))
     training_set = []
     for start in range(0, len(prepared), BATCH):
         batch = prepared[start : start + BATCH]
         counts = look_up_all(
-            [featurised.wanted for featurised, _, _ in batch],
+            [featurised.wanted for featurised, _ in batch],
             languages[start : start + BATCH],
             frequencies,
             counted=True,
         )
-        for (featurised, labels, keys), dfs in zip(batch, counts, strict=True):
-            training_set.append(TrainingDocument(featurised, dfs, labels, keys))
+        for (featurised, said), dfs in zip(batch, counts, strict=True):
+            training_set.append(TrainingDocument(featurised, dfs, *said))
     return training_set

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from keadaemon._extraction import FrequencyTable, adoption, builtin_model, learn, training
+from keadaemon._extraction.scorer import TrainingDocument
 from tests.extraction.samples import KEA, PLUS, collection, example
 
 GIVEN = [example("the heap, the heap, a stack", "heap")]
@@ -18,9 +19,7 @@ GIVEN = [example("the heap, the heap, a stack", "heap")]
 def test_a_score_is_the_mean_of_the_labels_among_the_first_5_10_and_15(place, thirds):
     keys = np.arange(1, 21, dtype=np.uint64)
     in_order = SimpleNamespace(choose=lambda _, dfs, limit, barred: [(n, 1) for n in range(limit)])
-    document = SimpleNamespace(
-        featurised=SimpleNamespace(keys=keys), dfs=None, label_keys=keys[[place - 1]]
-    )
+    document = TrainingDocument(SimpleNamespace(keys=keys), None, frozenset(), keys[[place - 1]])
     assert training._score(in_order, document) == pytest.approx(thirds / 3)
 
 

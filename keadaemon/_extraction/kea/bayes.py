@@ -54,6 +54,18 @@ class Feature:
         return self.likelihoods[self.cuts.searchsorted(values, side="right")]
 
 
+def _in_proportion(probabilities: Floats) -> Mask:
+    """Classes for phrases that nobody judged: at each probability, that share are keyphrases.
+
+    They then only repeat what the model believed. Leaving them out would not be neutral, because
+    the judged phrases are all from the top of a list.
+    """
+    order = probabilities.argsort(kind="stable")
+    classes = np.zeros(len(order), bool)
+    classes[order] = np.diff(probabilities[order].cumsum().round(), prepend=0) > 0
+    return classes
+
+
 @dataclass(frozen=True, eq=False)
 class NaiveBayes:
     tfidf: Feature
@@ -121,22 +133,28 @@ class NaiveBayes:
         self,
         training_set: Sequence[TrainingDocument[KeaFeatures]],
         labels: Sequence[frozenset[Stems]],
+        accepted: Sequence[frozenset[Stems]] = (),
     ) -> "NaiveBayes":
-        tfidf, distance, classes = [], [], []
+        tfidf, distance, classes, unjudged = [], [], [], []
         for labelled in training_set:
             repeated = labelled.featurised.counts > 1
             tfidf.append(labelled.featurised.tfidf(labelled.dfs)[repeated])
             distance.append(labelled.featurised.distance[repeated])
-            classes.append(among(labelled.label_keys, labelled.featurised.keys[repeated]))
+            classes.append(labelled.is_label[repeated])
+            unjudged.append(~labelled.is_judged[repeated] & labelled.is_partial)
         if not any(found.any() for found in classes):
             raise ModelError(
                 "no label occurs twice in its document, and the kea method learns only from "
                 "repeated phrases: label more documents, with phrases from their text"
             )
-        is_keyphrase = np.concatenate(classes)
+        is_keyphrase, unknown = np.concatenate(classes), np.concatenate(unjudged)
+        tfidfs, distances = np.concatenate(tfidf), np.concatenate(distance)
+        is_keyphrase[unknown] = _in_proportion(
+            self.probability(tfidfs[unknown], distances[unknown])
+        )
         return NaiveBayes(
-            Feature.fit(np.concatenate(tfidf), is_keyphrase),
-            Feature.fit(np.concatenate(distance), is_keyphrase),
+            Feature.fit(tfidfs, is_keyphrase),
+            Feature.fit(distances, is_keyphrase),
             np.array([is_keyphrase.sum(), (~is_keyphrase).sum()], np.int64),
         )
 

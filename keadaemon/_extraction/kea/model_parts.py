@@ -7,6 +7,7 @@ SCORER = NaiveBayes
 BUILTIN = TABLE_2
 FIELD_NAMES: dict[str, str] = {}
 ADDED_IN_VERSION_2: Layout = {}
+OPTIONAL: Layout = {}
 LAYOUT: Layout = {
     "scorer.tfidf.cuts": ("<f8", ("tfidf",)),
     "scorer.tfidf.likelihoods": ("<f8", ("tfidf+", 2)),

@@ -46,10 +46,10 @@ def _rarity(featurised: PlusFeatures, dfs: DocumentFrequencies) -> Values:
 def _keyphraseness(
     featurised: PlusFeatures, dfs: DocumentFrequencies, labels: LabelCounts, own: LabelCounts | None
 ) -> Values:
-    labelled = int(labels.documents) - (own is not None)
+    labelled = int(labels.documents) - (int(own.documents) if own else 0)
     documents = min(labelled, LARGEST_COLLECTION)
     counts = labels.lookup(featurised.wanted, own)[featurised.parts] * (
-        documents / max(labelled, 1)
+        documents / labelled if labelled else 1.0
     )
     # How many of the labelled documents can be expected to hold each phrase and word.
     holding = (dfs.frequency[featurised.parts] - 1) * (documents / max(dfs.documents - 1, 1))

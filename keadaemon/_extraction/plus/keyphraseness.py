@@ -44,9 +44,14 @@ class LabelCounts:
     counts: NDArray[np.uint16] = field(default_factory=lambda: np.zeros((0, 4), np.uint16))
 
     @classmethod
-    def count(cls, documents: Iterable[frozenset[Stems]]) -> "LabelCounts":
+    def count(
+        cls, documents: Iterable[frozenset[Stems]], partial: Iterable[frozenset[Stems]] = ()
+    ) -> "LabelCounts":
+        """Partly labelled documents lend their labels, but are not counted in `documents`: that
+        number says how many chances every other phrase has had, and missed."""
         roles = [np.fromiter(_roles(labels), np.int64) for labels in documents]
-        cells = np.concatenate([np.zeros(0, np.int64), *roles])
+        lent = (np.fromiter(_roles(labels), np.int64) for labels in partial)
+        cells = np.concatenate([np.zeros(0, np.int64), *roles, *lent])
         keys, rows = np.unique(cells >> 2, return_inverse=True)
         counts = np.bincount(rows * 4 + (cells & 3), minlength=4 * len(keys)).reshape(-1, 4)
         return cls(

@@ -55,8 +55,14 @@ ADDED_IN_VERSION_2: Layout = {
     for each in fields(prior.Priors)
     for name, kind in _prior(f"scorer.priors.{each.name}").items()
 }
+# A file leaves these out when they are empty.
+OPTIONAL: Layout = {
+    "scorer.penalties.keys": ("<u8", ("penalties",)),
+    "scorer.penalties.log_odds": ("<f4", ("penalties",)),
+}
 LAYOUT: Layout = {
     **ADDED_IN_VERSION_2,
+    **OPTIONAL,
     "scorer.network.centre": ("<f4", ("features",)),
     "scorer.network.scale": ("<f4", ("features",)),
     "scorer.network.first": ("<f4", ("features+", "first")),

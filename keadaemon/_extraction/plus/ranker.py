@@ -15,6 +15,7 @@ from keadaemon._extraction.plus.features import FEATURES, GROUPS, columns_of
 from keadaemon._extraction.plus.featurise import Knowledge, PlusFeatures, featurise
 from keadaemon._extraction.plus.keyphraseness import LabelCounts
 from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train
+from keadaemon._extraction.plus.penalties import Penalties
 from keadaemon._extraction.plus.prior import Priors
 from keadaemon._extraction.plus.selection import select
 from keadaemon._extraction.plus.spelling import best_spellings
@@ -26,6 +27,9 @@ STEPS_A_DOCUMENT = 0.8
 FULL_RATE = 1.5e-3
 LABELS_FOR_FULL_RATE = 5000
 PULL = 3.0
+# A phrase that nobody judged is held, with this weight, to the score that it had. With no weight
+# at all, a reviewer who only ever accepts would make the ranking worse.
+UNJUDGED_WEIGHT = 0.03
 # A group of features is worth naming if it changes the log-odds by this much.
 NOTABLE = 0.2
 
@@ -38,10 +42,25 @@ def sample_of(
     features: tuple[str, ...] = FEATURES,
 ) -> Sample:
     """A document's own labels are taken out of the counts, or they would give the answer away."""
-    own = LabelCounts.count([labelled.labels]) if among_them else None
+    own = None
+    if among_them:
+        lists = [labelled.labels]
+        own = LabelCounts.count((), lists) if labelled.is_partial else LabelCounts.count(lists)
     matrix = feature_matrix(labelled.featurised, labelled.dfs, labels, own)[:, columns_of(features)]
-    is_label = among(labelled.label_keys, labelled.featurised.keys)
-    return Sample(matrix.astype(np.float16, order="C"), is_label)
+    return Sample(matrix.astype(np.float16, order="C"), labelled.is_label)
+
+
+def _penalties(
+    network: Network, documents: Sequence[TrainingDocument[PlusFeatures]], samples: Sequence[Sample]
+) -> Penalties:
+    if not any(len(labelled.rejected_keys) for labelled in documents):
+        return Penalties()
+    judged = []
+    for labelled, sample in zip(documents, samples, strict=True):
+        rows = labelled.is_judged
+        expected = sigmoid(network.log_odds(sample.features[rows]))
+        judged.append((labelled.featurised.keys[rows], labelled.is_label[rows], expected))
+    return Penalties.fit(judged)
 
 
 def _reasons(effects: dict[str, float]) -> Evidence:
@@ -59,6 +78,7 @@ class Ranker:
     labels: LabelCounts = field(default_factory=LabelCounts)
     features: tuple[str, ...] = FEATURES
     priors: Priors = field(default_factory=Priors)
+    penalties: Penalties = field(default_factory=Penalties)
 
     def _inputs(self, featurised: PlusFeatures, dfs: DocumentFrequencies) -> Floats:
         return feature_matrix(featurised, dfs, self.labels)[:, columns_of(self.features)]
@@ -78,6 +98,7 @@ class Ranker:
         if not len(featurised.keys):
             return []
         log_odds = self.network.log_odds(self._inputs(featurised, dfs))
+        log_odds -= self.penalties.of(featurised.keys)
         rows = np.flatnonzero(~among(barred, featurised.keys))
         return select(rows, sigmoid(log_odds.astype(np.float64)), featurised.stems, limit)
 
@@ -107,6 +128,8 @@ class Ranker:
         frequency = dfs.frequency[featurised.parts[0]]
         tfidf = featurised.counts / featurised.words * np.log2(dfs.documents / frequency)
         effects = self._effects(self._inputs(featurised, dfs), rows)
+        penalties = self.penalties.of(featurised.keys[list(rows)])
+        effects["rejections in other documents"] = np.zeros(len(rows)) - penalties
         return [
             paper_evidence(
                 featurised.counts[r], frequency[r], dfs.documents, tfidf[r], featurised.distance[r]
@@ -115,18 +138,26 @@ class Ranker:
             for n, r in enumerate(rows)
         ]
 
+    def _sample(self, labelled: TrainingDocument[PlusFeatures], counts: LabelCounts) -> Sample:
+        sample = sample_of(labelled, counts, among_them=True, features=self.features)
+        if not labelled.is_partial:
+            return sample
+        judged, believed = labelled.is_judged, sigmoid(self.network.log_odds(sample.features))
+        wanted = np.where(judged, sample.wanted, believed)
+        return Sample(sample.features, wanted, np.where(judged, 1, UNJUDGED_WEIGHT))
+
     def fit(
         self,
         training_set: Sequence[TrainingDocument[PlusFeatures]],
         labels: Sequence[frozenset[Stems]],
+        accepted: Sequence[frozenset[Stems]] = (),
     ) -> "Ranker":
-        counts = LabelCounts.count(labels)
-        samples = [
-            sample_of(labelled, counts, among_them=True, features=self.features)
-            for labelled in training_set
-            if len(labelled.featurised.keys)
-        ]
-        found = sum(int(sample.wanted.sum()) for sample in samples)
+        counts = LabelCounts.count(labels, accepted)
+        usable = [labelled for labelled in training_set if len(labelled.featurised.keys)]
+        samples = [self._sample(labelled, counts) for labelled in usable]
+        found = sum(int(labelled.is_judged.sum()) for labelled in usable)
         rate = FULL_RATE * min(found / LABELS_FOR_FULL_RATE, 1) ** 0.8
         schedule = Schedule(int(STEPS_A_DOCUMENT * len(samples)), rate, PULL, anchored=True)
-        return replace(self, network=train(self.network, samples, schedule), labels=counts)
+        network = train(self.network, samples, schedule)
+        penalties = _penalties(network, usable, samples)
+        return replace(self, network=network, labels=counts, penalties=penalties)
