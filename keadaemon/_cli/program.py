@@ -19,7 +19,8 @@ _MODULES = {
     "index_commands": "run index forget label reextract",
     "review_commands": "review",
     "model_commands": "extract train evaluate models",
-    "admin_commands": "status errors export check backup completion",
+    "catalogue_commands": "export",
+    "admin_commands": "status errors check backup completion",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 

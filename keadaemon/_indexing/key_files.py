@@ -43,6 +43,7 @@ def is_replaceable(path: str, options: ReadOptions) -> bool:
         return False
     try:
         with open(path, "rb") as file:
-            return read_labels(".key", file.read(MAX_LABEL_BYTES + 1), options) is not None
+            read_labels(".key", file.read(MAX_LABEL_BYTES + 1), options)
     except (OSError, UnreadableError):
         return False
+    return True

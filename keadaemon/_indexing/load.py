@@ -22,6 +22,7 @@ from keadaemon._reading import (
     MAX_LABEL_BYTES,
     Content,
     ConverterError,
+    LabelFile,
     NotADocumentError,
     ReadOptions,
     check_size,
@@ -163,6 +164,6 @@ def fetch(path: bytes, expected: Stat, options: ReadOptions) -> bytes | Failure:
         return failure_of(error)
 
 
-def read_label_file(path: bytes, expected: Stat, options: ReadOptions) -> tuple[str, ...] | None:
+def read_label_file(path: bytes, expected: Stat, options: ReadOptions) -> LabelFile:
     data = _read_as_scanned(path, expected, MAX_LABEL_BYTES + 1)
     return _reading.read_labels(name_of(path), data, options)

@@ -10,6 +10,7 @@ from keadaemon._reading.content import (
     READERS_VERSION,
     Content,
     ConverterError,
+    LabelFile,
     NotADocumentError,
     ReadOptions,
 )
@@ -48,6 +49,7 @@ __all__ = [
     "SCANNED_PDF",
     "Content",
     "ConverterError",
+    "LabelFile",
     "NotADocumentError",
     "ReadOptions",
     "check_size",

@@ -41,6 +41,13 @@ class ReadOptions:
 
 
 @frozen
+class LabelFile:
+    phrases: tuple[str, ...] = ()
+    # URIs.
+    subjects: tuple[str, ...] = ()
+
+
+@frozen
 class Content:
     text: str
     metadata: Metadata

@@ -28,7 +28,7 @@ from keadaemon._indexing.scan.changes import scanned_file
 from keadaemon._indexing.scan.walk import Exclusions, Scan, stat_of
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._reading import Content, ReadOptions
+from keadaemon._reading import Content, NotADocumentError, ReadOptions
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._standalone.model_source import ModelSource
@@ -155,7 +155,9 @@ class UnindexedFiles:
 
     def _labels(self, seen: ScannedFile) -> Sequence[str]:
         try:
-            return read_label_file(seen.path, seen.stat, self.options) or ()
+            return read_label_file(seen.path, seen.stat, self.options).phrases
+        except NotADocumentError:
+            pass
         except ChangedError:
             self._report(os.fsdecode(seen.path), _CHANGED)
         except (OSError, UnreadableError) as error:

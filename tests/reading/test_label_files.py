@@ -6,7 +6,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from keadaemon._errors import UnreadableError
-from keadaemon._reading import MAX_LABEL_BYTES, ReadOptions, clean_text, format_labels, read_labels
+from keadaemon._reading import (
+    MAX_LABEL_BYTES,
+    NotADocumentError,
+    ReadOptions,
+    clean_text,
+    format_labels,
+    read_labels,
+)
 
 PHRASES = ("cut elimination", "lógica lineal", "C++")
 LINES = "\n".join(PHRASES)
@@ -15,8 +22,15 @@ SECRET = random.Random(0).randbytes(48)
 ARMOURED = f"-----BEGIN EXAMPLE KEY-----\n{base64.b64encode(SECRET).decode()}\n-----END-----\n"
 
 
-def labels(data, name="paper.key"):
+def read(data, name="paper.key"):
     return read_labels(name, data.encode() if isinstance(data, str) else data, ReadOptions())
+
+
+def labels(data, name="paper.key"):
+    try:
+        return read(data, name).phrases
+    except NotADocumentError:
+        return None
 
 
 @pytest.mark.parametrize(
@@ -33,6 +47,11 @@ def labels(data, name="paper.key"):
         "\t".join(PHRASES),
         '"cut elimination","lógica lineal","C++"',
         "cut elimination; lógica lineal\nC++",
+        "cut elimination;lógica lineal\nC++",
+        "cut elimination; lógica\n  lineal; C++",
+        "Keywords: cut elimination, lógica\n\tlineal,\n\tC++.",
+        " cut elimination\n lógica lineal\n C++",
+        ANNIF.replace("<", "").replace(">", ""),
         "Keywords: " + ", ".join(PHRASES),
         "# chosen in March\n- " + "\n- ".join(PHRASES),
         "cut elimination\t3\nlógica lineal\t2\nC++\t1\n",
@@ -48,6 +67,8 @@ def test_labels_are_read_as_people_type_them(data):
     [
         ANNIF,
         ANNIF.encode("utf-16"),
+        ANNIF.replace("<", "").replace(">", ""),
+        ANNIF.replace("<", '"').replace(">\t", '",'),
         ANNIF.replace("\t", ";"),
         ANNIF.replace("http", "HTTP", 1),
         f"Subjects\n\nuri\tlabel\n{ANNIF}",
@@ -76,6 +97,46 @@ def test_punctuation_within_a_phrase_is_kept(phrases):
     assert labels("\n".join(phrases)) == phrases
 
 
+@pytest.mark.parametrize("name", ["paper.key", "paper.tsv"])
+def test_subjects_are_known_by_their_uris_with_or_without_a_label(name):
+    found = read("<http://example.org/a>\tlogs\nhttp://example.org/b,c\ttrees\n<urn:x:d>\n", name)
+    assert found.subjects == ("http://example.org/a", "http://example.org/b,c", "urn:x:d")
+    assert found.phrases == ("logs", "trees")
+
+
+@pytest.mark.parametrize(
+    "phrase",
+    [
+        *("[11C]raclopride", "[3+2] annulation", "[1,2,4]triazole", "{111} facets"),
+        *("Nrf2/Keap1/NQO1/mTORC1", "H3K4me3/H3K27me3/H3K9ac", "CD4+CD25+Foxp3+CD127low cells"),
+        *("CGAS-STING-TBK1-IRF3", "TLR4-JAK2-ERK1-BCL2 axis", "RAS/RAF/MEK/ERK/p90RSK/eIF4E"),
+        *("CH3NH3PbI3/TiO2/Al2O3", "CoCrFeMnNiAlTiVMoNbZr", "Bi2Sr2CaCu2O8/La2Zr2O7"),
+        *("InceptionResNetV2Model", "getElementsByTagNameNS", "READING IN KEY STAGE 2"),
+        *("*-algebra", "A* search", "risk/benefit analysis", "Design/methodology", "t(9;22)"),
+    ],
+)
+def test_technical_names_are_labels(phrase):
+    assert labels(f"{phrase}\nreview\n") == (phrase, "review")
+
+
+def test_mesh_headings_lose_their_stars_and_qualifiers():
+    data = "*Liver/drug effects\nAsthma/*prevention & control\nCarcinoma, Renal Cell / surgery*\n"
+    assert labels(data + "Sleep*\n") == ("Liver", "Asthma", "Carcinoma, Renal Cell", "Sleep")
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "reason"),
+    [
+        ("a.key", ARMOURED, "secret key"),
+        ("a.key", b"PK\x03\x04", "zip"),
+        ("a.tsv", "http://example.org/a\t200\nhttp://example.org/b\t404\n", "rows"),
+    ],
+)
+def test_a_file_that_is_passed_over_says_why(name, data, reason):
+    with pytest.raises(NotADocumentError, match=f"not taken for labels: .*{reason}"):
+        read(data, name)
+
+
 @pytest.mark.parametrize("data", [b"", b"\n \n", b"\xef\xbb\xbf"])
 @pytest.mark.parametrize("name", ["paper.key", "paper.tsv"])
 def test_an_empty_file_has_no_labels(name, data):
@@ -96,8 +157,12 @@ def test_an_empty_file_has_no_labels(name, data):
         b"\x30\x82\x04\xa4\x02\x01\x00" + SECRET,
         b"PK\x03\x04Index/Document.iwa" + b"x" * MAX_LABEL_BYTES,
         '<?xml version="1.0"?><presentation/>',
+        str(list(SECRET)),
+        "otpauth://totp/Example?secret=JBSWY3DP",
+        "postgres://reader:swordfish@db.example.org/papers",
+        f"https://example.org/hooks/{base64.b64encode(SECRET, b'ab').decode()}",
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_keys_and_decks_are_not_label_files(data):
     assert labels(data) is None
@@ -124,10 +189,9 @@ def test_a_table_in_an_unknown_code_page_is_not_reported():
     [
         ("phrase\n" * (MAX_LABEL_BYTES // 6), "too large"),
         ("word " * 100, "not a list of phrases"),
-        ("<http://example.org/p1>\n", "no label"),
         ("теория доказательств\nлогика\n".encode("cp1251"), "ambiguous encoding"),
     ],
-    ids=range(4),
+    ids=range(3),
 )
 def test_an_unusable_label_file_says_why(data, cause):
     with pytest.raises(UnreadableError, match=cause):
@@ -135,7 +199,18 @@ def test_an_unusable_label_file_says_why(data, cause):
 
 
 PIECE = st.sampled_from(
-    [*',;"#-·<>|. 1', "a", "B", "é", "Keywords: ", "%PDF-", "<a:b>", SECRET.hex()]
+    [
+        *',;"#-·<>|. 1',
+        "a",
+        "B",
+        "é",
+        "Keywords: ",
+        "%PDF-",
+        "<a:b>",
+        "http://a",
+        "*Ab/blood",
+        SECRET.hex(),
+    ]
 )
 PHRASE = st.lists(PIECE | st.characters(), max_size=3).map(
     lambda pieces: " ".join(clean_text(" ".join("".join(pieces).split())).split())

@@ -147,7 +147,7 @@ def test_the_examples_are_readable_and_their_labels_occur_in_them():
         assert content.text.startswith(content.title + "\n\n")
         phrases, key = content.declared, path.with_suffix(".key")
         if key.exists():
-            phrases = read_labels(key.name, key.read_bytes(), ReadOptions())
+            phrases = read_labels(key.name, key.read_bytes(), ReadOptions()).phrases
         assert all(phrase.lower().rstrip("s") in content.text.lower() for phrase in phrases)
         labelled += bool(phrases)
     assert labelled >= 8

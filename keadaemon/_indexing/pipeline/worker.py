@@ -19,7 +19,7 @@ from keadaemon._indexing.load import Failure, fetch, parse, read_label_file
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
 from keadaemon._language.streams import stream
 from keadaemon._processes.serving import memory_cap
-from keadaemon._reading import Content, ReadOptions, lacks_converter
+from keadaemon._reading import Content, NotADocumentError, ReadOptions, lacks_converter
 from keadaemon._settings import Settings
 from keadaemon._store import decisions, texts
 from keadaemon._store.connection import snapshot, translate_errors
@@ -134,7 +134,10 @@ def read(job: ReadJob) -> Parsed | Failure | None:
 
 def read_labels(file: File, options: ReadOptions, memory_mb: int) -> tuple[str, ...] | None:
     with memory_cap(memory_mb * 1_000_000):
-        return read_label_file(file.path, file.stat, options)
+        try:
+            return read_label_file(file.path, file.stat, options).phrases
+        except NotADocumentError:
+            return None
 
 
 def _text(content: Content, settings: Settings) -> Text:
