@@ -133,3 +133,53 @@ CREATE TABLE reviews (
 CREATE INDEX reviews_by_path ON reviews (path);
 CREATE INDEX reviews_by_digest ON reviews (digest);
 CREATE INDEX reviews_by_document ON reviews (document_id);
+
+ALTER TABLE files ADD COLUMN subjects TEXT;    -- JSON: a label file's URIs
+ALTER TABLE files ADD COLUMN skip_reason TEXT; -- what its content turned out to be, if not its name's
+
+-- The records of the files whose format is 'catalogue'.
+CREATE TABLE records (
+    id          INTEGER PRIMARY KEY,
+    file_id     INTEGER REFERENCES files ON DELETE SET NULL, -- NULL while it waits to be removed
+    digest      BLOB    NOT NULL, -- of its entry in the catalogue
+    line        INTEGER NOT NULL,
+    name        TEXT    NOT NULL, -- its key, or else its title
+    is_pending  INTEGER NOT NULL DEFAULT 1, -- it waits to be matched with documents
+    is_used     INTEGER NOT NULL DEFAULT 0,
+    ambiguity   TEXT              -- how it fits several documents
+);
+CREATE INDEX records_by_file ON records (file_id);
+CREATE INDEX records_pending ON records (id) WHERE is_pending;
+CREATE INDEX records_unused ON records (id) WHERE NOT is_used;
+CREATE TABLE record_data (
+    record_id  INTEGER PRIMARY KEY REFERENCES records ON DELETE CASCADE,
+    data       TEXT NOT NULL -- JSON
+);
+
+-- The documents that each record fits, and the one record that is chosen for each document.
+CREATE TABLE record_matches (
+    document_id  INTEGER NOT NULL,
+    record_id    INTEGER NOT NULL REFERENCES records ON DELETE CASCADE,
+    evidence     INTEGER NOT NULL, -- the lower, the surer
+    is_chosen    INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (document_id, record_id)
+) WITHOUT ROWID;
+CREATE INDEX record_matches_by_record ON record_matches (record_id);
+-- JSON: the metadata that was read from the file, while a record's stands in its place.
+ALTER TABLE documents ADD COLUMN own_metadata TEXT;
+
+-- Hashes of the paths, DOIs and titles that documents are found by, and of those that each record
+-- has looked for. Documents get theirs, in order of id, once there is a record.
+CREATE TABLE document_keys (
+    key          INTEGER NOT NULL,
+    document_id  INTEGER NOT NULL,
+    PRIMARY KEY (key, document_id)
+) WITHOUT ROWID;
+CREATE INDEX document_keys_by_document ON document_keys (document_id);
+ALTER TABLE state ADD COLUMN keyed_through INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE record_keys (
+    key        INTEGER NOT NULL,
+    record_id  INTEGER NOT NULL REFERENCES records ON DELETE CASCADE,
+    PRIMARY KEY (key, record_id)
+) WITHOUT ROWID;
+CREATE INDEX record_keys_by_record ON record_keys (record_id);

@@ -5,6 +5,7 @@ import os
 import random
 import re
 import shlex
+import shutil
 import signal
 import socket
 import subprocess
@@ -19,6 +20,9 @@ from pathlib import Path
 import psutil
 
 import keadaemon
+from keadaemon._config import load_config
+from keadaemon._indexing.request import Request
+from keadaemon._indexing.runner import run_request
 from keadaemon._store import documents
 from keadaemon._store.frequencies import StoredFrequencies
 from keadaemon._store.reader import read_snapshot
@@ -171,6 +175,13 @@ class Site:
     def build(self):
         return self.run("index", self.folder)
 
+    def perform(self, request):
+        """As a command would, but without the cost of starting one."""
+        run_request(load_config(str(self.config), str(self.database)), request, lambda db: None)
+
+    def scan(self):
+        self.perform(Request("index", (str(self.folder),)))
+
     @property
     def index(self):
         return keadaemon.open_index(self.database)
@@ -211,6 +222,8 @@ class Site:
         """`check` is clean, and documents and frequencies come to equal those of a new index."""
         with tempfile.TemporaryDirectory() as scratch:
             fresh = Path(scratch) / "fresh.db"
+            if (decided := self.database.with_name("decisions-index.jsonl")).exists():
+                shutil.copy(decided, fresh.with_name("decisions-fresh.jsonl"))
             self.run("index", self.folder, "--db", fresh)
             expected = contents(fresh)
         until(
@@ -229,7 +242,8 @@ class Site:
 def contents(database):
     """An index's documents, and a digest of its frequency table."""
     titles = {
-        d.id: (d.path, d.title, d.language) for d in keadaemon.open_index(database).documents()
+        d.id: (d.path, d.title, d.authors, d.year, d.language)
+        for d in keadaemon.open_index(database).documents()
     }
     with read_snapshot(str(database)) as db:
         entries = {titles.get(e.id): (e.digest, e.labelling) for e in documents.list_all(db)}

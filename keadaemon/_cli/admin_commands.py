@@ -40,6 +40,7 @@ def _facts(report: dict[str, Any]) -> list[tuple[str, str]]:
         *(("Folder", f["path"] + " (offline)" * f["offline"]) for f in report["folders"]),
         ("Documents", f"{report['documents']:,} ({report['labelled']:,} labelled)"),
         *([("Languages", languages)] if languages else []),
+        *([("Records", _records(report["catalogues"]))] if report["catalogues"]["files"] else []),
         ("Pending", f"{report['pending']:,}{_progress(report)}"),
         ("Failed", f"{report['failed']:,}"),
         ("Skipped", f"{report['skipped']:,} ({report['unsupported']:,} unsupported)"),
@@ -49,10 +50,18 @@ def _facts(report: dict[str, Any]) -> list[tuple[str, str]]:
     ]
 
 
+def _records(counts: dict[str, int]) -> str:
+    return (
+        f"{counts['records']:,} in {output.counted(counts['files'], 'catalogue')} "
+        f"({counts['unmatched']:,} unmatched, {counts['ambiguous']:,} ambiguous)"
+    )
+
+
 def _progress(report: dict[str, Any]) -> str:
     work, documents = report["work"], report["documents"]
     parts = {
         f"{output.counted(work['files'], 'file')} to read or remove": work["files"],
+        f"{output.counted(work['records'], 'record')} to match": work["records"],
         f"{work['recounting']:,} of {documents:,} documents to recount": work["recounting"],
         f"{work['ranking']:,} to re-extract": work["ranking"],
         "training": work["training"],
@@ -91,7 +100,7 @@ def _warnings(report: dict[str, Any]) -> list[str]:
 @click.option("--skipped", is_flag=True, help="Also list what was passed over without an error.")
 @json_option
 def errors(skipped: bool, as_json: bool) -> None:
-    """List the files that are not indexed, and why.
+    """List the files that are not indexed and the records that are not used, and why.
 
     \b
     Examples:

@@ -18,7 +18,7 @@ from keadaemon._indexing.runner import run_request
 from keadaemon._indexing.scan import disks
 from keadaemon._logs import set_up_logging
 from keadaemon._search import status as reports
-from keadaemon._store import folders, stats
+from keadaemon._store import catalogues, folders, stats
 from keadaemon._store.reader import read_snapshot
 
 _TYPES_NAMED = 6
@@ -103,7 +103,7 @@ def index(folder: Sequence[str], scheduler: str | None) -> None:
             raise KeadaemonError(f"{path} is not a folder, or cannot be reached")
     perform(config, Request("index", paths), scheduler)
     with read_snapshot(config.database) as db:
-        totals = stats.totals(db)
+        totals, records = stats.totals(db), catalogues.counts(db)
         skipped = Counter(
             each["type"] for each in reports.skipped(db) if _is_in(each["path"], paths)
         )
@@ -111,6 +111,11 @@ def index(folder: Sequence[str], scheduler: str | None) -> None:
     if problems := totals.failed + totals.orphan_labels:
         summary += f"; `keadaemon errors` lists {output.counted(problems, 'problem')}"
     output.say(f"{summary}.")
+    if unused := records.unmatched + records.ambiguous:
+        output.say(
+            f"Of {output.counted(records.records, 'catalogue record')}, {unused:,} found no "
+            "document of their own; `keadaemon errors` lists them."
+        )
     if skipped:
         output.say(_skipped_summary(skipped))
 

@@ -127,17 +127,20 @@ def show(doc: str, explain: bool, as_json: bool) -> None:
     Example:
       keadaemon show papers/cut-elimination.txt --explain
     """
-    from keadaemon._search import lookup
+    from keadaemon._search import lookup, sources
 
     with read_snapshot(configuration().database) as db:
         document = lookup.document(db, doc)
+        origins = {"sources": sources.of_metadata(db, document)} if explain else {}
         evidence = _evidence(db, document) if explain else [{} for _ in document.keyphrases]
     pairs = list(zip(document.keyphrases, evidence, strict=True))
     if as_json:
         listed = [vars(k) | ({"evidence": facts} if explain else {}) for k, facts in pairs]
-        output.emit(vars(document) | {"keyphrases": listed})
+        output.emit(vars(document) | {"keyphrases": listed} | origins)
         return
     output.description(document)
+    for name, source in origins.get("sources", {}).items():
+        output.say(f"  The {name.replace('doi', 'DOI')} came from {source}", output.DIM)
     for keyphrase, facts in pairs:
         output.keyphrase(keyphrase)
         for name, value in facts.items():
@@ -145,16 +148,18 @@ def show(doc: str, explain: bool, as_json: bool) -> None:
 
 
 def _evidence(db: Connection, document: Document) -> list[dict[str, str]]:
+    from keadaemon._search.sources import of_labels
     from keadaemon._standalone.extractor import explain
 
     ranked = {each.phrase: dict(each.evidence) for each in explain(db, document.id)}
     chosen_by = {
-        "label": "a label file",
         "declared": "the document's own keywords",
         "extracted": "an earlier model or collection; `keadaemon reextract` brings it up to date",
     }
+    labels = of_labels(db, document)
     return [
-        (k.origin == "extracted" and ranked.get(k.phrase)) or {"chosen by": chosen_by[k.origin]}
+        (k.origin == "extracted" and ranked.get(k.phrase))
+        or {"chosen by": labels.get(k.phrase) or chosen_by[k.origin]}
         for k in document.keyphrases
     ]
 

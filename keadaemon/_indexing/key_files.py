@@ -7,7 +7,7 @@ from keadaemon._atomic import write_atomically
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError, UnreadableError
 from keadaemon._indexing.read_settings import read_options
-from keadaemon._reading import MAX_LABEL_BYTES, ReadOptions, format_labels, read_labels
+from keadaemon._reading import MAX_LABEL_BYTES, ReadOptions, format_labels, read_labels, stem_of
 from keadaemon._search import lookup
 from keadaemon._store import files, state
 from keadaemon._store.reader import read_snapshot
@@ -25,9 +25,11 @@ def write_label_file(config: Config, document: str, phrases: Sequence[str]) -> s
         if wordless := [p for p in phrases if not state.normaliser_of(db).term(p)]:
             raise KeadaemonError(f"the label {wordless[0]!r} has no words")
     # report.key would label report.txt and report.pdf alike, so then the whole name is used.
-    choices = [*existing, file.base_path + b".key", file.path + b".key"]
+    folder, name = os.path.split(file.path)
+    short = os.path.join(folder, os.fsencode(stem_of(os.fsdecode(name))))
+    choices = [*existing, short + b".key", file.path + b".key"]
     if shared:
-        choices = [path for path in choices if path[:-4] == file.path]
+        choices = [p for p in choices if files.composed(p[:-4]) == files.composed(file.path)]
     for path in map(os.fsdecode, choices):
         if is_replaceable(path, options):
             write_atomically(path, format_labels(phrases))

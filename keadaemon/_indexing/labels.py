@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from keadaemon._catalogues.record import load_record
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Keyphrase, Origin
 from keadaemon._settings import Settings
-from keadaemon._store import decisions, documents, files, keyphrases, state
+from keadaemon._store import catalogues, decisions, documents, files, keyphrases, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.decisions import Decision
 from keadaemon._store.documents import DocumentRow, Labelling
@@ -23,9 +24,16 @@ class Given(NamedTuple):
 
 
 def given_for(db: Connection, file: File | None) -> Given:
+    """A label file beats a catalogue's record."""
     if file is None:
         return Given()
-    return Given(files.labels_for(db, file), (), decisions.history(db, file.document_id))
+    phrases: Sequence[str]
+    subjects: Sequence[str]
+    phrases, subjects = files.labels_for(db, file)
+    if dumped := catalogues.record_of(db, file.document_id):
+        record = load_record(dumped)
+        phrases, subjects = phrases or record.keywords, subjects or record.subjects
+    return Given(phrases, subjects, decisions.history(db, file.document_id))
 
 
 def combine(given: Given, declared: Sequence[str], settings: Settings, language: str) -> Labelling:

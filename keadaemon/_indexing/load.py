@@ -7,10 +7,10 @@ import hashlib
 import os
 import stat
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from keadaemon import _reading
 from keadaemon._errors import UnreadableError
@@ -28,6 +28,8 @@ from keadaemon._reading import (
     check_size,
 )
 from keadaemon._store.files import Stat
+
+_T = TypeVar("_T")
 
 # File times advance in ticks. A write within the tick of the one before would leave no trace.
 _TICK_SECONDS = 0.02
@@ -69,7 +71,7 @@ class _PartReader:
             if not self._is_allowed(os.path.realpath(path), os.path.realpath(self._folder)):
                 return None
             limit = self._options.max_text_bytes + 1
-            return _read_as_scanned(path, stat_of(os.stat(path)), limit)
+            return read_as_scanned(path, stat_of(os.stat(path)), limit)
         except (ChangedError, OSError):
             return None
 
@@ -84,18 +86,23 @@ def parse(
 ) -> tuple[Content, frozenset[bytes]] | Failure:
     """The content, and the paths of the other files that were asked for."""
     parts = _PartReader(path, options)
+    options = replace(options, read_part=parts if os.path.isabs(path) else None)
+    content = within_limits(lambda: _reading.read_document(name_of(path), data, options), memory_mb)
+    if isinstance(content, Failure):
+        return replace(content, included=frozenset(parts.asked))
+    return content, frozenset(parts.asked)
+
+
+def within_limits(read: Callable[[], _T], memory_mb: int) -> _T | Failure:
     try:
         with memory_cap(memory_mb * 1_000_000):
-            options = replace(options, read_part=parts if os.path.isabs(path) else None)
-            return _reading.read_document(name_of(path), data, options), frozenset(parts.asked)
+            return read()
     except UnreadableError as error:
-        failure = failure_of(error)
+        return failure_of(error)
     except MemoryError:
-        reason = f"reading it needs more than {memory_mb} MB (limits.memory_mb)"
-        failure = Failure(reason, retry=True)
+        return Failure(f"reading it needs more than {memory_mb} MB (limits.memory_mb)", retry=True)
     except Exception as error:  # no fault in one format's parser may stop the other files
-        failure = Failure(f"its reader failed ({type(error).__name__}: {error})", retry=True)
-    return replace(failure, included=frozenset(parts.asked))
+        return Failure(f"its reader failed ({type(error).__name__}: {error})", retry=True)
 
 
 def failure_of(error: OSError | UnreadableError | WorkerDiedError | WorkerTimeoutError) -> Failure:
@@ -138,7 +145,7 @@ def _unchanging(path: bytes, expected: Stat) -> Iterator[BinaryIO]:
             raise ChangedError
 
 
-def _read_as_scanned(path: bytes, expected: Stat, limit: int | None = None) -> bytes:
+def read_as_scanned(path: bytes, expected: Stat, limit: int | None = None) -> bytes:
     with _unchanging(path, expected) as file:
         return file.read(min(expected[0], limit or expected[0]))
 
@@ -159,11 +166,11 @@ def digest_as_scanned(path: bytes, expected: Stat, progress: Progress) -> bytes 
 def fetch(path: bytes, expected: Stat, options: ReadOptions) -> bytes | Failure:
     try:
         check_size(name_of(path), expected[0], options)
-        return _read_as_scanned(path, expected)
+        return read_as_scanned(path, expected)
     except (OSError, UnreadableError) as error:
         return failure_of(error)
 
 
 def read_label_file(path: bytes, expected: Stat, options: ReadOptions) -> LabelFile:
-    data = _read_as_scanned(path, expected, MAX_LABEL_BYTES + 1)
+    data = read_as_scanned(path, expected, MAX_LABEL_BYTES + 1)
     return _reading.read_labels(name_of(path), data, options)

@@ -158,7 +158,9 @@ def fulfilled(session: IndexSession, receipt: Receipt) -> bool:
         return False
     if kind in (SCAN, "forget", "forget-missing"):
         return not backlog.leaving
-    return not (backlog.leaving or backlog.uncounted or backlog.stale or backlog.training)
+    return not (
+        backlog.leaving or backlog.records or backlog.uncounted or backlog.stale or backlog.training
+    )
 
 
 def conclude(session: IndexSession, receipt: Receipt) -> None:

@@ -48,6 +48,8 @@ def _because(db: Connection, file: files.File | None) -> str:
         return f": it is a part of {os.fsdecode(main)}"
     if file.format is None:
         return ": its type is not supported"
+    if file.format == files.CATALOGUE:
+        return ": it is a catalogue"
     return ": it is a label file" if file.format == files.LABELS else " yet: it awaits its turn"
 
 

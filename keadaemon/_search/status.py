@@ -14,13 +14,14 @@ from keadaemon._reading import (
     suggested_converter,
 )
 from keadaemon._settings import Settings
-from keadaemon._store import decisions_file, folders, locks, models, state, stats
+from keadaemon._store import catalogues, decisions_file, folders, locks, models, state, stats
 from keadaemon._store.connection import Connection, database_path
 from keadaemon._store.models import ModelRecord
 from keadaemon._store.reader import read_snapshot
 from keadaemon._store.signature import signature
 
 _FLAGGED_PATHS = 10
+_RECORD_COUNTS = ("files", "records", "unmatched", "ambiguous")
 _STALLED_SECONDS = 15
 
 
@@ -35,6 +36,7 @@ def status(database: str) -> dict[str, Any]:
         upgrade = _awaits_upgrade(now, settings)
         return {
             **stats.totals(db)._asdict(),
+            "catalogues": dict(zip(_RECORD_COUNTS, catalogues.counts(db), strict=True)),
             "pending": sum(backlog) + noticed + upgrade,
             "phrases": now.phrases,
             "model": {
@@ -51,6 +53,7 @@ def status(database: str) -> dict[str, Any]:
             },
             "work": {
                 "files": backlog.files + backlog.leaving + noticed,
+                "records": backlog.records,
                 "recounting": backlog.uncounted,
                 "ranking": backlog.stale,
                 "training": bool(backlog.training),
@@ -94,24 +97,36 @@ def errors(db: Connection) -> list[dict[str, str]]:
     if lines := json.loads(state.read(db).decisions_file).get("faulty"):
         path = decisions_file.path_for(database_path(db))
         found.append({"path": path, "reason": decisions_file.describe_faults(lines)})
-    return found
+    return found + [_unused(record) for record in catalogues.unused(db)]
+
+
+def _unused(record: catalogues.Unused) -> dict[str, str]:
+    if record.document:
+        what = f"is ambiguous: another record also fits {os.fsdecode(record.document)}"
+    else:
+        what = f"is ambiguous: {record.ambiguity}" if record.ambiguity else "matches no document"
+    name = f' "{record.name}"' if record.name else ""
+    reason = f"line {record.line}: the record{name} {what}"
+    return {"path": os.fsdecode(record.catalogue), "reason": reason}
 
 
 def skipped(db: Connection) -> list[dict[str, str]]:
     """What scans passed over without an error. `type` groups them for a summary."""
-    return [_skipped(os.fsdecode(path), reason) for path, reason in stats.skipped(db)]
+    return [_skipped(os.fsdecode(path), why, is_file) for path, why, is_file in stats.skipped(db)]
 
 
-def _skipped(path: str, reason: str | None) -> dict[str, str]:
-    if reason:
+def _skipped(path: str, reason: str | None, is_file: bool) -> dict[str, str]:
+    if reason and not is_file:
         kind = "symbolic link" if reason.startswith("a symbolic link") else "special file"
         return {"path": path, "reason": reason, "type": kind}
     name = os.path.basename(path)
     extension = name[len(stem_of(name)) :].lower()
     if is_label_name(name):
-        reason = "not taken for labels: it looks like a secret key, a table or binary data"
+        reason = reason or "not taken for labels"
+    elif reason and not format_of(name, ReadOptions()):
+        reason = f"unsupported type of {extension}: {reason}"
     elif format_of(name, ReadOptions()):
-        reason = f"unsupported type of {extension}: only a JATS article or LaTeX source is read"
+        reason = f"unsupported type of {extension}: only JATS, Dublin Core or LaTeX is read"
     elif line := suggested_converter(name):
         reason = f"unsupported type {extension}; to read it, add this under [converters]: {line}"
     elif extension:

@@ -33,7 +33,7 @@ from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._standalone.model_source import ModelSource
 from keadaemon._store import texts
-from keadaemon._store.files import LABELS, ScannedFile
+from keadaemon._store.files import CATALOGUE, LABELS, NOT_DOCUMENTS, ScannedFile, composed
 
 if TYPE_CHECKING:
     from keadaemon._extraction import Example
@@ -78,7 +78,7 @@ class UnindexedFiles:
     def named(self, path: str) -> list[Item]:
         """The documents at a path that the user gave."""
         if os.path.isdir(path):
-            return [Item(s) for s in self.in_folder(path) if s.format not in (None, LABELS)]
+            return [Item(s) for s in self.in_folder(path) if s.format not in NOT_DOCUMENTS]
         path = os.path.abspath(path)
         try:
             info = os.stat(path)
@@ -88,7 +88,7 @@ class UnindexedFiles:
         seen = scanned_file(os.fsencode(path), stat_of(info), self.options)
         if not stat.S_ISREG(info.st_mode):
             self._report(path, "not a regular file; pipe text to `keadaemon extract -` instead")
-        elif seen.format is None:
+        elif seen.format in (None, CATALOGUE):
             self._report(path, "its type is not supported; configure a converter, or pipe it to -")
         elif seen.format != LABELS:  # a glob such as papers/* sweeps these in
             return [Item(seen, is_named=True)]
@@ -134,12 +134,15 @@ class UnindexedFiles:
         for seen in everything:
             if seen.format == LABELS:
                 sidecars.setdefault(seen.base_path, []).extend(self._labels(seen))
-        items = [Item(seen) for seen in everything if seen.format not in (None, LABELS)]
+        items = [Item(seen) for seen in everything if seen.format not in NOT_DOCUMENTS]
         examples = []
         for item, (digest, packed, declared, detected) in self._each(
             items, partial(_for_training, self._settings)
         ):
-            sidecar = [*sidecars.get(item.seen.base_path, ()), *sidecars.get(item.seen.path, ())]
+            sidecar = [
+                *sidecars.get(item.seen.base_path, ()),
+                *sidecars.get(composed(item.seen.path), ()),
+            ]
             language = detected or self._settings.language
             if own := labels.combine(
                 labels.Given(sidecar), declared, self._settings, language

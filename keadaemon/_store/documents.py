@@ -147,6 +147,11 @@ def list_all(db: Connection) -> list[DocumentRow]:
     return [_document_row(row) for row in db.execute(f"{_SELECT} FROM documents ORDER BY id")]
 
 
+def ids_after(db: Connection, last_id: int, limit: int) -> list[int]:
+    sql = "SELECT id FROM documents WHERE id > ? ORDER BY id LIMIT ?"
+    return [id_ for (id_,) in db.execute(sql, (last_id, limit))]
+
+
 def labelled(db: Connection) -> list[DocumentRow]:
     sql = f"{_SELECT} FROM {rows_that_are(LABELLED)}"
     return [_document_row(row) for row in db.execute(sql)]

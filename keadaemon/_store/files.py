@@ -1,6 +1,8 @@
 """What the index knows of each file, and the queue of those waiting to be read."""
 
 import json
+import os
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
 from os.path import basename
@@ -11,6 +13,8 @@ from keadaemon._store.connection import Connection
 from keadaemon._store.folders import UNDER, under
 
 LABELS = "labels"
+CATALOGUE = "catalogue"
+NOT_DOCUMENTS = (None, LABELS, CATALOGUE)
 # A ctime that no scan finds, so the next one queues the file again.
 UNSETTLED = -1
 
@@ -126,7 +130,7 @@ def add(
     former_ids: Mapping[bytes, int],
 ) -> None:
     """Documents get their ids here, so that ids follow the order of paths and not of workers."""
-    new = [s.path for s in scanned if s.format not in (None, LABELS) and s.path not in former_ids]
+    new = [s.path for s in scanned if s.format not in NOT_DOCUMENTS and s.path not in former_ids]
     first = state.increase(db, "last_document_id", len(new)) - len(new) + 1
     ids = {**former_ids, **dict(zip(new, count(first)))}
     db.executemany(
@@ -147,7 +151,7 @@ def update(db: Connection, changes: Sequence[tuple[File, ScannedFile]]) -> None:
     )
     db.executemany(
         "UPDATE files SET path = ?, stem = ?, format = ?, size = ?, mtime = ?, ctime = ?, "
-        "inode = ? WHERE id = ?",
+        "inode = ?, skip_reason = NULL WHERE id = ?",
         ((seen.path, seen.base_path, seen.format, *seen.stat, file.id) for file, seen in changes),
     )
     db.executemany(
@@ -231,25 +235,39 @@ def mark_failed(db: Connection, file: File, reason: str, retry_at: float | None)
     )
 
 
-def mark_unsupported(db: Connection, file: File) -> None:
+def mark_unsupported(db: Connection, file: File, reason: str | None) -> None:
+    """`reason` is needed only if the file's name does not give it."""
     mark_read(db, file, None, file.document_id)
-    db.execute("UPDATE files SET format = NULL WHERE id = ?", (file.id,))
+    sql = "UPDATE files SET format = NULL, skip_reason = ? WHERE id = ?"
+    db.execute(sql, (reason, file.id))
 
 
-def set_labels(db: Connection, file: File, phrases: Sequence[str] | None) -> None:
-    """Records a label file's phrases. None means that it is no label file after all."""
-    db.execute(
-        "UPDATE files SET labels = ?, format = ? WHERE id = ?",
-        (json.dumps(phrases) if phrases else None, None if phrases is None else LABELS, file.id),
-    )
+def mark_catalogue(db: Connection, file: File) -> None:
+    db.execute("UPDATE files SET format = ? WHERE id = ?", (CATALOGUE, file.id))
 
 
-def labels_for(db: Connection, file: File) -> list[str]:
+def set_labels(db: Connection, file: File, phrases: Sequence[str], subjects: Sequence[str]) -> None:
+    values = (json.dumps(phrases) if phrases or subjects else None, json.dumps(subjects), file.id)
+    db.execute("UPDATE files SET labels = ?, subjects = nullif(?, '[]') WHERE id = ?", values)
+
+
+def composed(path: bytes) -> bytes:
+    """The path with the accents of its last part composed, which is how names are paired."""
+    if path.isascii():
+        return path
+    folder, slash, name = path.rpartition(b"/")
+    return folder + slash + os.fsencode(unicodedata.normalize("NFC", os.fsdecode(name)))
+
+
+def labels_for(db: Connection, file: File) -> tuple[list[str], list[str]]:
+    """The phrases and the subjects' URIs in its label files."""
     rows = db.execute(
-        "SELECT labels FROM files WHERE labels IS NOT NULL AND stem IN (?, ?) ORDER BY path",
-        (file.base_path, file.path),
-    )
-    return [phrase for (labels,) in rows for phrase in json.loads(labels)]
+        """SELECT labels, coalesce(subjects, '[]') FROM files
+           WHERE labels IS NOT NULL AND stem IN (?, ?) ORDER BY path""",
+        (file.base_path, composed(file.path)),
+    ).fetchall()
+    phrases = [phrase for labels, _ in rows for phrase in json.loads(labels)]
+    return phrases, [uri for _, subjects in rows for uri in json.loads(subjects)]
 
 
 def labels_are_queued(db: Connection, base_path: bytes) -> bool:
@@ -259,10 +277,14 @@ def labels_are_queued(db: Connection, base_path: bytes) -> bool:
 
 def label_paths(db: Connection, file: File) -> list[bytes]:
     sql = f"SELECT path FROM files WHERE format = '{LABELS}' AND stem IN (?, ?) ORDER BY path"
-    return [path for (path,) in db.execute(sql, (file.base_path, file.path))]
+    return [path for (path,) in db.execute(sql, (file.base_path, composed(file.path)))]
 
 
 def labelled_by(db: Connection, base_path: bytes) -> list[File]:
     """The documents' files that a label file with this stem belongs to."""
-    sql = f"{_SELECT} WHERE (stem = ?1 OR path = ?1) AND document_id IS NOT NULL"
-    return [File(*row) for row in db.execute(sql, (base_path,))]
+    # The stem may be a whole name, as that of report.pdf.key or report.pdf.gz.key is.
+    shorter = base_path.rpartition(b".")[0]
+    sql = f"{_SELECT} WHERE stem IN (?, ?, ?) AND format NOT IN ('{LABELS}', '{CATALOGUE}')"
+    rows = db.execute(sql, (base_path, shorter, shorter.rpartition(b".")[0]))
+    found = (File(*row) for row in rows)
+    return [file for file in found if base_path in (file.base_path, composed(file.path))]

@@ -23,6 +23,7 @@ class State(NamedTuple):
     training_asked: int
     training_error: str | None
     decisions_file: str
+    keyed_through: int
 
     @property
     def training_due(self) -> bool:

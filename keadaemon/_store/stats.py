@@ -2,20 +2,21 @@
 
 from typing import NamedTuple
 
-from keadaemon._store import documents, state
+from keadaemon._store import catalogues, documents, state
 from keadaemon._store.connection import Connection
-from keadaemon._store.files import LABELS
+from keadaemon._store.files import CATALOGUE, LABELS, labelled_by
 
-_ORPHAN = f"""labels IS NOT NULL AND NOT EXISTS (
-    SELECT 1 FROM files AS own
-    WHERE (own.stem = files.stem OR own.path = files.stem) AND own.format != '{LABELS}')"""
+_NO_NAMESAKE = f"""labels IS NOT NULL AND NOT EXISTS (
+    SELECT 1 FROM files AS own WHERE (own.stem = files.stem OR own.path = files.stem)
+    AND own.format NOT IN ('{LABELS}', '{CATALOGUE}'))"""
 _EVIDENTLY_OTHER = "model_id IS NOT NULL AND (evident_language < ?1 OR evident_language > ?1)"
 
 
 class Backlog(NamedTuple):
-    """Outstanding work: files to read, documents for each kind of step, and two yes-or-noes."""
+    """Outstanding work: files, records, documents for each kind of step, and two yes-or-noes."""
 
     files: int
+    records: int
     leaving: int
     uncounted: int
     stale: int
@@ -39,6 +40,7 @@ def _count(db: Connection, rows: str) -> int:
 def backlog(db: Connection) -> Backlog:
     return Backlog(
         files=_count(db, "files WHERE ticket IS NOT NULL"),
+        records=catalogues.outstanding(db),
         leaving=_count(db, documents.rows_that_are(documents.PENDING_DELETE)),
         uncounted=_count(db, documents.rows_that_are(documents.UNCOUNTED)),
         stale=_count(db, documents.rows_that_are(documents.STALE)),
@@ -51,6 +53,11 @@ def counts_will_change(db: Connection) -> bool:
     queued = db.execute("SELECT 1 FROM files WHERE ticket IS NOT NULL").fetchone()
     conditions = (documents.PENDING_DELETE, documents.UNCOUNTED)
     return queued is not None or any(documents.any_are(db, each) for each in conditions)
+
+
+def is_ingesting(db: Connection) -> bool:
+    """Whether counts or labels are still to change, so that ranking or training would be wasted."""
+    return counts_will_change(db) or catalogues.outstanding(db) > 0
 
 
 def journal_size(db: Connection) -> tuple[int, int]:
@@ -67,13 +74,18 @@ def failed_count(db: Connection) -> int:
     return _count(db, "files WHERE error IS NOT NULL") + _count(db, "obstacles")
 
 
+def _orphan_labels(db: Connection) -> list[bytes]:
+    rows = db.execute(f"SELECT path, stem FROM files WHERE {_NO_NAMESAKE}")
+    return [path for path, stem in rows if stem.isascii() or not labelled_by(db, stem)]
+
+
 def totals(db: Connection) -> Totals:
     unsupported = _count(db, "files WHERE format IS NULL")
     return Totals(
         documents=document_count(db),
         labelled=_count(db, "documents WHERE labels IS NOT NULL AND model_id IS NOT NULL"),
         failed=failed_count(db),
-        orphan_labels=_count(db, f"files WHERE {_ORPHAN}"),
+        orphan_labels=len(_orphan_labels(db)),
         unsupported=unsupported,
         skipped=unsupported + _count(db, "skipped"),
     )
@@ -96,19 +108,18 @@ def in_other_languages(db: Connection, language: str, limit: int) -> list[tuple[
     return db.execute(sql, (language, limit)).fetchall()
 
 
-def skipped(db: Connection) -> list[tuple[bytes, str | None]]:
-    """What was passed over. A regular file has no reason here, since its name gives it."""
+def skipped(db: Connection) -> list[tuple[bytes, str | None, bool]]:
+    """What was passed over, why unless its name says, and whether it is a regular file."""
     return db.execute(
-        """SELECT path, NULL FROM files WHERE format IS NULL
-           UNION ALL SELECT path, reason FROM skipped ORDER BY 1"""
+        """SELECT path, skip_reason, 1 FROM files WHERE format IS NULL
+           UNION ALL SELECT path, reason, 0 FROM skipped ORDER BY 1"""
     ).fetchall()
 
 
 def problems(db: Connection) -> list[tuple[bytes, str]]:
-    return db.execute(
-        f"""SELECT path, error FROM files WHERE error IS NOT NULL
-            UNION ALL SELECT path, reason FROM obstacles
-            UNION ALL SELECT path, 'a label file without a document of the same name'
-                      FROM files WHERE {_ORPHAN}
-            ORDER BY 1"""
-    ).fetchall()
+    failed = db.execute(
+        """SELECT path, error FROM files WHERE error IS NOT NULL
+           UNION ALL SELECT path, reason FROM obstacles"""
+    )
+    orphaned = "a label file without a document of the same name"
+    return sorted([*failed, *((path, orphaned) for path in _orphan_labels(db))])

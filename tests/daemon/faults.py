@@ -1,11 +1,16 @@
 """Rounds of SIGKILL, for a test and for the soak run."""
 
 import subprocess
+import threading
 import time
 
-from tests.support import COMMAND, paper, subject, until
+from keadaemon._config import load_config
+from keadaemon._errors import KeadaemonError
+from keadaemon._indexing import reviews
+from keadaemon._store import decisions_file
+from tests.support import COMMAND, marker, paper, subject, until
 
-PHASES = ("ingesting", "training", "re-extracting", "rebuilding")
+PHASES = ("ingesting", "training", "re-extracting", "rebuilding", "reviewing")
 CONFIG = "[watch]\nsettle_seconds = 0.02\nretrain_delay_seconds = 0.02\n"
 _FILES = 60
 _SIGNS = {
@@ -28,9 +33,40 @@ def churn(site, rng, changes, sentences=400):
             path.unlink()
 
 
+def _review_until_killed(site, daemon, rng):
+    """Kills the daemon amid a stream of decisions. Returns those that it acknowledged."""
+    config, acknowledged = load_config(str(site.config), str(site.database)), []
+    ids = list(site.ids().values())
+    killer = threading.Timer(rng.uniform(0.2, 1), daemon.kill)
+    try:
+        while True:
+            phrase = f"{subject(rng.randrange(100))} {marker(rng.randrange(10**9))}"
+            reviews.submit(config, id_ := rng.choice(ids), accept=[phrase], reject=[subject(id_)])
+            acknowledged.append((id_, phrase))
+            if len(acknowledged) == 1:
+                killer.start()
+    except KeadaemonError:
+        killer.join()
+    return acknowledged
+
+
+def _kill_during_reviews(site, rng):
+    daemon = site.start()
+    site.settle()
+    acknowledged = _review_until_killed(site, daemon, rng)
+    work = site.status()["work"]
+    written = {each.value for each in decisions_file.read(str(site.database))[0]}
+    for id_, phrase in acknowledged:
+        assert phrase in written
+        assert phrase in [each.phrase for each in site.index.document(id_).keyphrases]
+    return work
+
+
 def kill_during(site, phase, rng):
     """Starts a daemon, provokes `phase`, and kills it at a random moment. Returns the work that
     was outstanding at its death."""
+    if phase == "reviewing":
+        return _kill_during_reviews(site, rng)
     if phase == "ingesting":
         churn(site, rng, 40)
     elif phase == "training":

@@ -35,6 +35,13 @@ from tests.support import marker, paper, subject
 NAMES = st.sampled_from(["a", "b", "c", "in/a", "in/d", "out/e"])
 SEEDS = st.integers(0, 30)
 LANGUAGES = st.sampled_from(["english", "french", "german"])
+CATALOGUES = st.sampled_from(["library", "in/more"])
+FIELDS = st.one_of(
+    NAMES.map("file = {{{}.txt}}".format),
+    NAMES.map("file = {{/home/someone/{}.txt}}".format),
+    st.sampled_from([11, 12, 1]).map(lambda seed: f"title = {{On the {subject(seed)}}}"),
+)
+RECORDS = st.tuples(FIELDS, st.integers(1, 3))
 OLD_TIME = (1_000_000_000, 1_000_000_000)
 
 
@@ -66,8 +73,10 @@ class History(RuleBasedStateMachine):
         path.parent.mkdir(exist_ok=True)
         return path
 
-    @initialize()
-    def begin(self):
+    @initialize(records=st.lists(RECORDS, max_size=4))
+    def begin(self, records):
+        if records:
+            self.catalogue("library", records)
         self.write("a", 11, "english", keep_time=False)
         self.write("in/d", 12, "french", keep_time=False)
         self.index()
@@ -92,6 +101,19 @@ class History(RuleBasedStateMachine):
     def label(self, name, seeds):
         path = self.place(name, ".key")
         path.write_text("".join(f"{subject(seed)}\n" for seed in [11, *seeds]))
+
+    @rule(name=CATALOGUES, records=st.lists(RECORDS, max_size=4))
+    def catalogue(self, name, records):
+        entries = [
+            f"@misc{{k{seed}, {field}, year = {1990 + seed}, keywords = {{{subject(seed)}}}}}\n"
+            for field, seed in records
+        ]
+        self.place(name, ".bib").write_text("@comment{saved}\n" + "".join(entries))
+
+    @rule(name=CATALOGUES, new=st.none() | CATALOGUES)
+    def move_or_delete_a_catalogue(self, name, new):
+        if (path := self.place(name, ".bib")).exists():
+            path.rename(self.place(new, ".bib")) if new else path.unlink()
 
     @rule(name=NAMES, suffix=st.sampled_from([".txt", ".key"]))
     def delete(self, name, suffix):
@@ -211,7 +233,8 @@ class History(RuleBasedStateMachine):
     def answers(session):
         index = keadaemon.open_index(session.config.database)
         return (
-            {d.path: (d.language, d.keyphrases) for d in index.documents()},
+            {d.path: (d.language, d.title, d.year, d.keyphrases) for d in index.documents()},
+            index.status()["catalogues"],
             [{hit.path for hit in index.search(marker(seed)).results} for seed in range(31)],
         )
 

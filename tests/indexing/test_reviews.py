@@ -8,8 +8,6 @@ import pytest
 from keadaemon._config import load_config
 from keadaemon._errors import ConflictError, InvalidDecisionError, NotFoundError
 from keadaemon._indexing import reviews
-from keadaemon._indexing.request import Request
-from keadaemon._indexing.runner import run_request
 from keadaemon._store import decisions, documents
 from keadaemon._store.reader import read_snapshot
 from tests.support import paper, subject, until
@@ -21,16 +19,8 @@ def config_of(site):
     return load_config(str(site.config), str(site.database))
 
 
-def perform(site, request):
-    run_request(config_of(site), request, lambda db: None)
-
-
-def scan(site):
-    perform(site, Request("index", (str(site.folder),)))
-
-
 def decide(site, name, **asked):
-    perform(site, reviews.request_for(site.ids()[name], asked))
+    site.perform(reviews.request_for(site.ids()[name], asked))
 
 
 def phrases(site, name):
@@ -55,7 +45,7 @@ def delete_index(site):
 def reviewed(site):
     site.configure("keyphrases = 3\nworkers = 1")
     site.fill([1, 2])
-    scan(site)
+    site.scan()
     assert TURNED_DOWN in phrases(site, "p1.txt")
     decide(site, "p1.txt", accept=[ADDED], reject=[f"{TURNED_DOWN.title()}s"])
     return site
@@ -80,16 +70,16 @@ def test_the_command_shows_the_next_best_phrase_in_place_of_a_rejected_one(revie
 def test_decisions_follow_a_rename_and_an_edit_into_a_new_index(reviewed):
     site = reviewed
     (site.folder / "p1.txt").rename(site.folder / "moved.txt")
-    scan(site)
+    site.scan()
     site.write("moved.txt", paper(1) + "An erratum.")
     site.write("p1.txt", paper(11))
-    scan(site)
+    site.scan()
     assert is_reviewed(site, "moved.txt")
 
     delete_index(site)
     (site.folder / "moved.txt").rename(site.folder / "again.txt")
     (site.folder / "p2.txt").rename(site.folder / "moved.txt")
-    scan(site)
+    site.scan()
     assert site.finds(ADDED) == ["again.txt"]
     assert is_reviewed(site, "again.txt")
     site.run("check")
@@ -98,12 +88,12 @@ def test_decisions_follow_a_rename_and_an_edit_into_a_new_index(reviewed):
 def test_a_file_that_was_away_takes_its_decisions_back_from_its_copy(reviewed):
     site = reviewed
     site.write("copy.txt", paper(1))
-    scan(site)
+    site.scan()
     (site.folder / "p1.txt").unlink()
-    scan(site)
+    site.scan()
     assert site.finds(ADDED) == ["copy.txt"]
     site.write("p1.txt", paper(1))
-    scan(site)
+    site.scan()
     assert site.finds(ADDED) == ["p1.txt"]
 
 
@@ -116,7 +106,7 @@ def test_a_rejection_overrules_a_label_file_and_a_review_alone_is_partial(review
 
     assert labelling().is_partial
     site.write("p1.key", f"{TURNED_DOWN}\nsalt grass\n")
-    scan(site)
+    site.scan()
     assert labelling().phrases == ("salt grass", ADDED)
     assert not labelling().is_partial
 
@@ -137,7 +127,7 @@ def test_a_damaged_line_is_reported_and_a_line_cut_short_harms_no_later_one(revi
     log.write_bytes(b'{"action": 3}\n' + log.read_bytes() + b'{"time": "2026-01-0')
     decide(site, "p2.txt", accept=["salt grass"])
     delete_index(site)
-    scan(site)
+    site.scan()
     assert is_reviewed(site, "p1.txt")
     assert site.finds("salt grass") == ["p2.txt"]
     assert list(site.errors().values()) == [
@@ -158,7 +148,7 @@ def test_a_damaged_line_is_reported_and_a_line_cut_short_harms_no_later_one(revi
 def test_a_request_with_a_bad_decision_records_nothing(site, asked, cause):
     site.configure("workers = 1")
     site.fill([1])
-    scan(site)
+    site.scan()
     with pytest.raises(InvalidDecisionError, match=cause):
         decide(site, "p1.txt", **asked)
     assert not log_of(site).exists()

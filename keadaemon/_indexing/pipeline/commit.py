@@ -6,12 +6,16 @@ and since the work is still on record, it is simply sent out again.
 
 import time
 
+from keadaemon._catalogues.record import catalogue_format
 from keadaemon._indexing import descriptions, labels
-from keadaemon._indexing.load import Failure
+from keadaemon._indexing.catalogue_files import Entries
+from keadaemon._indexing.load import Failure, name_of
 from keadaemon._indexing.pipeline.worker import IndexedTerms, Parsed, Ranking, Recount
+from keadaemon._reading import LabelFile
 from keadaemon._records import Keyphrase
 from keadaemon._settings import Settings
 from keadaemon._store import (
+    catalogues,
     decisions,
     documents,
     files,
@@ -74,21 +78,26 @@ class CommitBatch:
             return False
         if failure.included is not None and self._is_part(file, failure.included):
             return False
+        reason = failure.reason.encode(errors="backslashreplace").decode()
+        if failure.skip or not catalogue_format(name_of(file.path)):
+            catalogues.drop(self._db, file.id)
         if failure.skip:
-            files.mark_unsupported(self._db, file)
-            documents.mark_pending_delete(self._db, file.document_id)
+            files.mark_unsupported(self._db, file, reason or None)
+            self._withdraw(file)
             return False
         wait = min(_FIRST_RETRY_SECONDS * 3 ** min(file.attempts, 20), _LONGEST_RETRY_SECONDS)
-        reason = failure.reason.encode(errors="backslashreplace").decode()
         files.mark_failed(self._db, file, reason, time.time() + wait if failure.retry else None)
         # The document of a file that is only being read again outlasts a passing fault.
-        if failure.keep or (failure.retry and file.reparse):
-            return True
+        if not (failure.keep or (failure.retry and file.reparse)):
+            self._withdraw(file)
+        return True
+
+    def _withdraw(self, file: File) -> None:
+        """Takes back the document or the labels that the file gave."""
         documents.mark_pending_delete(self._db, file.document_id)
         if file.format == files.LABELS:
-            files.set_labels(self._db, file, ())
+            files.set_labels(self._db, file, (), ())
             self._label_base_paths.add(file.base_path)
-        return True
 
     def _is_part(self, file: File, included: frozenset[bytes]) -> bool:
         """Records what a file that has been read includes. True if it is itself only a part."""
@@ -106,11 +115,23 @@ class CommitBatch:
         included_files.mark_part(self._db, file)
         return True
 
-    def labels_read(self, file: File, phrases: tuple[str, ...] | None) -> None:
+    def labels_read(self, file: File, read: LabelFile) -> None:
         if self._still_queued(file):
             files.mark_read(self._db, file, None, None)
-            files.set_labels(self._db, file, phrases)
+            files.set_labels(self._db, file, read.phrases, read.subjects)
             self._label_base_paths.add(file.base_path)
+
+    def catalogue_read(self, file: File, read: Entries) -> bool:
+        """True if a fault in it is recorded as the file's error."""
+        if not self._still_queued(file):
+            return False
+        self._withdraw(file)
+        files.mark_catalogue(self._db, file)
+        catalogues.replace(self._db, file.id, read.entries, is_whole=read.fault is None)
+        if read.fault is not None:
+            return self.failed(file._replace(format=files.CATALOGUE), Failure(read.fault))
+        files.mark_read(self._db, file, None, file.document_id)
+        return False
 
     def parsed(self, file: File, parsed: Parsed, *, fresh: bool) -> None:
         if not self._still_queued(file) or self._is_part(file, parsed.included):
@@ -122,6 +143,7 @@ class CommitBatch:
             if parsed.digest == file.digest:
                 arrived_at = documents.arrival(self._db, parsed.previous.row.id)
             self._retract(parsed.previous)
+        catalogues.drop(self._db, file.id)
         document_id = file.document_id or documents.new_id(self._db)
         given, language = labels.given_for(self._db, file), parsed.text.language
         own = labels.combine(given, parsed.text.declared, self._settings, language)

@@ -17,7 +17,7 @@ from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._reading import FORMATS, kind_of
-from keadaemon._store import documents, files, state, stats, texts
+from keadaemon._store import catalogues, documents, files, state, stats, texts
 from keadaemon._store.documents import PENDING_DELETE, STALE, UNCOUNTED, DocumentRow
 from keadaemon._store.files import File
 
@@ -58,7 +58,7 @@ class RemoteReaders(Protocol):
 
 
 def _is_slow(file: File) -> bool:
-    if file.format == files.LABELS:
+    if file.format in (files.LABELS, files.CATALOGUE):
         return file.size > _QUICK_LABEL_BYTES
     is_quick = file.format in FORMATS and FORMATS[file.format].is_quick
     return not is_quick or file.size > _BATCH_CHARACTERS
@@ -132,9 +132,7 @@ class Dispatcher:
         db = self._db
         if documents.any_are(db, UNCOUNTED):
             return False
-        return self._batching.live or not (
-            stats.counts_will_change(db) or state.read(db).training_due
-        )
+        return self._batching.live or not (stats.is_ingesting(db) or state.read(db).training_due)
 
     def _running_files(self) -> list[File]:
         return [t.file for t in list(self._running.values()) if not isinstance(t, StoredTask)]
@@ -191,9 +189,11 @@ class Dispatcher:
             given=labels.given_for(self._db, file if rank_now else None),
             previous=self._stored(row) if row else None,
             context=context if rank_now else None,
+            known_records=catalogues.digests(self._db, file.id),
         )
         known = FORMATS.get(kind_of(file.format))
-        if self._readers and not rank_now and not (known and known.has_parts):
+        is_local = file.format == files.CATALOGUE or (known and known.has_parts)
+        if self._readers and not rank_now and not is_local:
             return ReadTask(self._readers.submit(job), file, None)
         future = self._schedule(file, partial(worker.read, job))
         final = self._batching.live and not documents.any_are(self._db, UNCOUNTED)

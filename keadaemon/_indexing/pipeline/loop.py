@@ -5,7 +5,7 @@ import os
 import time
 from collections.abc import Callable
 
-from keadaemon._indexing import rebuild
+from keadaemon._indexing import descriptions, rebuild
 from keadaemon._indexing.pipeline.commit import CommitBatch
 from keadaemon._indexing.pipeline.dispatcher import (
     BatchSettings,
@@ -19,6 +19,7 @@ from keadaemon._indexing.pipeline.worker import Stored, rerank
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._store import (
+    catalogues,
     documents,
     files,
     former_indexes,
@@ -73,7 +74,7 @@ class Pipeline:
             self._disks_checked_at = time.monotonic()
         self._dispatcher.dispatch()
         try:
-            committed = self._commit_if_due()
+            committed = self._commit_if_due() | self._match_records()
             self._trainer.step(self._dispatcher.context())
         except DamagedTextError:
             self._trainer.close()
@@ -113,6 +114,13 @@ class Pipeline:
             batch.finish()
         self.unsettled += batch.unsettled
         self._committed_at = time.monotonic()
+        return True
+
+    def _match_records(self) -> bool:
+        if not catalogues.outstanding(self._db):
+            return False
+        with self._session.writer.transaction() as db:
+            descriptions.step(db, self._session.settings)
         return True
 
     def _merge_if_due(self) -> bool:
@@ -155,6 +163,7 @@ def repair_texts(session: IndexSession) -> None:
             keyphrases.replace(db, {row.id: []})
             documents.remove(db, row.id)
             metadata_index.refresh(db, [row.id])
+            descriptions.follow(db, [row.id], session.settings)
             if file := files.of_document(db, row.id):
                 files.enqueue(db, [file], files.new_queue_position(db), reparse=True)
         rebuild.start(db)

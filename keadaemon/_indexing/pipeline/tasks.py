@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from keadaemon._errors import KeadaemonError, UnreadableError
+from keadaemon._indexing.catalogue_files import Entries
 from keadaemon._indexing.load import ChangedError, Failure, failure_of
 from keadaemon._indexing.pipeline.commit import CommitBatch
 from keadaemon._indexing.pipeline.worker import Parsed
@@ -71,6 +72,9 @@ class ReadTask:
                     "the same Python, keadaemon and PyStemmer, and restart after an upgrade"
                 )
             batch.parsed(self.file, result, fresh=self.ranking_version == outcomes.ranking_version)
+        elif isinstance(result, Entries):
+            if batch.catalogue_read(self.file, result) and result.fault != self.file.error:
+                log.warning("%s: %s", os.fsdecode(self.file.path), result.fault)
         elif isinstance(result, Failure):
             _fail(batch, self.file, result)
         else:

@@ -127,7 +127,7 @@ class Trainer:
             clock - self._changed_at >= self._delay
             and clock - self._session.reviewed_at >= _REVIEW_DELAYS * self._delay
         )
-        quiet = rested and not stats.counts_will_change(self._session.db)
+        quiet = rested and not stats.is_ingesting(self._session.db)
         overdue = self._delay > 0 and clock - self._due_since > _PATIENCE_SECONDS
         if quiet or (overdue and not documents.any_are(self._session.db, documents.UNCOUNTED)):
             self._start(now, context)

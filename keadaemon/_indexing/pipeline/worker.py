@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from keadaemon._catalogues.record import catalogue_format
 from keadaemon._extraction import (
     AnalyserSettings,
     Analysis,
@@ -14,12 +15,19 @@ from keadaemon._extraction import (
     rank,
 )
 from keadaemon._extraction.arrays import Keys
-from keadaemon._indexing import labels, phrase_source
-from keadaemon._indexing.load import Failure, fetch, parse, read_label_file
+from keadaemon._indexing import catalogue_files, labels, phrase_source
+from keadaemon._indexing.catalogue_files import Entries
+from keadaemon._indexing.load import Failure, fetch, name_of, parse, read_label_file
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
 from keadaemon._language.streams import stream
 from keadaemon._processes.serving import memory_cap
-from keadaemon._reading import Content, NotADocumentError, ReadOptions, lacks_converter
+from keadaemon._reading import (
+    Content,
+    LabelFile,
+    ReadOptions,
+    format_of,
+    lacks_converter,
+)
 from keadaemon._settings import Settings
 from keadaemon._store import decisions, texts
 from keadaemon._store.connection import snapshot, translate_errors
@@ -75,6 +83,7 @@ class ReadJob:
     given: labels.Given
     previous: Stored | None
     context: RankingContext | None
+    known_records: frozenset[bytes] = frozenset()
     data: bytes | None = None
 
 
@@ -100,8 +109,19 @@ def _keys(
     return DocumentKeys(_analyse(text, boilerplate, settings, language).keys, language)
 
 
-def read(job: ReadJob) -> Parsed | Failure | None:
+def read(job: ReadJob) -> Parsed | Entries | Failure | None:
     """None if the file's bytes are those that its document came from."""
+    file = job.file
+    if catalogue_format(name_of(file.path)):
+        arguments = (job.options, job.memory_mb, job.known_records, job.data)
+        if found := catalogue_files.read(file.path, file.stat, *arguments):
+            return found
+        if format_of(name_of(file.path), job.options) is None:
+            return Failure("", skip=True)
+    return _read_document(job)
+
+
+def _read_document(job: ReadJob) -> Parsed | Failure | None:
     data = fetch(job.file.path, job.file.stat, job.options) if job.data is None else job.data
     if isinstance(data, Failure):
         return data
@@ -132,12 +152,9 @@ def read(job: ReadJob) -> Parsed | Failure | None:
     )
 
 
-def read_labels(file: File, options: ReadOptions, memory_mb: int) -> tuple[str, ...] | None:
+def read_labels(file: File, options: ReadOptions, memory_mb: int) -> LabelFile:
     with memory_cap(memory_mb * 1_000_000):
-        try:
-            return read_label_file(file.path, file.stat, options).phrases
-        except NotADocumentError:
-            return None
+        return read_label_file(file.path, file.stat, options)
 
 
 def _text(content: Content, settings: Settings) -> Text:

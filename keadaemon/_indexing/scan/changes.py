@@ -3,10 +3,11 @@
 import os
 from dataclasses import dataclass, field
 
+from keadaemon._catalogues.record import catalogue_format
 from keadaemon._reading import ReadOptions, format_of, is_label_name, stem_of
-from keadaemon._store import files, included_files, removed_documents
+from keadaemon._store import catalogues, files, included_files, removed_documents
 from keadaemon._store.connection import Connection
-from keadaemon._store.files import LABELS, File, ScannedFile, Stat
+from keadaemon._store.files import CATALOGUE, LABELS, File, ScannedFile, Stat
 
 
 @dataclass
@@ -44,10 +45,11 @@ class Changes:
 def scanned_file(path: bytes, stat: Stat, options: ReadOptions) -> ScannedFile:
     folder, _, raw_name = path.rpartition(b"/")
     name = os.fsdecode(raw_name)
-    base_path = b"/".join((folder, os.fsencode(stem_of(name))))
-    return ScannedFile(
-        path, base_path, LABELS if is_label_name(name) else format_of(name, options), stat
-    )
+    base_path = files.composed(b"/".join((folder, os.fsencode(stem_of(name)))))
+    if is_label_name(name):
+        return ScannedFile(path, base_path, LABELS, stat)
+    kind = format_of(name, options) or (CATALOGUE if catalogue_format(name) else None)
+    return ScannedFile(path, base_path, kind, stat)
 
 
 def apply(db: Connection, changes: Changes) -> None:
@@ -60,6 +62,10 @@ def apply(db: Connection, changes: Changes) -> None:
     files.update(db, changes.updated)
     files.enqueue(db, changes.to_read, queue_position)
     files.enqueue(db, changes.to_parse, queue_position, reparse=True)
+    # A catalogue's name says what its format is, and its folder which files it describes.
+    if moved_catalogues := [file for file in moved if file.format == CATALOGUE]:
+        files.enqueue(db, moved_catalogues, queue_position)
+        catalogues.match_again(db, [file.id for file in moved_catalogues])
     files.add(db, changes.added, queue_position, changes.former_ids)
     if has_projects:
         # A file that has moved includes other paths now.

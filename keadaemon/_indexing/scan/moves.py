@@ -13,7 +13,7 @@ from keadaemon._indexing.scan.timeouts import DiskTimeoutError, Progress
 from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.session import IndexSession
 from keadaemon._store import files, folders, removed_documents
-from keadaemon._store.files import LABELS, File, ScannedFile
+from keadaemon._store.files import LABELS, NOT_DOCUMENTS, File, ScannedFile
 from keadaemon._store.folders import Folder
 
 _T = TypeVar("_T")
@@ -174,7 +174,7 @@ class MoveFinder:
         self, scanned: Iterable[ScannedFile], is_known_size: Callable[[int], bool]
     ) -> dict[tuple[int, bytes], list[ScannedFile]]:
         """By size and digest. Only a document of a size that the index knows is worth hashing."""
-        wanted = [s for s in scanned if s.format not in (None, LABELS) and is_known_size(s.stat[0])]
+        wanted = [s for s in scanned if s.format not in NOT_DOCUMENTS and is_known_size(s.stat[0])]
         by_folder: dict[bytes, list[ScannedFile]] = defaultdict(list)
         for seen in wanted:
             folder = folders.innermost(self._folders, seen.path)

@@ -1,0 +1,42 @@
+"""Where each of a document's values came from."""
+
+import os
+
+from keadaemon._catalogues.record import load_record
+from keadaemon._language.terms import normaliser
+from keadaemon._records import Document
+from keadaemon._store import catalogues, decisions, files, metadata
+from keadaemon._store.catalogues import StoredRecord
+from keadaemon._store.connection import Connection
+
+
+def _named(evidence: int, record: StoredRecord) -> str:
+    found_by = catalogues.Evidence(evidence).wording
+    return f"{os.fsdecode(record.catalogue)}, line {record.line}, matched by its {found_by}"
+
+
+def of_metadata(db: Connection, document: Document) -> dict[str, str]:
+    """For each field that has a value."""
+    chosen = catalogues.chosen_for(db, document.id)
+    record = load_record(chosen[1].data) if chosen else None
+    return {
+        name: _named(*chosen) if chosen and getattr(record, name) else "the document's own file"
+        for name in metadata.COLUMNS
+        if getattr(document, name)
+    }
+
+
+def of_labels(db: Connection, document: Document) -> dict[str, str]:
+    """For each keyphrase whose origin is `label`."""
+    file, term = files.of_document(db, document.id), normaliser(document.language).term
+    given, source = (files.labels_for(db, file)[0] if file else []), "a label file"
+    if file and given:
+        source += f", {' and '.join(map(os.fsdecode, files.label_paths(db, file)))}"
+    elif chosen := catalogues.chosen_for(db, document.id):
+        given, source = list(load_record(chosen[1].data).keywords), _named(*chosen)
+    by_term = {
+        term(each.value): f"a reviewer, on {each.time[:10]}"
+        for each in decisions.of_document(db, document.id)
+    } | dict.fromkeys(map(term, given), source)
+    labels = [k.phrase for k in document.keyphrases if k.origin == "label"]
+    return {phrase: by_term.get(term(phrase), source) for phrase in labels}
