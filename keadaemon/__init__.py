@@ -21,6 +21,8 @@ __all__ = [
     "PhraseReport",
     "SearchResults",
     "SimilarDocument",
+    "Subject",
+    "VocabularyError",
     "extract",
     "open_index",
 ]
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
         KeadaemonError,
         ModelError,
         NotFoundError,
+        VocabularyError,
     )
     from keadaemon._records import (
         Document,
@@ -44,15 +47,17 @@ if TYPE_CHECKING:
         PhraseReport,
         SearchResults,
         SimilarDocument,
+        Subject,
     )
 else:
     __getattr__ = deferred(
         globals(),
         {
             "_api": "Index extract open_index",
-            "_errors": "ConfigError DatabaseError KeadaemonError ModelError NotFoundError",
+            "_errors": "ConfigError DatabaseError KeadaemonError ModelError NotFoundError "
+            "VocabularyError",
             "_records": "Document Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
-            "SimilarDocument",
+            "SimilarDocument Subject",
         },
     )
 

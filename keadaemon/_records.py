@@ -19,6 +19,16 @@ class Keyphrase:
 
 
 @frozen
+class Subject:
+    """A concept of the vocabulary that a document is about. `label` is its preferred label."""
+
+    uri: str
+    label: str
+    score: float
+    origin: Literal["label", "suggested"]
+
+
+@frozen
 class Metadata:
     """What describes a document, on its way from a reader to the store and to every output.
 
@@ -47,6 +57,7 @@ class Document(Metadata, _Location):
     keyphrases: tuple[Keyphrase, ...]
     language: str = field(default="english", kw_only=True)
     copies: tuple[str, ...] = field(default=(), kw_only=True)
+    subjects: tuple[Subject, ...] = field(default=(), kw_only=True)
 
 
 @frozen

@@ -33,3 +33,5 @@ class Settings:
     blocked_phrases: tuple[str, ...] = ()
     declared_keywords: bool = True
     detect_language: bool = True
+    vocabulary: str | None = None
+    subjects: int = 10

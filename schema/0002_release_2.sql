@@ -183,3 +183,51 @@ CREATE TABLE record_keys (
     PRIMARY KEY (key, record_id)
 ) WITHOUT ROWID;
 CREATE INDEX record_keys_by_record ON record_keys (record_id);
+
+-- The fingerprint of the compiled vocabulary beside the index, if there is one that can be used.
+ALTER TABLE state ADD COLUMN vocabulary TEXT;
+ALTER TABLE state ADD COLUMN vocabulary_stamp TEXT; -- its file's state when that was last read
+ALTER TABLE state ADD COLUMN vocabulary_due INTEGER NOT NULL DEFAULT 0; -- it has changed since
+ALTER TABLE state ADD COLUMN vocabulary_error TEXT;
+ALTER TABLE state ADD COLUMN subject_model_id INTEGER;
+
+CREATE TABLE subject_models (
+    id           INTEGER PRIMARY KEY AUTOINCREMENT,
+    created_at   REAL    NOT NULL,
+    trained_on   INTEGER NOT NULL,
+    source       TEXT    NOT NULL, -- a digest of what was learned from
+    score        REAL,
+    rival_score  REAL,
+    adopted      INTEGER NOT NULL,
+    reason       TEXT    NOT NULL,
+    data         BLOB              -- kept only for the model in use
+);
+
+CREATE TABLE document_subjects (
+    document_id  INTEGER PRIMARY KEY,
+    subjects     TEXT NOT NULL, -- JSON: [uri, label, score, origin], best first
+    concepts     TEXT NOT NULL  -- JSON: [id, is_own] for each of its rows in concept_documents
+);
+
+-- The concepts that documents have as subjects, and all those above them.
+CREATE TABLE concepts (
+    id             INTEGER PRIMARY KEY,
+    uri            TEXT    NOT NULL UNIQUE,
+    documents      INTEGER NOT NULL DEFAULT 0,
+    with_narrower  INTEGER NOT NULL DEFAULT 0 -- the documents that have it or one below it
+);
+CREATE TABLE concept_documents (
+    concept_id   INTEGER NOT NULL,
+    document_id  INTEGER NOT NULL,
+    is_own       INTEGER NOT NULL, -- it is one of the document's subjects, and not only above one
+    score        REAL    NOT NULL, -- the best of the document's subjects at or below it
+    PRIMARY KEY (concept_id, document_id)
+) WITHOUT ROWID;
+
+-- Labels and URIs that name no one concept of the vocabulary.
+CREATE TABLE unknown_labels (
+    document_id  INTEGER NOT NULL,
+    label        TEXT    NOT NULL,
+    is_uri       INTEGER NOT NULL,
+    PRIMARY KEY (document_id, label)
+) WITHOUT ROWID;

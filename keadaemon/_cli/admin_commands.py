@@ -46,6 +46,7 @@ def _facts(report: dict[str, Any]) -> list[tuple[str, str]]:
         ("Skipped", f"{report['skipped']:,} ({report['unsupported']:,} unsupported)"),
         ("Phrases", f"{report['phrases']:,}"),
         ("Model", f"{model['id']}: {model['method']}, {report['language']}, {origin}"),
+        *([("Vocabulary", _vocabulary(report["vocabulary"]))] if report["vocabulary"] else []),
         ("Daemon", running if daemon["running"] else "not running"),
     ]
 
@@ -57,6 +58,15 @@ def _records(counts: dict[str, int]) -> str:
     )
 
 
+def _vocabulary(facts: dict[str, Any]) -> str:
+    parts = [f"{output.counted(facts['concepts'], 'concept')}, {facts['in_use']:,} in use"]
+    if facts["trained_on"]:
+        parts.append(f"trained on {output.counted(facts['trained_on'], 'document')}")
+    if facts["unknown_labels"]:
+        parts.append(f"lacks {output.counted(facts['unknown_labels'], 'label')}")
+    return f"{facts['path']} ({'; '.join(parts)})"
+
+
 def _progress(report: dict[str, Any]) -> str:
     work, documents = report["work"], report["documents"]
     parts = {
@@ -64,6 +74,7 @@ def _progress(report: dict[str, Any]) -> str:
         f"{output.counted(work['records'], 'record')} to match": work["records"],
         f"{work['recounting']:,} of {documents:,} documents to recount": work["recounting"],
         f"{work['ranking']:,} to re-extract": work["ranking"],
+        "reading the vocabulary": work["vocabulary"],
         "training": work["training"],
         "the upgrade to this release": work["upgrade"],
     }
@@ -77,6 +88,7 @@ def _warnings(report: dict[str, Any]) -> list[str]:
         "Work has stalled": daemon["stalled"],
         "Polling for changes": daemon["polling"],
         "The last training kept the old model": report["model"]["training_error"],
+        "The vocabulary cannot be read": (report["vocabulary"] or {}).get("error"),
         **{f"{f['path']} is offline": f["reason"] for f in report["folders"]},
     }
     warnings = [f"{what}: {why}" for what, why in causes.items() if why]

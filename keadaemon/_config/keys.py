@@ -103,6 +103,8 @@ class Config:
     stopwords: tuple[str, ...] = _texts()
     blocked_phrases: tuple[str, ...] = _texts()
     declared_keywords: bool = _flag(Settings.declared_keywords)
+    vocabulary: str | None = _text(None)
+    subjects: int = _integer(Settings.subjects, 0, 100)
     ignore: tuple[str, ...] = _texts(IGNORED)
     follow_symlinks: bool = _flag(False)
     fallback_encoding: str | None = _key(None, "an encoding such as cp1252", _is_encoding)

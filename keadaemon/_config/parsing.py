@@ -34,6 +34,7 @@ def read_config(path: str) -> Config:
         source=path,
         folders=tuple(map(locate, config.folders)),
         database=config.database and locate(config.database),
+        vocabulary=locate(config.vocabulary) if config.vocabulary else None,
         web=replace(config.web, review_token_file=token_file and locate(token_file)),
         converters=tuple(
             (extension, (locate(program) if "/" in program else program, *arguments))

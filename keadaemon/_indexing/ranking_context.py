@@ -1,14 +1,19 @@
 """A read-only view of an index for those who rank: its models and its frequencies."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from keadaemon._errors import ModelError
 from keadaemon._extraction import AnalyserSettings, Model, load_model, with_settings
 from keadaemon._settings import Settings
 from keadaemon._store import models
-from keadaemon._store.connection import Connection
+from keadaemon._store.compiled_vocabulary import open_compiled
+from keadaemon._store.connection import Connection, database_path
 from keadaemon._store.frequencies import StoredFrequencies
 from keadaemon._store.reader import open_reader
+
+if TYPE_CHECKING:
+    from keadaemon._indexing.subject_ranking import SubjectRanker
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,9 @@ class RankingContext:
     session_id: str
     model_id: int
     settings: Settings
+    # The fingerprint of the vocabulary, if there is one.
+    vocabulary: str | None = None
+    subject_model_id: int | None = None
 
 
 class ModelReader:
@@ -26,12 +34,21 @@ class ModelReader:
         self.db = db
         self.frequencies = StoredFrequencies(db)
         self._latest: dict[tuple[int, Settings], Model] = {}
+        self._subjects: dict[tuple[str, int | None], SubjectRanker] = {}
 
     def model(self, model_id: int, settings: Settings) -> Model:
         if (model_id, settings) not in self._latest:
             model = with_settings(stored_model(self.db, model_id), AnalyserSettings.of(settings))
             self._latest = {(model_id, settings): model}
         return self._latest[model_id, settings]
+
+    def subject_ranker(self, model_id: int | None) -> "SubjectRanker":
+        from keadaemon._indexing.subject_ranking import SubjectRanker
+
+        vocabulary = open_compiled(database_path(self.db))
+        if (key := (vocabulary.fingerprint, model_id)) not in self._subjects:
+            self._subjects = {key: SubjectRanker.load(self.db, vocabulary, model_id)}
+        return self._subjects[key]
 
 
 def stored_model(db: Connection, model_id: int) -> Model:

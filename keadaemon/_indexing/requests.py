@@ -5,9 +5,9 @@ import os
 import time
 from dataclasses import replace
 
-from keadaemon._errors import KeadaemonError, ModelError
+from keadaemon._errors import KeadaemonError, ModelError, VocabularyError
 from keadaemon._frozen import frozen
-from keadaemon._indexing import active_model, rebuild, reviews
+from keadaemon._indexing import active_model, rebuild, reviews, vocabulary_file
 from keadaemon._indexing.request import SCAN, Request
 from keadaemon._indexing.scan import roots
 from keadaemon._indexing.scan.sync import sync
@@ -54,6 +54,9 @@ def accept(session: IndexSession, request: Request) -> Receipt:
 
 
 def _index(session: IndexSession, paths: list[bytes]) -> None:
+    if vocabulary_file.is_behind(session.db, session.settings):
+        with session.writer.transaction() as db:
+            vocabulary_file.check(db, session.settings)
     roots.add_roots(session, paths)
     # Before the scan too, since the files of a folder that has gone may turn up in these.
     roots.review_folders(session, paths)
@@ -158,15 +161,16 @@ def fulfilled(session: IndexSession, receipt: Receipt) -> bool:
         return False
     if kind in (SCAN, "forget", "forget-missing"):
         return not backlog.leaving
-    return not (
-        backlog.leaving or backlog.records or backlog.uncounted or backlog.stale or backlog.training
-    )
+    return not any(backlog._replace(files=0, merging=0))
 
 
 def conclude(session: IndexSession, receipt: Receipt) -> None:
     """Raises if the finished work did not achieve what was asked."""
     if receipt.request.kind == "index":
         roots.require_online(session, [os.fsencode(path) for path in receipt.request.paths])
+        now = state.read(session.db)
+        if now.vocabulary_error and not now.vocabulary:
+            raise VocabularyError(f"the documents have no subjects: {now.vocabulary_error}")
     if receipt.request.kind == "train":
         if error := state.read(session.db).training_error:
             raise ModelError(f"the model is unchanged: {error}")

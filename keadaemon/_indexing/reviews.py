@@ -6,19 +6,26 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from keadaemon._config import Config
-from keadaemon._errors import ConflictError, InvalidDecisionError, KeadaemonError, NotFoundError
+from keadaemon._errors import (
+    ConflictError,
+    InvalidDecisionError,
+    KeadaemonError,
+    NotFoundError,
+    VocabularyError,
+)
 from keadaemon._indexing import decision_log, labels
 from keadaemon._indexing.request import Request
 from keadaemon._language.terms import normaliser
 from keadaemon._settings import Settings
-from keadaemon._store import decisions, documents, keyphrases, reviews
+from keadaemon._store import decisions, documents, keyphrases, reviews, subjects
+from keadaemon._store.compiled_vocabulary import require_vocabulary, vocabulary_of
 from keadaemon._store.connection import Connection
 from keadaemon._store.decisions import WHOLE_COLLECTION, Action, Decision, Kind
 
 MAX_DECISIONS = 200
 MAX_CHARACTERS = 300
 
-_URI = re.compile(r"<([A-Za-z][A-Za-z0-9+.-]*:\S+)>|((?:https?://|urn:)\S+)")
+_URI = re.compile(r"<(\S+:\S+)>|((?:https?://|urn:)\S+)")
 
 
 def submit(
@@ -106,12 +113,33 @@ def _on_document(
         place.digest or b"",
     )
     before, term = decisions.of_document(db, row.id), normaliser(row.language).term
+    asked = [(action, _in_vocabulary(db, action, text)) for action, text in asked]
     origins = {("phrase", each): origin for each, origin in keyphrases.origins(db, row.id).items()}
+    origins |= {
+        ("subject", s.uri): s.origin for s in subjects.of_documents(db, [row.id]).get(row.id, ())
+    }
     origins |= {decisions.identity(d.kind, d.value, term): d.origin for d in before}
     return [
         d._replace(origin=origins.get(decisions.identity(d.kind, d.value, term), ""))
         for d in _changes(blank, asked, before, row.language)
     ]
+
+
+def _in_vocabulary(db: Connection, action: str, text: str) -> str:
+    """A subject as its current URI in angle brackets. A phrase is left as it is."""
+    uri = _URI.fullmatch(text.strip())
+    if not uri and ":" not in text:
+        return text
+    try:
+        vocabulary = require_vocabulary(db) if uri and action != "undo" else vocabulary_of(db)
+    except VocabularyError as error:
+        raise InvalidDecisionError(f"{text} would be a subject, but {error}") from error
+    concept = vocabulary.current(text.strip().strip("<>")) if vocabulary else None
+    if vocabulary and concept is not None and not (uri and action == "undo"):
+        return f"<{vocabulary.uri(concept)}>"
+    if uri and action != "undo":
+        raise InvalidDecisionError(f"{text} is not a concept of the vocabulary")
+    return text
 
 
 def _changes(

@@ -7,11 +7,12 @@ numpy, so a start that finds nothing changed stays quick.
 import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from keadaemon._config import Config
 from keadaemon._errors import DatabaseError
-from keadaemon._indexing import read_settings, rebuild, reviews
+from keadaemon._indexing import read_settings, rebuild, reviews, vocabulary_file
 from keadaemon._indexing.scan import timeouts
 from keadaemon._indexing.scan.walk import Exclusions
 from keadaemon._store import folders, locks, state
@@ -60,9 +61,10 @@ class IndexSession:
             rebuild.prepare(db, settings)
             read_settings.adopt(db, config, settings)
             reviews.load(db, settings)
+            vocabulary_file.check(db, settings)
         self.config, self.settings = config, settings
         self.options = read_settings.read_options(config, settings)
-        self.exclusions = Exclusions(config)
+        self.exclusions = Exclusions(replace(config, vocabulary=settings.vocabulary))
         self.pipeline_version += 1
 
 

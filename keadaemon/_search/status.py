@@ -5,6 +5,7 @@ import os
 import time
 from typing import Any
 
+from keadaemon._errors import VocabularyError
 from keadaemon._reading import (
     READERS_VERSION,
     ReadOptions,
@@ -14,7 +15,18 @@ from keadaemon._reading import (
     suggested_converter,
 )
 from keadaemon._settings import Settings
-from keadaemon._store import catalogues, decisions_file, folders, locks, models, state, stats
+from keadaemon._store import (
+    catalogues,
+    decisions_file,
+    folders,
+    locks,
+    models,
+    state,
+    stats,
+    subject_models,
+    subjects,
+)
+from keadaemon._store.compiled_vocabulary import vocabulary_of
 from keadaemon._store.connection import Connection, database_path
 from keadaemon._store.models import ModelRecord
 from keadaemon._store.reader import read_snapshot
@@ -46,6 +58,7 @@ def status(database: str) -> dict[str, Any]:
                 "held": bool(now.model_held),
                 "training_error": now.training_error,
             },
+            "vocabulary": _vocabulary(db, now, settings),
             "daemon": {
                 "running": note is not None,
                 **{key: (note or {}).get(key) for key in ("url", "pid", "paused", "polling")},
@@ -57,6 +70,7 @@ def status(database: str) -> dict[str, Any]:
                 "recounting": backlog.uncounted,
                 "ranking": backlog.stale,
                 "training": bool(backlog.training),
+                "vocabulary": bool(backlog.vocabulary),
                 "upgrade": upgrade,
             },
             "language": settings.language,
@@ -79,6 +93,25 @@ def status(database: str) -> dict[str, Any]:
         }
 
 
+def _vocabulary(db: Connection, now: state.State, settings: Settings) -> dict[str, Any] | None:
+    if not settings.vocabulary:
+        return None
+    try:
+        vocabulary = vocabulary_of(db)
+    except VocabularyError:
+        vocabulary = None
+    model = subject_models.record(db, now.subject_model_id)
+    in_use, unknown = subjects.totals(db)
+    return {
+        "path": settings.vocabulary,
+        "concepts": vocabulary.size if vocabulary else 0,
+        "in_use": in_use,
+        "unknown_labels": unknown,
+        "trained_on": model.trained_on if model else 0,
+        "error": now.vocabulary_error,
+    }
+
+
 def _awaits_upgrade(now: state.State, settings: Settings) -> bool:
     """Whether the next writer will find the index to be behind this release, and start work."""
     recorded = now.analyser, json.loads(now.policy).get("readers")
@@ -97,6 +130,14 @@ def errors(db: Connection) -> list[dict[str, str]]:
     if lines := json.loads(state.read(db).decisions_file).get("faulty"):
         path = decisions_file.path_for(database_path(db))
         found.append({"path": path, "reason": decisions_file.describe_faults(lines)})
+    if (error := state.read(db).vocabulary_error) and (
+        source := state.read_settings(db).vocabulary
+    ):
+        found.append({"path": source, "reason": error.removeprefix(source).lstrip(":, ")})
+    found += [
+        {"path": os.fsdecode(path), "reason": f"its subject {uri} is not in the vocabulary"}
+        for path, uri in subjects.unknown_uris(db)
+    ]
     return found + [_unused(record) for record in catalogues.unused(db)]
 
 

@@ -48,6 +48,17 @@ _BREACHES = {
     "the phrases' document counts do not match the keyphrases": _differ(
         "SELECT term, documents FROM phrases", "SELECT term, count(*) FROM keyphrases GROUP BY term"
     ),
+    "subjects belong to a document that is not there": """
+        SELECT document_id FROM document_subjects EXCEPT SELECT id FROM documents""",
+    "the concepts' documents do not match the subjects": _differ(
+        "SELECT concept_id, document_id, is_own FROM concept_documents",
+        """SELECT json_extract(value, '$[0]'), document_id, json_extract(value, '$[1]')
+           FROM document_subjects, json_each(concepts)""",
+    ),
+    "the concepts' counts do not match their documents": _differ(
+        "SELECT id, documents, with_narrower FROM concepts",
+        "SELECT concept_id, sum(is_own), count(*) FROM concept_documents GROUP BY 1",
+    ),
     "a document's labels are not at the head of its keyphrases": _differ(
         """SELECT documents.id, key, json_extract(value, '$[0]'), json_extract(value, '$[1]')
            FROM documents, json_each(labels) WHERE model_id IS NOT NULL""",

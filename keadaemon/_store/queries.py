@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import chain, zip_longest
 
 from keadaemon._records import Document, Keyphrase, PhraseCount
-from keadaemon._store import copies, metadata
+from keadaemon._store import copies, metadata, subjects
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import SEPARATOR
 
@@ -30,7 +30,7 @@ def documents(db: Connection, ids: Sequence[int]) -> list[Document]:
     sql = f"""SELECT documents.id, documents.path, language, {", ".join(metadata.COLUMNS)}
              FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
              WHERE model_id IS NOT NULL"""
-    same = copies.paths(db, ids)
+    same, assigned = copies.paths(db, ids), subjects.of_documents(db, ids)
     return [
         Document(
             id_,
@@ -38,6 +38,7 @@ def documents(db: Connection, ids: Sequence[int]) -> list[Document]:
             keyphrases=tuple(lists[id_]),
             language=language,
             copies=same.get(id_, ()),
+            subjects=assigned.get(id_, ()),
             **metadata.from_columns(rest),
         )
         for id_, path, language, *rest in db.execute(sql, (_json(ids),))

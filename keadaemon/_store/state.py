@@ -24,10 +24,17 @@ class State(NamedTuple):
     training_error: str | None
     decisions_file: str
     keyed_through: int
+    vocabulary: str | None
+    vocabulary_stamp: str | None
+    vocabulary_due: int
+    vocabulary_error: str | None
+    subject_model_id: int | None
 
     @property
     def training_due(self) -> bool:
-        return self.label_revision != self.trained_revision and not self.model_held
+        # Holding the phrases' model does not hold the subjects'.
+        may_train = not self.model_held or self.vocabulary is not None
+        return self.label_revision != self.trained_revision and may_train
 
 
 def read(db: Connection) -> State:

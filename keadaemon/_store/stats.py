@@ -13,7 +13,7 @@ _EVIDENTLY_OTHER = "model_id IS NOT NULL AND (evident_language < ?1 OR evident_l
 
 
 class Backlog(NamedTuple):
-    """Outstanding work: files, records, documents for each kind of step, and two yes-or-noes."""
+    """Outstanding work: files, records, documents for each kind of step, and three yes-or-noes."""
 
     files: int
     records: int
@@ -22,6 +22,7 @@ class Backlog(NamedTuple):
     stale: int
     training: int
     merging: int
+    vocabulary: int
 
 
 class Totals(NamedTuple):
@@ -45,6 +46,7 @@ def backlog(db: Connection) -> Backlog:
         uncounted=_count(db, documents.rows_that_are(documents.UNCOUNTED)),
         stale=_count(db, documents.rows_that_are(documents.STALE)),
         training=int(state.read(db).training_due),
+        vocabulary=state.read(db).vocabulary_due,
         merging=int(journal_size(db)[0] > 0),
     )
 
@@ -57,7 +59,9 @@ def counts_will_change(db: Connection) -> bool:
 
 def is_ingesting(db: Connection) -> bool:
     """Whether counts or labels are still to change, so that ranking or training would be wasted."""
-    return counts_will_change(db) or catalogues.outstanding(db) > 0
+    return counts_will_change(db) or bool(
+        catalogues.outstanding(db) or state.read(db).vocabulary_due
+    )
 
 
 def journal_size(db: Connection) -> tuple[int, int]:

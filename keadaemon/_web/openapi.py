@@ -52,6 +52,7 @@ def _document(**more: Schema) -> Schema:
         keyphrases=keyphrases,
         language=_STRING,
         copies=_array(_STRING),
+        subjects=_array(_named("Subject")),
         **more,
     )
 
@@ -59,6 +60,9 @@ def _document(**more: Schema) -> Schema:
 _SCHEMAS = {
     "Keyphrase": _object(
         phrase=_STRING, score=_NUMBER, origin={"enum": ["label", "declared", "extracted"]}
+    ),
+    "Subject": _object(
+        uri=_STRING, label=_STRING, score=_NUMBER, origin={"enum": ["label", "suggested"]}
     ),
     "Document": _document(),
     "Hit": _document(

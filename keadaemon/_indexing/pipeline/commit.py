@@ -24,11 +24,13 @@ from keadaemon._store import (
     keyphrases,
     metadata_index,
     state,
+    subjects,
 )
 from keadaemon._store.connection import Connection
 from keadaemon._store.documents import DocumentRow, Labelling
 from keadaemon._store.files import File
 from keadaemon._store.frequencies import DocumentKeys
+from keadaemon._store.subjects import Assignment
 
 _FIRST_RETRY_SECONDS = 5
 _LONGEST_RETRY_SECONDS = 6 * 3600
@@ -46,6 +48,7 @@ class CommitBatch:
         self._added_terms: list[tuple[int, str]] = []
         self._removed_terms: list[tuple[int, str]] = []
         self._lists: dict[int, list[Keyphrase]] = {}
+        self._subjects: dict[int, Assignment | None] = {}
         self._label_base_paths: set[bytes] = set()
         self._touched: set[int] = set()
         self._retracted: set[int] = set()
@@ -190,7 +193,7 @@ class CommitBatch:
             self._removed_keys.append(indexed.keys)
         if indexed.terms is not None:
             self._removed_terms.append((document_id, indexed.terms))
-        self._lists[document_id] = []
+        self._lists[document_id], self._subjects[document_id] = [], None
         self._retracted.add(document_id)
         self._touched.add(document_id)
 
@@ -199,6 +202,9 @@ class CommitBatch:
     ) -> None:
         collection_size = ranking.collection_size if fresh and own == ranking.labelling else 0
         documents.mark_ranked(self._db, document_id, ranking.model_id, collection_size)
+        # Subjects that were chosen before a rejection might bring the rejected one back.
+        if own.rejected_subjects == ranking.labelling.rejected_subjects:
+            self._subjects[document_id] = ranking.subjects
         if ranking.terms is not None:
             self._added_terms.append((document_id, ranking.terms))
         self._lists[document_id] = labels.compose(
@@ -213,6 +219,7 @@ class CommitBatch:
             files.enqueue(self._db, self._to_parse_again, position, reparse=True)
         frequencies.record(self._db, self._added_keys, self._removed_keys)
         keyphrases.replace(self._db, self._lists)
+        subjects.replace(self._db, self._subjects)
         labels.refresh_base_paths(self._db, self._label_base_paths, self._settings)
         descriptions.follow(self._db, self._added | self._retracted, self._settings)
         documents.index_texts(self._db, self._added_terms, self._removed_terms)

@@ -65,8 +65,15 @@ def _is_slow(file: File) -> bool:
 
 
 def context_of(session: IndexSession, session_id: str) -> RankingContext:
-    model_id = state.read(session.db).model_id
-    return RankingContext(session.writer.path, session_id, model_id, session.settings)
+    now = state.read(session.db)
+    return RankingContext(
+        session.writer.path,
+        session_id,
+        now.model_id,
+        session.settings,
+        now.vocabulary,
+        now.subject_model_id,
+    )
 
 
 class Dispatcher:

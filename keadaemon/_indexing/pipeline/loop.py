@@ -15,6 +15,7 @@ from keadaemon._indexing.pipeline.dispatcher import (
 )
 from keadaemon._indexing.pipeline.tasks import StoredTask
 from keadaemon._indexing.pipeline.trainer import Trainer
+from keadaemon._indexing.pipeline.vocabulary_loader import VocabularyLoader
 from keadaemon._indexing.pipeline.worker import Stored, rerank
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
@@ -27,6 +28,7 @@ from keadaemon._store import (
     metadata_index,
     state,
     stats,
+    subjects,
     texts,
 )
 from keadaemon._store.frequencies import StoredFrequencies
@@ -57,6 +59,7 @@ class Pipeline:
         self._frequencies = StoredFrequencies(session.db)
         delay = session.config.watch.retrain_delay_seconds if batching.live else 0
         self._trainer = Trainer(session, delay, wake)
+        self._vocabulary = VocabularyLoader(session, wake)
         self._committed_at = self._disks_checked_at = 0.0
         # Files that changed under their reader. Whoever drives the pipeline scans them again.
         self.unsettled: list[bytes] = []
@@ -72,6 +75,9 @@ class Pipeline:
         if time.monotonic() - self._disks_checked_at >= _DISK_CHECK_SECONDS:
             self._dispatcher.drop_unreachable()
             self._disks_checked_at = time.monotonic()
+        if self._vocabulary.step():
+            self._trainer.close()
+            self._session.ranking_version += 1
         self._dispatcher.dispatch()
         try:
             committed = self._commit_if_due() | self._match_records()
@@ -86,6 +92,7 @@ class Pipeline:
         return self._merge_if_due() or committed
 
     def close(self) -> None:
+        self._vocabulary.close()
         self._trainer.close()
         self._dispatcher.close()
 
@@ -161,6 +168,7 @@ def repair_texts(session: IndexSession) -> None:
                 continue
             log.warning("the stored text of document %d is damaged; reading it again", row.id)
             keyphrases.replace(db, {row.id: []})
+            subjects.replace(db, {row.id: None})
             documents.remove(db, row.id)
             metadata_index.refresh(db, [row.id])
             descriptions.follow(db, [row.id], session.settings)

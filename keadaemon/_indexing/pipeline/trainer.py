@@ -1,25 +1,19 @@
-"""Retraining: the training process, when it runs, and what becomes of the new model."""
+"""Retraining: when it runs, and what becomes of the new models."""
 
-import hashlib
 import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
-from functools import partial
 
-from keadaemon._errors import ModelError
-from keadaemon._extraction import Example, dump_model, learn
-from keadaemon._indexing import active_model, phrase_source
-from keadaemon._indexing.ranking_context import RankingContext, reader_for
+from keadaemon._indexing import active_model
+from keadaemon._indexing.pipeline.training_jobs import Outcome, Plan, Trained, learn_from_index
+from keadaemon._indexing.ranking_context import RankingContext
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._settings import Settings
-from keadaemon._store import documents, models, state, stats, texts
-from keadaemon._store.connection import Connection, DiskError, translate_errors
-from keadaemon._store.documents import DocumentRow
-from keadaemon._store.signature import signature
+from keadaemon._store import documents, models, state, stats, subject_models, texts
+from keadaemon._store.connection import Connection, DiskError
 
 log = logging.getLogger(__name__)
 
@@ -32,72 +26,11 @@ _REVIEW_DELAYS = 15
 
 
 @dataclass(frozen=True)
-class Trained:
-    """A training result as the index stores it."""
-
-    data: bytes
-    trained_on: int
-    source: str
-    adopted: bool
-    score: float | None
-    rival_score: float | None
-    reason: str
-    current_outdated: bool
-
-
-def _training_text(db: Connection, row: DocumentRow, settings: Settings) -> str:
-    packed = texts.packed_text(db, row.id)
-    now = documents.find(db, row.id)
-    if packed is None or now is None or now.digest != row.digest:
-        return ""
-    return phrase_source.for_training(texts.unpack(packed), row.boilerplate, row.block, settings)
-
-
-def learn_from_index(
-    context: RankingContext, base_id: int, skip_source: str | None
-) -> Trained | None:
-    """None if there are no labels, or `skip_source` says that they have been learnt from."""
-    with translate_errors(context.database):
-        reader = reader_for(context)
-        examples = [
-            Example(
-                e.digest,
-                e.labelling.phrases,
-                partial(_training_text, reader.db, e, context.settings),
-                e.counted_language,
-                rejected=e.labelling.rejected,
-                is_partial=e.labelling.is_partial,
-            )
-            for e in documents.labelled(reader.db)
-            if e.labelling.labels or e.labelling.rejected
-        ]
-        material = sorted((e.digest, e.labels, e.rejected, e.is_partial) for e in examples)
-        source = repr((base_id, signature(context.settings), material))
-        source = hashlib.sha256(source.encode()).hexdigest()
-        if source == skip_source or not examples:
-            return None
-        base = reader.model(base_id, context.settings)
-        current = reader.model(context.model_id, context.settings)
-        result = learn(base, current, examples, reader.frequencies)
-    return Trained(
-        dump_model(result.model, base),
-        result.model.trained_on,
-        source,
-        result.adopted,
-        result.score,
-        result.baseline_score,
-        result.reason,
-        result.current_outdated,
-    )
-
-
-@dataclass(frozen=True)
 class _Run:
     pool: WorkerPool
-    future: Future[Trained | None]
+    future: Future[Outcome]
     revision: int
-    base_id: int
-    context: RankingContext
+    plan: Plan
 
 
 class Trainer:
@@ -140,20 +73,30 @@ class Trainer:
         assert active is not None
         if not documents.any_are(db, documents.LABELLED):
             with self._session.writer.transaction():
-                self._activate(base_id)
+                if not now.model_held:
+                    self._activate(base_id)
+                self._activate_subjects(None)
                 self._mark_trained(now.label_revision, None)
             return
         pool = WorkerPool(1, _LONGEST_SECONDS, role="trainer")
-        skip_source = None if now.training_asked else active.source
-        future = pool.submit(learn_from_index, context, base_id, skip_source)
+        for_subjects = subject_models.record(db, now.subject_model_id)
+        plan = Plan(
+            context,
+            base_id,
+            with_phrases=not now.model_held,
+            skip_phrases=None if now.training_asked else active.source,
+            skip_subjects=for_subjects.source if for_subjects and not now.training_asked else None,
+        )
+        future = pool.submit(learn_from_index, plan)
         future.add_done_callback(lambda _: self._wake())
-        self._run = _Run(pool, future, now.label_revision, base_id, context)
+        self._run = _Run(pool, future, now.label_revision, plan)
         log.info("training on the collection's labels")
 
     def _conclude(self, run: _Run) -> None:
-        trained, error = None, None
+        outcome = Outcome()
         try:
-            trained = run.future.result()
+            outcome = run.future.result()
+            error = outcome.error
         except (DiskError, texts.DamagedTextError):
             self.close()
             raise
@@ -163,17 +106,22 @@ class Trainer:
                 self.close()
                 return
             error = f"training was cut short: {death}; `keadaemon train` tries again"
-        except ModelError as failure:
-            error = str(failure)
         except Exception as bug:  # raising would restart the service into the same training
             log.exception("training failed")
             error = f"training failed ({type(bug).__name__}: {bug}); the log has the details"
         with self._session.writer.transaction() as db:
             now = state.read(db)
             # If the user chose a model meanwhile, it was judged against the wrong baseline.
-            if not now.model_held and now.model_id == run.context.model_id:
-                if trained:
-                    self._store(db, run, trained)
+            if (
+                now.model_id == run.plan.context.model_id
+                and now.model_held != run.plan.with_phrases
+            ):
+                if outcome.phrases:
+                    self._store(db, run.plan, outcome.phrases)
+                if outcome.subjects:
+                    self._store_subjects(db, outcome.subjects)
+                elif outcome.has_no_subjects:
+                    self._activate_subjects(None)
                 self._mark_trained(run.revision, error)
         if error:
             log.warning("the model is unchanged: %s", error)
@@ -181,14 +129,14 @@ class Trainer:
         self._due_since = time.monotonic()
         self.close()
 
-    def _store(self, db: Connection, run: _Run, trained: Trained) -> None:
+    def _store(self, db: Connection, plan: Plan, trained: Trained) -> None:
         model_id = models.add(
             db,
             trained.data,
-            method=run.context.settings.method,
-            language=run.context.settings.language,
+            method=plan.context.settings.method,
+            language=plan.context.settings.language,
             trained_on=trained.trained_on,
-            base_id=run.base_id,
+            base_id=plan.base_id,
             source=trained.source,
             score=trained.score,
             rival_score=trained.rival_score,
@@ -196,8 +144,23 @@ class Trainer:
             reason=trained.reason,
         )
         if trained.adopted or trained.current_outdated:
-            self._activate(model_id if trained.adopted else run.base_id)
+            self._activate(model_id if trained.adopted else plan.base_id)
         log.info("trained model %d: %s", model_id, trained.reason)
+
+    def _store_subjects(self, db: Connection, trained: Trained) -> None:
+        names = ("trained_on", "source", "score", "rival_score", "adopted", "reason")
+        columns = {name: getattr(trained, name) for name in names}
+        model_id = subject_models.add(db, data=trained.data if trained.adopted else None, **columns)
+        if trained.adopted or trained.current_outdated:
+            self._activate_subjects(model_id if trained.adopted else None)
+        log.info("trained subject model %d: %s", model_id, trained.reason)
+
+    def _activate_subjects(self, model_id: int | None) -> None:
+        db = self._session.db
+        if state.read(db).subject_model_id != model_id:
+            subject_models.activate(db, model_id)
+            documents.mark_all_stale(db)
+            self._session.ranking_version += 1
 
     def _activate(self, model_id: int) -> None:
         active_model.activate(self._session.db, model_id)

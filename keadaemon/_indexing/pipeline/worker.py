@@ -1,12 +1,14 @@
 """What worker processes do: read, analyse and rank. They never write to the index."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from keadaemon._catalogues.record import catalogue_format
+from keadaemon._errors import VocabularyError
 from keadaemon._extraction import (
     AnalyserSettings,
     Analysis,
@@ -35,13 +37,13 @@ from keadaemon._store.documents import DocumentRow, Labelling, Span, Stage, Text
 from keadaemon._store.files import File
 from keadaemon._store.frequencies import Counts, DocumentKeys
 from keadaemon._store.signature import signature
+from keadaemon._store.subjects import Assignment
 
 # Ranked beyond the limit, since two phrases can turn out to share a term.
 SPARE_PHRASES = 3
 
 
-@dataclass(frozen=True)
-class Stored:
+class Stored(NamedTuple):
     """A document as the index held it when its job was sent out."""
 
     row: DocumentRow
@@ -70,6 +72,7 @@ class Ranking:
     model_id: int
     collection_size: int
     terms: str | None
+    subjects: Assignment | None
 
 
 @dataclass(frozen=True)
@@ -140,7 +143,11 @@ def _read_document(job: ReadJob) -> Parsed | Failure | None:
     previous = recompute_terms([job.previous], job.settings)[0] if job.previous else None
     text = _text(content, job.settings)
     analysis = _analyse(content.text, content.boilerplate, job.settings, text.language)
-    ranking = _rank_newcomer(job, job.context, content, analysis, previous) if job.context else None
+    ranking = (
+        _rank_newcomer(job, job.context, content, text.digest, analysis, previous)
+        if job.context
+        else None
+    )
     return Parsed(
         digest,
         text,
@@ -194,6 +201,7 @@ def _rank_newcomer(
     job: ReadJob,
     context: RankingContext,
     content: Content,
+    digest: bytes,
     analysis: Analysis,
     previous: IndexedTerms | None,
 ) -> Ranking:
@@ -206,7 +214,28 @@ def _rank_newcomer(
         context, [analysis], [own], frequencies, {analysis.language}, counted=False
     )
     terms = stream(content.text, analysis.language)
-    return Ranking(extracted, own, context.model_id, sizes[analysis.language] + 1, terms)
+    subjects = _subjects(context, analysis, digest, own, frequencies, counted=False)
+    return Ranking(extracted, own, context.model_id, sizes[analysis.language] + 1, terms, subjects)
+
+
+def _subjects(
+    context: RankingContext,
+    analysis: Analysis,
+    digest: bytes,
+    own: Labelling,
+    frequencies: Frequencies,
+    *,
+    counted: bool,
+) -> Assignment | None:
+    if not context.vocabulary:
+        return None
+    reader, limit = reader_for(context), context.settings.subjects
+    with translate_errors(context.database), snapshot(reader.db):
+        try:
+            ranker = reader.subject_ranker(context.subject_model_id)
+        except VocabularyError:  # the writer compiles it again, and then has everything ranked
+            return None
+        return ranker.suggest(analysis, digest, own, frequencies, counted=counted, limit=limit)[0]
 
 
 def _rank(
@@ -260,18 +289,33 @@ def count(documents: Sequence[Stored], settings: Settings) -> list[Recount]:
 
 def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking]:
     bodies = [texts.unpack(document.packed) for document in documents]
-    analyses = (
-        _analyse(body, document.row.boilerplate, context.settings, document.row.counted_language)
-        for document, body in zip(documents, bodies, strict=True)
-    )
-    labellings = [document.row.labelling for document in documents]
+    assignments: dict[int, Assignment | None] = {}
     with translate_errors(context.database):
         frequencies = reader_for(context).frequencies
+
+    def analyses() -> Iterator[Analysis]:
+        for (row, _), body in zip(documents, bodies, strict=True):
+            analysis = _analyse(body, row.boilerplate, context.settings, row.counted_language)
+            assignments[row.id] = _subjects(
+                context, analysis, row.digest, row.labelling, frequencies, counted=True
+            )
+            yield analysis
+
+    labellings = [document.row.labelling for document in documents]
     languages = {document.row.counted_language for document in documents}
-    lists, sizes = _rank(context, analyses, labellings, frequencies, languages, counted=True)
+    lists, sizes = _rank(context, analyses(), labellings, frequencies, languages, counted=True)
     rankings = []
     for document, body, extracted in zip(documents, bodies, lists, strict=True):
         row, language = document.row, document.row.counted_language
         terms = stream(body, language) if row.stage < Stage.SEARCHABLE else None
-        rankings.append(Ranking(extracted, row.labelling, context.model_id, sizes[language], terms))
+        rankings.append(
+            Ranking(
+                extracted,
+                row.labelling,
+                context.model_id,
+                sizes[language],
+                terms,
+                assignments[row.id],
+            )
+        )
     return rankings

@@ -35,15 +35,25 @@ def name_matcher(patterns: tuple[str, ...]) -> Callable[[str], object]:
 
 
 class Exclusions:
-    """Names that are not documents, and the index's own files."""
+    """Names that are not documents, the index's own files, and the vocabulary."""
 
     def __init__(self, config: Config) -> None:
         self.matches_name = name_matcher(config.ignore)
         database = os.fsencode(os.path.realpath(config.database))
-        suffixes = (b"", b"-wal", b"-shm", b"-journal", b".lock", b".daemon", b".sock")
-        self.own_files = frozenset(
-            [*(database + suffix for suffix in suffixes), os.fsencode(path_for(config.database))]
+        suffixes: tuple[bytes, ...] = (
+            b"",
+            b"-wal",
+            b"-shm",
+            b"-journal",
+            b".lock",
+            b".daemon",
+            b".sock",
         )
+        suffixes += (b".vocabulary", b".vocabulary.partial")
+        others = [path_for(config.database)]
+        if config.vocabulary:
+            others += [config.vocabulary, os.path.realpath(config.vocabulary)]
+        self.own_files = frozenset([*(database + s for s in suffixes), *map(os.fsencode, others)])
 
     def covers(self, path: bytes, root: bytes) -> bool:
         names = os.fsdecode(path[len(root) :]).split("/")
