@@ -38,7 +38,9 @@ def test_every_field_of_the_status_is_documented(library):
 
 def test_every_route_is_documented(library):
     rules = client_for(library).application.url_map.iter_rules()
-    routes = [rule.rule.replace("<int:id>", "{id}") for rule in rules if rule.endpoint != "static"]
+    routes = [
+        rule.rule.replace("<int:id>", "{id}") for rule in rules if "static" not in rule.endpoint
+    ]
     assert [r for r in routes if not re.search(f"{re.escape(r)}[`?]", page("docs/web.md"))] == []
 
 

@@ -10,6 +10,7 @@ from keadaemon._config import Config, Web
 from keadaemon._errors import KeadaemonError
 from keadaemon._processes.child import Child
 from keadaemon._web import serve
+from keadaemon._web.review.secret import read_secret
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +54,9 @@ class WebProcess:
         self.url: str | None = None
 
     def configure(self, config: Config) -> None:
-        """If the new address cannot be had, raises and keeps the old one."""
+        """If the new address or secret cannot be had, raises and keeps the old one."""
+        if config.web.enabled:
+            read_secret(config)
         web, old = config.web, self._config.web if self._config else None
         if web == old and bool(self._socket) == web.enabled:
             return

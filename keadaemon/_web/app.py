@@ -10,11 +10,13 @@ from werkzeug.exceptions import HTTPException
 from keadaemon import __version__
 from keadaemon._citation import byline, doi_url
 from keadaemon._config import Config
-from keadaemon._errors import KeadaemonError, NotFoundError
+from keadaemon._errors import ConflictError, InvalidDecisionError, KeadaemonError, NotFoundError
 from keadaemon._search.query import MAX_QUERY_CHARACTERS, QueryTooLongError
 from keadaemon._terminal import printable
 from keadaemon._web import api, guards, monitoring, pages
 from keadaemon._web.context import Site
+from keadaemon._web.review import api as review_api
+from keadaemon._web.review import pages as review_pages
 
 _PAGE_ERRORS_UNLESS = ("/api/", "/healthz", "/metrics", "/openapi.json")
 
@@ -33,7 +35,8 @@ def create_app(config: Config) -> Flask:
     app.jinja_env.globals.update(
         site_title=config.web.title, version=__version__, max_query=MAX_QUERY_CHARACTERS
     )
-    for module in (pages, api, monitoring):
+    app.jinja_env.globals["can_review"] = bool(config.web.review_token_file)
+    for module in (pages, api, monitoring, review_pages, review_api):
         app.register_blueprint(module.routes)
 
     @app.before_request
@@ -71,11 +74,14 @@ def _error(status: int, detail: str) -> Response:
 def _http_error(error: HTTPException) -> Response:
     status = error.code or 500
     response = _error(status, guards.BODY_TOO_LARGE if status == 413 else error.description or "")
-    response.headers.update([pair for pair in error.get_headers() if pair[0] == "Allow"])
+    response.headers.update([pair for pair in error.get_headers() if pair[0] != "Content-Type"])
     return response
 
 
 def _own_error(error: KeadaemonError) -> Response:
     if isinstance(error, NotFoundError):
         return _error(404, "There is no such document. Its file may have been removed.")
-    return _error(400 if isinstance(error, QueryTooLongError) else 503, str(error))
+    if isinstance(error, ConflictError):
+        return _error(409, str(error))
+    is_bad_request = isinstance(error, QueryTooLongError | InvalidDecisionError)
+    return _error(400 if is_bad_request else 503, str(error))

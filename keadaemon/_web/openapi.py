@@ -199,12 +199,43 @@ _EXTRACT = _operation(
 ) | {"requestBody": {"required": True, "content": {"application/json": {"schema": _EXTRACT_BODY}}}}
 
 
+_BEARER: Schema = {"security": [{"reviewer": []}]}
+_DECISION = _object(
+    action={"enum": ["accept", "reject"]}, kind={"enum": ["phrase", "subject"]}, value=_STRING
+)
+_REVIEW_BODY = _object(
+    **dict.fromkeys(("accept", "reject", "undo", "block", "unblock"), _array(_STRING)),
+    revision={
+        "type": ["integer", "null"],
+        "minimum": 0,
+        "description": "If the document's revision is another, the status is 409.",
+    },
+) | {"required": [], "additionalProperties": False}
+_REVIEW = {
+    "get": _BEARER
+    | _operation(
+        "The decisions that stand on a document.",
+        _object(revision=_INTEGER, decisions=_array(_DECISION)),
+        _ID,
+    ),
+    "post": _BEARER
+    | _operation("Decide on phrases, or on subjects by URI.", _named("Document"), _ID)
+    | {
+        "requestBody": {"required": True, "content": {"application/json": {"schema": _REVIEW_BODY}}}
+    },
+}
+
+
 def description(root: str) -> Schema:
     paths = {path: {"get": operation} for path, operation in _GETS.items()}
+    paths["/api/documents/{id}/review"] = _REVIEW
     return {
         "openapi": "3.1.0",
         "info": {"title": "keadaemon", "version": __version__},
         "servers": [{"url": root}],
         "paths": paths | {"/api/extract": {"post": _EXTRACT}},
-        "components": {"schemas": _SCHEMAS},
+        "components": {
+            "schemas": _SCHEMAS,
+            "securitySchemes": {"reviewer": {"type": "http", "scheme": "bearer"}},
+        },
     }

@@ -7,6 +7,20 @@ from tests.support import marker, paper, until
 
 FETCH = "import sys, urllib.request; print(urllib.request.urlopen(sys.argv[1]).read().decode())"
 
+SECRET = "a-secret-of-some-length"
+REJECT = f"""import json, sys, urllib.request as u
+body, headers = json.dumps({{"reject": sys.argv[2:]}}), {{"Authorization": "Bearer {SECRET}"}}
+u.urlopen(u.Request(sys.argv[1], body.encode(), headers))"""
+
+
+def switch_on_reviewing(container):
+    """As docs/service.md does."""
+    token = "/etc/keadaemon/review-token"
+    container.run("install", "-o", "keadaemon", "-m", "600", "/dev/null", token)
+    container.run("sh", "-c", f"echo {SECRET} > {token}")
+    with (container.root / "etc/keadaemon/config.toml").open("a") as config:
+        config.write(f'[web]\nreview_token_file = "{token}"\n')
+
 
 def add_paper(container, folder, seed):
     path = container.root / folder / f"p{seed}.txt"
@@ -35,6 +49,7 @@ def assert_restarts_after(container, signal, seed):
 def test_the_unit_starts_answers_reloads_and_is_restarted_when_killed_or_hung():
     with booted() as container:
         add_paper(container, "srv/papers", 1)
+        switch_on_reviewing(container)
         container.run("systemctl", "start", "keadaemon")
         pid = container.show("MainPID")
         confinement = container.run("cat", f"/proc/{pid}/status")
@@ -44,6 +59,9 @@ def test_the_unit_starts_answers_reloads_and_is_restarted_when_killed_or_hung():
         url = f"http://127.0.0.1:8765/api/search?q={marker(1)}"
         answer = container.run("/opt/keadaemon/venv/bin/python", "-c", FETCH, url)
         assert json.loads(answer)["total"] == 1
+        url = "http://127.0.0.1:8765/api/documents/1/review"
+        container.run("/opt/keadaemon/venv/bin/python", "-c", REJECT, url, "modal logic")
+        assert "modal logic" in container.run("cat", "/var/lib/keadaemon/decisions-index.jsonl")
 
         add_paper(container, "srv/more", 2)
         config = container.root / "etc/keadaemon/config.toml"

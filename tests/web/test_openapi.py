@@ -15,8 +15,12 @@ from tests.support import paper
 from tests.web.test_api import closed
 
 DESCRIPTION = description("/")
+# Those that need the reviewers' secret are in test_review.py.
 OPERATIONS = [
-    (method, path) for path, methods in DESCRIPTION["paths"].items() for method in methods
+    (method, path)
+    for path, methods in DESCRIPTION["paths"].items()
+    for method in methods
+    if "security" not in methods[method]
 ]
 each_operation = pytest.mark.parametrize(("method", "path"), OPERATIONS)
 

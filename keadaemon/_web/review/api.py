@@ -1,0 +1,48 @@
+"""The JSON routes for reviewing. They take the bearer secret, and never the pages' cookie."""
+
+import json
+
+from flask import Blueprint, Response, abort, request
+
+from keadaemon._search import lookup
+from keadaemon._store import decisions
+from keadaemon._web import guards
+from keadaemon._web.api import as_json
+from keadaemon._web.context import site
+from keadaemon._web.review import access
+
+routes = Blueprint("review_api", __name__)
+routes.before_request(access.require_bearer)
+
+ACTIONS = ("accept", "reject", "undo", "block", "unblock")
+
+
+@routes.get("/api/documents/<int:id>/review")
+def standing(id: int) -> Response:
+    with site().index() as db:
+        made = decisions.of_document(db, lookup.document(db, id).id)
+        listed = [{"action": d.action, "kind": d.kind, "value": d.value} for d in made]
+        return as_json({"revision": decisions.revision(db, id), "decisions": listed})
+
+
+@routes.post("/api/documents/<int:id>/review")
+def decide(id: int) -> Response:
+    from keadaemon._indexing.reviews import submit
+
+    try:
+        body = json.loads(request.get_data())
+    except (ValueError, RecursionError):
+        abort(400, "the body is not JSON")
+    if not isinstance(body, dict) or body.keys() - {*ACTIONS, "revision"}:
+        abort(400, f"the body must be an object with only {', '.join(ACTIONS)} and revision")
+    asked = {action: body.get(action, []) for action in ACTIONS}
+    for action, values in asked.items():
+        if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
+            abort(400, f"{action} must be a list of strings")
+    if (revision := body.get("revision")) is not None:
+        revision = guards.whole_number("revision", revision, 0, 2**53)
+    with site().index() as db:
+        lookup.document(db, id)
+    submit(site().config, id, expected=revision, **asked)
+    with site().index() as db:
+        return as_json(lookup.document(db, id))
