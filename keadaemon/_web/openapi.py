@@ -96,6 +96,7 @@ _SCHEMAS = {
         ),
         work=_object(
             files=_INTEGER,
+            records=_INTEGER,
             recounting=_INTEGER,
             ranking=_INTEGER,
             training=_BOOLEAN,

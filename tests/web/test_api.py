@@ -33,7 +33,7 @@ def test_the_openapi_description_has_exactly_the_routes_that_are_not_pages(clien
     routes = {
         (re.sub(r"<int:(\w+)>", r"{\1}", rule.rule), method.lower())
         for rule in client.application.url_map.iter_rules()
-        if not rule.endpoint.startswith(("pages.", "static"))
+        if not rule.endpoint.startswith(("pages.", "review.", "static"))
         for method in rule.methods - {"HEAD", "OPTIONS"}
     }
     paths = client.get("/openapi.json").json["paths"]
@@ -43,6 +43,8 @@ def test_the_openapi_description_has_exactly_the_routes_that_are_not_pages(clien
 def test_every_answer_has_exactly_the_described_fields(client):
     description = client.get("/openapi.json").json
     for path, operations in description["paths"].items():
+        if path.endswith("/review"):  # it needs the secret, and is in test_review.py
+            continue
         ((method, operation),) = operations.items()
         query = {p["name"]: SAMPLES.get(p["name"], 1) for p in operation["parameters"]}
         body = {"text": paper(1), "limit": 3} if method == "post" else None
