@@ -120,6 +120,16 @@ class Index:
             document_id = lookup.document(db, _reference(document)).id
             return lookup.similar(db, document_id, _counted(limit), _counted(offset))
 
+    def export(self, format: str, *, reviewed: bool = False) -> str:
+        """The catalogue that `keadaemon export --format` prints."""
+        from keadaemon._catalogues.record import FORMATS
+        from keadaemon._catalogues.writing import write_catalogue
+        from keadaemon._search.exporting import works
+
+        if format not in FORMATS:
+            raise ValueError(f"format must be one of {tuple(FORMATS)}")
+        return "".join(write_catalogue(format, works(self._path, format, reviewed)))
+
     def status(self) -> dict[str, Any]:
         """The object that `keadaemon status --json` prints."""
         return status.status(self._path)

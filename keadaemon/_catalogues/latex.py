@@ -16,6 +16,7 @@ _TOKEN = re.compile(
     rf"\\(?P<accent>[`'^~=.\"]|[urHvdck](?![A-Za-z])) ?(?:\{{+ ?(?P<braced>{_LETTER})\}}+"
     rf"|(?P<bare>{_LETTER})|\{{\}})"
     r"|\\(?:url|path)\{(?P<url>[^{}]*+)\}|(?P<address>https?://[^\s{}\\]++)"
+    r"|\\vphantom\{\\[{}]\}"  # with which Zotero balances a brace
     r"|\\(?:href|noopsort|cite[a-z]*|label|[hv]space|textcolor|foreignlanguage)\{[^{}]*+\}"
     r"|\\(?P<word>[A-Za-z]++)(?P<space>\s?)|\\(?P<sign>.)"
     r"|\$(?P<formula>(?!\s)(?:[^$\\]|\\.){1,500}+)(?<!\s)\$(?!\d(?![A-Za-z]))"

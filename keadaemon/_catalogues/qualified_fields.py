@@ -33,7 +33,12 @@ _AUTHORITY = re.compile(r"(.*?)::([^\s]*?)(?:::-?\d{1,3}|(?<=[\w/-]{8}))", re.DO
 _CLASSIFICATIONS = ("ddc", "lcc", "udc", "classification", "jel", "msc", "pacs", "bk", "rvk")
 _FILE_NAME = re.compile(r"(?i).*\.(?:pdf|txt|md|html?|tex|docx?|odt|pptx|epub|rtf|n?xml)(?:\.gz)?")
 # Simple Dublin Core does not tell an abstract from a note such as "Thesis (PhD), 2019".
-_SHORTEST_DESCRIPTION = 200
+_LONGEST_NOTE = 300
+_NOTE = re.compile(
+    r"(?i)\b(?:thes[ie]s|thèse|tesis|dissertation|mémoire|degree|bibliograph\w*|peer.?reviewed"
+    r"|version|submitted|published|presented at|funded|grant|copyright|licen[cs]e|digiti[sz]ed"
+    r"|comment:|\d+ (?:pages|leaves|pp?))\b|©|https?:"
+)
 
 
 class Field(NamedTuple):
@@ -45,6 +50,10 @@ class Field(NamedTuple):
     @property
     def is_subject(self) -> bool:
         return self.schema in ("dc", "dcterms") and self.name.partition(".")[0] == "subject"
+
+    @property
+    def is_classification(self) -> bool:
+        return self.is_subject and self.name.partition(".")[2] in _CLASSIFICATIONS
 
     @property
     def is_unreviewed(self) -> bool:
@@ -92,7 +101,7 @@ def keywords_in(fields: Fields) -> list[str]:
         uris += filter(is_uri, (text, authority))
         # OAI-PMH servers give classes and sets as subjects.
         is_class = re.match(r"(?i)(?:ddc|udc|lcc):|\d{3}(?:\.\d+)?$", text)
-        if not (is_uri(text) or is_class or field.name.partition(".")[2] in _CLASSIFICATIONS):
+        if not (is_uri(text) or is_class or field.is_classification):
             texts.append(text)
     if len(texts) == 1 and texts[0].count(",") > 1:
         texts = split_keywords(texts[0])
@@ -100,9 +109,16 @@ def keywords_in(fields: Fields) -> list[str]:
     return phrases + [uri for uri in uris if not uri.startswith("info:eu-repo/")]
 
 
+def _is_abstract(description: str) -> bool:
+    if len(description) > _LONGEST_NOTE:
+        return True
+    is_prose = len(description) > 60 or (description.count(" ") > 1 and description[-1] in ".?!")
+    return is_prose and not _NOTE.search(description)
+
+
 def make_record(format: str, key: str, fields: Fields, describes_folder: bool = False) -> Record:
     labels = labels_of(keywords_in(fields))
-    descriptions = [d for d in values(fields, "description") if len(d) >= _SHORTEST_DESCRIPTION]
+    descriptions = [d for d in values(fields, "description") if _is_abstract(d)]
     abstracts = values(fields, "description.abstract", "abstract") + descriptions
     # A repository's dates of accession are times, and stand before the date of issue.
     dates = [date for date in values(fields, "date") if not re.search(r"T\d\d:", date)]

@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterator
 from importlib import import_module
 from typing import NamedTuple
 
-from keadaemon._catalogues.items import FaultError, Item
+from keadaemon._catalogues.readers.items import FaultError, Item
 from keadaemon._catalogues.record import (
+    FORMATS,
     HEAD_BYTES,
     MAX_CATALOGUE_BYTES,
     Record,
@@ -20,13 +21,6 @@ from keadaemon._reading.file_types import sniff
 from keadaemon._reading.limits import describe_size
 from keadaemon._reading.text.decoding import decode
 
-MODULES = {
-    "bibtex": "bibtex",
-    "ris": "ris",
-    "csl-json": "csl_json",
-    "dspace-csv": "dspace_csv",
-    "dc": "dublin_core",
-}
 # Each record is stored whole, and the longest real ones list a few thousand authors.
 MAX_RECORD_CHARACTERS = 1_000_000
 _FAULTS_NAMED = 5
@@ -72,7 +66,7 @@ def read_catalogue(
     text = _text_of(data, options)
     if not text or text.isspace():
         raise BrokenCatalogueError("line 1: the file is empty")
-    reader = import_module(f"{__package__}.{MODULES[kind]}")
+    reader = import_module(f"{__package__}.readers.{FORMATS[kind].module}")
     entries, faults = _entries(reader.read(name, text), kind, frozenset(known))
     if faults:
         raise BrokenCatalogueError(_describe(faults), Catalogue(kind, entries))

@@ -2,21 +2,31 @@
 
 import json
 import re
+from typing import NamedTuple
 
 from keadaemon._frozen import frozen
 from keadaemon._patterns import lazy_pattern
 
-FORMATS = ("bibtex", "ris", "csl-json", "dspace-csv", "dc")
-_BY_EXTENSION = {
-    ".bib": "bibtex",
-    ".bibtex": "bibtex",
-    ".biblatex": "bibtex",
-    ".ris": "ris",
-    ".json": "csl-json",
-    ".csljson": "csl-json",
-    ".csv": "dspace-csv",
-    ".xml": "dc",
+
+class Format(NamedTuple):
+    title: str
+    # In `readers` and in `writers`.
+    module: str
+    # The usual one comes first.
+    extensions: tuple[str, ...]
+    media_type: str
+
+
+FORMATS = {
+    "bibtex": Format("BibTeX", "bibtex", (".bib", ".bibtex", ".biblatex"), "application/x-bibtex"),
+    "ris": Format("RIS", "ris", (".ris",), "application/x-research-info-systems"),
+    "csl-json": Format(
+        "CSL-JSON", "csl_json", (".json", ".csljson"), "application/vnd.citationstyles.csl+json"
+    ),
+    "dspace-csv": Format("DSpace CSV", "dspace_csv", (".csv",), "text/csv"),
+    "dc": Format("Dublin Core", "dublin_core", (".xml",), "application/xml"),
 }
+_BY_EXTENSION = {extension: name for name, each in FORMATS.items() for extension in each.extensions}
 CATALOGUE_EXTENSIONS = tuple(_BY_EXTENSION)
 MAX_CATALOGUE_BYTES = 200_000_000
 # How much of a file `looks_like_catalogue` needs.

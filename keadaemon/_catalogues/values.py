@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Iterable
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from keadaemon._reading.draft import squeeze
 from keadaemon._reading.metadata.dois import bare_doi
@@ -81,3 +81,8 @@ def paths_of(links: Iterable[str]) -> tuple[str, ...]:
         if link and "\0" not in link:
             paths.append(re.sub(r"[\\/]+", "/", link))
     return tuple(dict.fromkeys(paths))[:_MOST_FILES]
+
+
+def link_to(path: str) -> str:
+    """A `file:` URI for an absolute path. Other programs take a relative one as it is."""
+    return f"file://{quote(path, errors='surrogateescape')}" if path.startswith("/") else path

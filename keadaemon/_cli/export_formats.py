@@ -3,9 +3,11 @@
 import csv
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from keadaemon._atomic import write_atomically
+from keadaemon._cli import output
 from keadaemon._config import Config
 from keadaemon._errors import KeadaemonError
 from keadaemon._indexing.key_files import is_replaceable
@@ -28,26 +30,55 @@ def _cell(text: str) -> str:
     )
 
 
+def exported_documents(database: str, reviewed: bool) -> Iterator[Document]:
+    for document in every_document(database):
+        labels = tuple(k for k in document.keyphrases if k.origin == "label")
+        yield replace(document, keyphrases=labels) if reviewed else document
+
+
+def print_catalogue(database: str, format: str, reviewed: bool) -> None:
+    from keadaemon._catalogues.writers.dspace_csv import has_item
+    from keadaemon._catalogues.writing import write_catalogue
+    from keadaemon._search.exporting import works
+
+    found = works(database, format, reviewed)
+    # Each of these formats is in UTF-8, whatever the locale.
+    sys.stdout.buffer.writelines(piece.encode() for piece in write_catalogue(format, found))
+    if format == "dspace-csv" and (missing := sum(not has_item(work) for work in found)):
+        output.note(
+            f"Left out {output.counted(missing, 'document')} with no DSpace id. To give them "
+            "theirs, put DSpace's metadata export in the indexed folder."
+        )
+
+
 def write_csv(documents: Iterable[Document]) -> None:
     rows = csv.writer(sys.stdout, quoting=csv.QUOTE_NONNUMERIC)
-    rows.writerow(["id", "path", "title", "rank", "phrase", "score", "origin"])
+    released = ["id", "path", "title", "rank", "phrase", "score", "origin"]
+    rows.writerow([*released, "authors", "year", "doi", "subjects"])
     for document in documents:
         head = [document.id, _cell(document.path), _cell(document.title)]
-        tails: list[list[object]] = [
+        middles: list[list[object]] = [
             [rank, _cell(k.phrase), round(k.score, 6), k.origin]
             for rank, k in enumerate(document.keyphrases, 1)
         ]
-        rows.writerows([*head, *tail] for tail in tails or [["", "", "", ""]])
+        subjects = getattr(document, "subjects", ())
+        tail = [
+            _cell("; ".join(document.authors)),
+            document.year or "",
+            _cell(document.doi or ""),
+            _cell("; ".join(f"{s.label} <{s.uri}> ({s.origin})" for s in subjects)),
+        ]
+        rows.writerows([*head, *middle, *tail] for middle in middles or [["", "", "", ""]])
 
 
-def write_key_files(config: Config, target: str) -> int:
+def write_key_files(config: Config, target: str, reviewed: bool) -> int:
     """Mirrors the indexed folders under `target`, and returns the number of files written."""
     target = os.path.realpath(target)
     with read_snapshot(config.database) as db:
         roots = list(map(os.fsdecode, folders.root_paths(db)))
     top = os.path.commonpath(roots or ["/"])
     places: dict[str, list[Document]] = {}
-    for document in every_document(config.database):
+    for document in exported_documents(config.database, reviewed):
         folder, name = os.path.split(os.path.relpath(document.path, top))
         places.setdefault(os.path.join(target, folder, stem_of(name)), []).append(document)
     planned = {}

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from keyword import iskeyword
 
 import click
 
@@ -19,7 +20,7 @@ _MODULES = {
     "index_commands": "run index forget label reextract",
     "review_commands": "review",
     "model_commands": "extract train evaluate models",
-    "catalogue_commands": "export",
+    "catalogue_commands": "import export",
     "admin_commands": "status errors check backup completion",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
@@ -40,7 +41,7 @@ class _Commands(click.Group):
         if cmd_name not in _HOMES:
             return None
         module = __import__(f"keadaemon._cli.{_HOMES[cmd_name]}", fromlist=[cmd_name])
-        command: click.Command = getattr(module, cmd_name)
+        command: click.Command = getattr(module, cmd_name + "_" * iskeyword(cmd_name))
         return command
 
 

@@ -13,7 +13,7 @@ from keadaemon._config import Config
 from keadaemon._errors import ConflictError, InvalidDecisionError, KeadaemonError, NotFoundError
 from keadaemon._search.query import MAX_QUERY_CHARACTERS, QueryTooLongError
 from keadaemon._terminal import printable
-from keadaemon._web import api, guards, monitoring, pages
+from keadaemon._web import api, citations, guards, monitoring, pages
 from keadaemon._web.context import Site
 from keadaemon._web.review import api as review_api
 from keadaemon._web.review import pages as review_pages
@@ -36,7 +36,7 @@ def create_app(config: Config) -> Flask:
         site_title=config.web.title, version=__version__, max_query=MAX_QUERY_CHARACTERS
     )
     app.jinja_env.globals["can_review"] = bool(config.web.review_token_file)
-    for module in (pages, api, monitoring, review_pages, review_api):
+    for module in (pages, citations, api, monitoring, review_pages, review_api):
         app.register_blueprint(module.routes)
 
     @app.before_request

@@ -16,7 +16,7 @@ from keadaemon._search import status as reports
 from keadaemon._search.topics import topics
 from keadaemon._store import files, folders, texts
 from keadaemon._terminal import printable
-from keadaemon._web import guards, skimming
+from keadaemon._web import citations, guards, skimming
 from keadaemon._web.context import site
 
 routes = Blueprint("pages", __name__)
@@ -112,6 +112,7 @@ def document(id: int) -> str:
     with site().index() as db:
         found = lookup.document(db, id)
         text, similar = texts.text(db, id), lookup.similar(db, id, 6).results
+        citation = citations.citation_of(db, found)
     paragraphs = skimming.paragraphs(found, text, pager.number - 1, normaliser(found.language))
     return render_template(
         "document.html",
@@ -120,6 +121,8 @@ def document(id: int) -> str:
         present={piece.rank for paragraph in paragraphs for piece in paragraph},
         parts=skimming.part_count(text),
         similar=similar,
+        citation=citation,
+        is_only_abstract=len(text) < len(found.title) + len(found.abstract or "") + 50,
         pager=pager,
     )
 

@@ -82,13 +82,13 @@ def _indent(line: str) -> str:
     return " " if line[0] in " \t" else ""
 
 
-def format_labels(phrases: Iterable[str]) -> bytes:
+def format_labels(phrases: Iterable[str], subjects: Iterable[str] = ()) -> bytes:
     """A `.key` file, a phrase a line. A phrase that would be read as anything else is quoted."""
     kept = distinct(squeeze(clean_text(squeeze(phrase))) for phrase in phrases)
     lines = (
         phrase if _is_plain(phrase, alone=len(kept) == 1) else _quote(phrase) for phrase in kept
     )
-    text = "".join(f"{line}\n" for line in lines)
+    text = "".join(f"{line}\n" for line in (*lines, *(f"<{uri}>" for uri in subjects)))
     data = text.encode()
     try:
         is_mistaken = is_secret(text, _LABELLED_URI) or _text_of(data, ReadOptions()) != text

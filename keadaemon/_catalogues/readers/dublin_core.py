@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from keadaemon._catalogues.items import FaultError, Item
 from keadaemon._catalogues.qualified_fields import make_record
+from keadaemon._catalogues.readers.items import FaultError, Item
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.formats.xml_parsing import attribute, parse
 

@@ -10,9 +10,9 @@ from functools import partial
 from typing import NamedTuple
 
 from keadaemon._catalogues import latex
-from keadaemon._catalogues.items import FaultError, Item, LineCounter
 from keadaemon._catalogues.keywords import NOTE_MARK, labels_of, split_keywords, without_full_stop
 from keadaemon._catalogues.names import Name, parse_name, printed
+from keadaemon._catalogues.readers.items import FaultError, Item, LineCounter
 from keadaemon._catalogues.record import Record
 from keadaemon._catalogues.values import (
     abstract_of,

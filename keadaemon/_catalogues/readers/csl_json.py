@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from keadaemon._catalogues.items import FaultError, Item, LineCounter
 from keadaemon._catalogues.keywords import NOTE_MARK, labels_of, split_keywords
 from keadaemon._catalogues.names import Name, parse_name, printed
+from keadaemon._catalogues.readers.items import FaultError, Item, LineCounter
 from keadaemon._catalogues.record import Record
 from keadaemon._catalogues.values import (
     abstract_of,

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from keadaemon._catalogues.items import FaultError, Item
 from keadaemon._catalogues.qualified_fields import make_record, parse_field
+from keadaemon._catalogues.readers.items import FaultError, Item
 from keadaemon._catalogues.record import MAX_CATALOGUE_BYTES, Record
 from keadaemon._reading import NotADocumentError
 

@@ -1,0 +1,1 @@
+"""A module for each format, with `read(name, text)`, which yields items and faults."""

@@ -1,0 +1,1 @@
+"""A module for each format, with `write(works)`, which yields the text in pieces."""
