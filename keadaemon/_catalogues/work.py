@@ -79,8 +79,7 @@ def work_of(documents: Sequence[Document], record: Record | None, reviewed: bool
 
 
 def _subjects(document: Document, origin: str) -> list[Subject]:
-    found = getattr(document, "subjects", ())
-    return [Subject(s.uri, s.label) for s in found if s.origin == origin]
+    return [Subject(s.uri, s.label) for s in document.subjects if s.origin == origin]
 
 
 def _unseen(phrases: Iterable[str], seen: set[str]) -> tuple[str, ...]:

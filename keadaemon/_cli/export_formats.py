@@ -33,7 +33,8 @@ def _cell(text: str) -> str:
 def exported_documents(database: str, reviewed: bool) -> Iterator[Document]:
     for document in every_document(database):
         labels = tuple(k for k in document.keyphrases if k.origin == "label")
-        yield replace(document, keyphrases=labels) if reviewed else document
+        subjects = tuple(s for s in document.subjects if s.origin == "label")
+        yield replace(document, keyphrases=labels, subjects=subjects) if reviewed else document
 
 
 def print_catalogue(database: str, format: str, reviewed: bool) -> None:
@@ -61,12 +62,11 @@ def write_csv(documents: Iterable[Document]) -> None:
             [rank, _cell(k.phrase), round(k.score, 6), k.origin]
             for rank, k in enumerate(document.keyphrases, 1)
         ]
-        subjects = getattr(document, "subjects", ())
         tail = [
             _cell("; ".join(document.authors)),
             document.year or "",
             _cell(document.doi or ""),
-            _cell("; ".join(f"{s.label} <{s.uri}> ({s.origin})" for s in subjects)),
+            _cell("; ".join(f"{s.label} <{s.uri}> ({s.origin})" for s in document.subjects)),
         ]
         rows.writerows([*head, *middle, *tail] for middle in middles or [["", "", "", ""]])
 

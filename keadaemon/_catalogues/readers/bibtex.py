@@ -32,7 +32,11 @@ _NOT_INHERITED = word_set(
     "title subtitle shorttitle abstract doi url ids annote annotation note comment pages"
 ) | {*KEYWORD_FIELDS, *FILE_FIELDS}
 
-_BLOCK = re.compile(r"@[ \t]*+([A-Za-z]++)\s*+([{(])\s*+([^\s,{}=]*+)")
+# With no opening brace, it still starts an entry if a key and a field follow: a broken one.
+_BLOCK = re.compile(
+    r"@[ \t]*+([A-Za-z]++)\s*+([{(]|(?=[^\s,{}=]*+,\s*+[\w-]++\s*+=))\s*+([^\s,{}=]*+)"
+)
+_STRAY_FIELD = re.compile(r",?\s*+[\w-]++\s*+=\s*+[{\"\w]")
 _MACRO = re.compile(r"[=#]\s*+([^\s\d{}\"#,()=][^\s{}\"#,()=]*+)")
 _PARENTS = re.compile(r"(?i)(?:crossref|xdata)\s*+=\s*+[{\"]([^{}\"]*+)")
 _COMMENT_LINES = re.compile(r"(?m)^[ \t]*+%.*+")
@@ -113,7 +117,9 @@ def _fields(block: _Block, macros: Mapping[str, str]) -> list[tuple[str, str]]:
     source = re.sub(r"\A@\s*\w+\s*", f"@{block.kind}", block.source)
     if "%" in source:
         source = _without_comments(source)
-    parsed = Splitter(source.replace("\\\\}", "\\\\ }")).split().blocks[0]
+    parsed, *rest = Splitter(source.replace("\\\\}", "\\\\ }")).split().blocks
+    if rest and _STRAY_FIELD.match(rest[0].raw or "") and isinstance(parsed, Entry):
+        raise FaultError(block.line, f"{_named(block)} has a closing brace too many")
     if isinstance(parsed, DuplicateFieldKeyBlock):
         parsed = parsed.ignore_error_block or parsed
     if isinstance(parsed, String):
@@ -130,6 +136,9 @@ def _fields(block: _Block, macros: Mapping[str, str]) -> list[tuple[str, str]]:
                 f"the field {squeeze(name)[:40]!r} of {_named(block)} lacks a comma after it, "
                 "or has a brace or a quotation mark too many",
             )
+        if len(expanded) > _LONGEST_MACRO and len(expanded) > len(value):
+            # Macros can double at every step.
+            raise FaultError(block.line + offset, f"its macros make {name[:40]!r} too long")
         fields.append((squeeze(name).lower(), expanded))
     return fields
 
@@ -154,7 +163,9 @@ def _why_broken(block: _Block) -> str:
         return f"the file ends within {_named(block)}, or a brace in it is not closed"
     if is_open:
         return f"{_named(block)} has a brace that is not closed"
-    return f"{_named(block)} lacks a key, a comma, an equals sign or a closing quotation mark"
+    return (
+        f"{_named(block)} lacks a brace, a key, a comma, an equals sign or a closing quotation mark"
+    )
 
 
 def _expanded(value: str, macros: Mapping[str, str]) -> str | None:
@@ -170,8 +181,8 @@ def _expanded(value: str, macros: Mapping[str, str]) -> str | None:
         if joined and joined[-1][0] == piece[0] == "{":
             piece = joined.pop()[:-1] + piece[1:]
         joined.append(piece)
-        if len(piece) > _LONGEST_MACRO or len(joined) > 100:  # macros can double at every step
-            return None
+        if len(piece) > 2 * _LONGEST_MACRO or len(joined) > _LONGEST_MACRO:
+            break
     return " # ".join(joined) or "{}"
 
 
