@@ -10,6 +10,7 @@ __all__ = [
     "ConfigError",
     "DatabaseError",
     "Document",
+    "Facet",
     "Hit",
     "Index",
     "KeadaemonError",
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     )
     from keadaemon._records import (
         Document,
+        Facet,
         Hit,
         Keyphrase,
         Page,
@@ -56,7 +58,7 @@ else:
             "_api": "Index extract open_index",
             "_errors": "ConfigError DatabaseError KeadaemonError ModelError NotFoundError "
             "VocabularyError",
-            "_records": "Document Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
+            "_records": "Document Facet Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
             "SimilarDocument Subject",
         },
     )

@@ -7,8 +7,10 @@ from typing import Any
 from keadaemon._config import load_config
 from keadaemon._processes.runtime import require_posix
 from keadaemon._records import (
+    ORDERS,
     Document,
     Keyphrase,
+    Order,
     Page,
     PhraseCount,
     PhraseReport,
@@ -78,15 +80,29 @@ class Index:
         keyphrases_only: bool = False,
         having: Sequence[str] = (),
         distinct: bool = False,
+        any_words: bool = False,
+        sort: Order = "relevance",
+        facets: bool = False,
     ) -> SearchResults:
         """Ranked documents. `having` are phrases that each must have as keyphrases."""
+        if sort not in ORDERS:
+            raise ValueError(f"sort must be one of {ORDERS}")
         filters = Filters(
             having=[having] if isinstance(having, str) else having,
             keyphrases_only=keyphrases_only,
             distinct=distinct,
+            any_words=any_words,
         )
         with read_snapshot(self._path) as db:
-            return searching.search(db, query, _counted(limit), _counted(offset), filters)
+            return searching.search(
+                db,
+                query,
+                _counted(limit),
+                _counted(offset),
+                filters,
+                order=sort,
+                with_facets=facets,
+            )
 
     def phrases(self, text: str = "", limit: int = 20, *, offset: int = 0) -> Page[PhraseCount]:
         """The commonest keyphrases that contain `text`."""

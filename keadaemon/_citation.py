@@ -7,16 +7,24 @@ _SHORT_LIST = 3
 
 def byline(metadata: Metadata, *, in_full: bool = False) -> str:
     """Such as "A. Smith and B. Jones (2019)". It is empty if neither is known."""
-    names = list(metadata.authors)
+    return "".join(text for text, _ in byline_pieces(metadata, in_full=in_full))
+
+
+def byline_pieces(metadata: Metadata, *, in_full: bool = False) -> list[tuple[str, bool]]:
+    """The byline in parts, each with whether it is a name."""
+    names = metadata.authors
     # "Smith, A." has a comma of its own.
     separator = "; " if any("," in name for name in names) else ", "
+    pieces = []
     if len(names) > _SHORT_LIST and not in_full:
-        people = f"{names[0]} et al."
+        pieces = [(names[0], True), (" et al.", False)]
     else:
-        people = " and ".join(filter(None, (separator.join(names[:-1]), *names[-1:])))
-    if metadata.year is None:
-        return people
-    return f"{people} ({metadata.year})" if people else str(metadata.year)
+        for number, name in enumerate(names, 1):
+            pieces += [(" and " if number == len(names) else separator, False)] * (number > 1)
+            pieces.append((name, True))
+    if metadata.year is not None:
+        pieces.append((f" ({metadata.year})" if names else str(metadata.year), False))
+    return pieces
 
 
 def doi_url(doi: str) -> str:

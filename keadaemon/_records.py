@@ -8,7 +8,9 @@ from keadaemon._frozen import frozen
 _T = TypeVar("_T")
 
 Origin = Literal["label", "declared", "extracted"]
-Match = Literal["keyphrase", "partial", "text"]
+Match = Literal["keyphrase", "partial", "text", "some"]
+Order = Literal["relevance", "newest", "oldest"]
+ORDERS: tuple[Order, ...] = ("relevance", "newest", "oldest")
 
 
 @frozen
@@ -99,8 +101,21 @@ class Page(Generic[_T]):
 
 
 @frozen
+class Facet:
+    """A year, an author or a language that some of the results have, and the query for those."""
+
+    field: str
+    value: str
+    documents: int
+    query: str
+
+
+@frozen
 class SearchResults(Page[Hit]):
-    """`related` phrases narrow the result; `suggestions` respell a query that found nothing."""
+    """`related` phrases and `facets` narrow the result. `with_all_words` counts the results that
+    have all the query's words, and `suggestions` respell a query for which none has."""
 
     related: tuple[PhraseCount, ...]
     suggestions: tuple[str, ...]
+    with_all_words: int = field(default=0, kw_only=True)
+    facets: tuple[Facet, ...] = field(default=(), kw_only=True)

@@ -48,6 +48,13 @@ def heading(document: Document, remark: str = "", *, in_full: bool = False) -> N
     if people := byline(document, in_full=in_full):
         say(f"  {people}")
     say(f"  {document.path}  (id {document.id})", DIM)
+    if document.copies:
+        more = len(document.copies) - 1
+        paths = (
+            document.copies if in_full or not more else [f"{document.copies[0]} and {more} more"]
+        )
+        for path in paths:
+            say(f"  Same text: {path}", DIM)
 
 
 def description(document: Document) -> None:

@@ -14,7 +14,7 @@ from keadaemon._cli.options import (
     json_option,
     limit_option,
 )
-from keadaemon._records import Document, SearchResults
+from keadaemon._records import ORDERS, Document, Order, SearchResults
 from keadaemon._search import browsing, searching
 from keadaemon._search.filters import Filters
 from keadaemon._store.connection import Connection
@@ -34,9 +34,13 @@ _document_argument = click.argument("doc", type=click.Path(readable=False))
     metavar="PHRASE",
     help="Only documents that have this keyphrase. May be repeated.",
 )
+@click.option("--any", "any_words", is_flag=True, help="Rank documents that have any of the words.")
+@click.option(
+    "--sort", type=click.Choice(ORDERS), default="relevance", help="Order by relevance or by year."
+)
 @click.option("--distinct", is_flag=True, help="One result for a set of copies.")
 @json_option
-def query(text: Sequence[str], limit: int, as_json: bool, **filters: Any) -> int:
+def query(text: Sequence[str], limit: int, sort: Order, as_json: bool, **filters: Any) -> int:
     """Find documents, those with TEXT as a keyphrase first.
 
     Case, accents, hyphens and plurals do not matter. TEXT may hold "quoted phrases", prefix*, OR,
@@ -47,22 +51,29 @@ def query(text: Sequence[str], limit: int, as_json: bool, **filters: Any) -> int
       keadaemon query "cut elimination"
       keadaemon query '"proof net" OR sequent* -linear' --json
       keadaemon query 'author:Girard year:1985..1995 (logic OR types)'
+      keadaemon query --any "how are cuts removed from a proof?"
     """
     with read_snapshot(configuration().database) as db:
-        found = searching.search(db, " ".join(text), limit, 0, Filters(**filters))
+        found = searching.search(db, " ".join(text), limit, 0, Filters(**filters), order=sort)
     for hit in found.results:
         (output.emit if as_json else output.hit)(hit)
     if not as_json:
-        _advise(found)
+        _advise(found, could_widen=len(" ".join(text).split()) > 1 and not filters["any_words"])
     return 0 if found.results else 1
 
 
-def _advise(found: SearchResults) -> None:
+def _advise(found: SearchResults, *, could_widen: bool) -> None:
+    others = " or ".join(f'"{text}"' for text in found.suggestions)
+    question = f" Did you mean {others}?" if others else ""
     if not found.results:
-        others = " or ".join(f'"{text}"' for text in found.suggestions)
-        output.note(f"Nothing matches. Did you mean {others}?" if others else "Nothing matches.")
+        output.note(f"Nothing matches.{question}")
+        if could_widen:
+            output.note("With --any, documents that have only some of the words are ranked too.")
         return
-    output.say(f"{len(found.results):,} of {output.counted(found.total, 'document')}.")
+    count = f"{len(found.results):,} of {output.counted(found.total, 'document')}"
+    if found.with_all_words < found.total:
+        count += f", {found.with_all_words or 'none'} with all the words"
+    output.say(f"{count}.{question}")
     if found.related:
         phrases = "; ".join(f"{each.phrase} ({each.documents:,})" for each in found.related)
         output.say(f"Narrow with --with: {phrases}")

@@ -29,6 +29,7 @@ class Atom(NamedTuple):
     # Those of its words that a document must have in capitals.
     acronyms: tuple[str, ...] = ()
     typed: str = ""
+    is_quoted: bool = False
 
     @property
     def spellings(self) -> tuple[str, ...]:

@@ -1,24 +1,22 @@
 """Phrases: those that contain a word, those that go together, and the documents behind them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 from keadaemon._records import Document, Page, PhraseCount, PhraseReport
 from keadaemon._search.atoms import Atom, parse_atom
+from keadaemon._search.filters import without_copies
 from keadaemon._search.languages import Languages, Scope, commonest_first
+from keadaemon._search.narrowing import narrowing_phrases
 from keadaemon._search.query import require_short
-from keadaemon._store import fts, queries, state
+from keadaemon._store import copies, fts, queries, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.languages import counted
 
 if TYPE_CHECKING:
     from keadaemon._store.frequencies import Journal
 
-# Related phrases are picked from this many documents, and then counted over all of them.
-_SAMPLE = 100
-# For those that turn out to narrow nothing.
-_SPARE = 2
 _RELATED = 15
 
 
@@ -77,33 +75,16 @@ def alphabetical(db: Connection, letter: str, limit: int, offset: int = 0) -> Pa
     return _page(Languages(db).displayed(counts), len(counts), total)
 
 
-def facets(
-    db: Connection,
-    languages: Languages,
-    sample: Sequence[int],
-    ids: Collection[int],
-    besides: Collection[str],
-    limit: int,
-    *,
-    all_too: bool = False,
-) -> tuple[PhraseCount, ...]:
-    """The commonest keyphrases at the head of `sample`, counted over all of `ids`.
-
-    One that every document has narrows nothing, and is left out unless `all_too`.
-    """
-    common = queries.common_terms(db, sample[:_SAMPLE], 2 * limit + len(besides))
-    counts = [(term, count) for term, count in common if term not in besides]
-    if languages.are_several:
-        shown = languages.displayed(counts[: limit + _SPARE], ids)
-        return commonest_first([p for p in shown if all_too or p.documents < len(ids)][:limit])
-    if len(ids) > min(len(sample), _SAMPLE):
-        ids_by_term = {
-            term: queries.ids_with_term(db, term) for term, _ in counts[: limit + _SPARE]
-        }
-        members = set().union(*ids_by_term.values()).intersection(ids)
-        counts = [(term, len(own & members)) for term, own in ids_by_term.items()]
-    counts = [(term, count) for term, count in counts if all_too or count < len(ids)][:limit]
-    return queries.displayed(db, sorted(counts, key=lambda pair: -pair[1]))
+def counted_without_copies(db: Connection, page: Page[PhraseCount]) -> Page[PhraseCount]:
+    repeated, languages = copies.repeated_terms(db), Languages(db)
+    counts = (
+        PhraseCount(
+            each.phrase,
+            each.documents - sum(repeated.get(term, 0) for term in languages.terms(each.phrase)),
+        )
+        for each in page.results
+    )
+    return Page(tuple(counts), page.total) if repeated else page
 
 
 def _sharing(languages: Languages, chosen: Sequence[str]) -> list[int]:
@@ -116,7 +97,7 @@ def _sharing(languages: Languages, chosen: Sequence[str]) -> list[int]:
 
 
 def documents_with_phrases(
-    db: Connection, chosen: Sequence[str], limit: int, offset: int = 0
+    db: Connection, chosen: Sequence[str], limit: int, offset: int = 0, *, distinct: bool = False
 ) -> tuple[Page[Document], tuple[PhraseCount, ...]]:
     """The documents that have every `chosen` keyphrase, and the phrases that occur with those."""
     for phrase in chosen:
@@ -124,8 +105,10 @@ def documents_with_phrases(
     languages = Languages(db)
     terms = [term for phrase in chosen for term in languages.terms(phrase)]
     ids = _sharing(languages, chosen)
+    if distinct:
+        ids = list(filter(without_copies(db, set(ids)).__contains__, ids))
     page = Page(tuple(queries.documents(db, ids[offset : offset + limit])), len(ids))
-    return page, facets(db, languages, ids, ids, terms, _RELATED, all_too=True)
+    return page, narrowing_phrases(db, languages, ids, set(ids), terms, _RELATED, all_too=True)
 
 
 def phrase(db: Connection, text: str, journal: "Journal | None" = None) -> PhraseReport:

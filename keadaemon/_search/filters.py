@@ -1,10 +1,11 @@
 """What a search may be narrowed by, besides the text of its query."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from keadaemon._search.languages import Languages
 from keadaemon._search.query import require_short
+from keadaemon._store import copies
 from keadaemon._store.connection import Connection
 
 
@@ -14,6 +15,8 @@ class Filters(NamedTuple):
     keyphrases_only: bool = False
     # One result for a set of copies.
     distinct: bool = False
+    # Also the documents that have only some of the words.
+    any_words: bool = False
 
 
 def allowed(db: Connection, languages: Languages, filters: Filters) -> set[int] | None:
@@ -23,3 +26,15 @@ def allowed(db: Connection, languages: Languages, filters: Filters) -> set[int] 
         require_short(phrase)
         sets.append(languages.ids(phrase))
     return set.intersection(*sets) if sets else None
+
+
+def without_copies(
+    db: Connection, ids: set[int], preferred: Sequence[Container[int]] = ()
+) -> set[int]:
+    """One of each set of copies: the one in the earliest of `preferred`, and else the oldest."""
+    spare: set[int] = set()
+    for group in copies.groups(db):
+        if len(present := [id_ for id_ in group if id_ in ids]) > 1:
+            present.sort(key=lambda id_: [id_ not in each for each in preferred])
+            spare.update(present[1:])
+    return ids - spare if spare else ids

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from keadaemon._errors import NotFoundError
 from keadaemon._records import Document, Page, SimilarDocument
+from keadaemon._search.filters import without_copies
 from keadaemon._search.languages import Languages
-from keadaemon._store import files, included_files, queries, stats
+from keadaemon._store import copies, files, included_files, queries, stats
 from keadaemon._store.connection import Connection
 from keadaemon._store.reader import read_snapshot
 
@@ -53,9 +54,11 @@ def _because(db: Connection, file: files.File | None) -> str:
     return ": it is a label file" if file.format == files.LABELS else " yet: it awaits its turn"
 
 
-def similar(db: Connection, document_id: int, limit: int, offset: int = 0) -> Page[SimilarDocument]:
+def similar(
+    db: Connection, document_id: int, limit: int, offset: int = 0, *, distinct: bool = False
+) -> Page[SimilarDocument]:
     """Documents that share keyphrases with this one. The score is the share of its phrases that
-    another has, each weighted by its rarity."""
+    another has, each weighted by its rarity. Its own copies are never among them."""
     own = queries.terms_of(db, document_id)
     size = stats.document_count(db)
     languages = Languages(db)
@@ -63,14 +66,17 @@ def similar(db: Connection, document_id: int, limit: int, offset: int = 0) -> Pa
         term: languages.ids(phrase) if languages.are_several else queries.ids_with_term(db, term)
         for term, phrase in own.items()
     }
+    same = copies.with_copies(db, document_id)
     for ids in ids_by_term.values():
-        ids.discard(document_id)
+        ids -= same
     weights = {term: math.log(1 + size / (len(ids) + 1)) for term, ids in ids_by_term.items()}
     whole = sum(weights.values())
     scores: dict[int, float] = defaultdict(float)
     for term, ids in ids_by_term.items():
         for id_ in ids:
             scores[id_] += weights[term]
+    if distinct:
+        scores = {id_: scores[id_] for id_ in without_copies(db, set(scores))}
     best = heapq.nsmallest(offset + limit, scores, key=lambda id_: (-scores[id_], id_))
     results = tuple(
         SimilarDocument(
@@ -84,8 +90,10 @@ def similar(db: Connection, document_id: int, limit: int, offset: int = 0) -> Pa
 
 
 def latest(db: Connection, limit: int, offset: int = 0) -> Page[Document]:
-    found = queries.documents(db, queries.latest_ids(db, limit, offset))
-    return Page(tuple(found), stats.document_count(db))
+    """A set of copies counts once."""
+    spare = [id_ for ids in copies.groups(db) for id_ in ids[1:]]
+    found = queries.documents(db, queries.latest_ids(db, limit, offset, spare))
+    return Page(tuple(found), stats.document_count(db) - len(spare))
 
 
 def every_document(database: str) -> Iterator[Document]:

@@ -22,12 +22,16 @@ class Matches(NamedTuple):
     keyphrase: dict[int, float]
     # The others that have its words among their keyphrases.
     partial: set[int]
+    # Those that have only some of its words, and who has each word, if they were looked for.
+    some: set[int]
+    holders: dict[Atom, set[int]]
 
     def within(self, ids: set[int]) -> "Matches":
         return self._replace(
             everything=self.everything & ids,
             keyphrase={id_: score for id_, score in self.keyphrase.items() if id_ in ids},
             partial=self.partial & ids,
+            some=self.some & ids,
         )
 
 
@@ -42,7 +46,7 @@ def find(db: Connection, query: Query, scope: Scope) -> Matches:
         for id_, score in queries.documents_with_term(db, term).items():
             if id_ in listed:
                 keyphrase[id_] = max(score, keyphrase.get(id_, 0))
-    return Matches(query, scope, everything, keyphrase, listed.difference(keyphrase))
+    return Matches(query, scope, everything, keyphrase, listed.difference(keyphrase), set(), {})
 
 
 class Matcher:
@@ -89,6 +93,17 @@ class Matcher:
         found += [ids for ids in map(self.in_keyphrases, others) if ids is not None]
         return set.intersection(*found) if found else None
 
+    def without_words(self, node: Node) -> set[int] | None:
+        """Those that would match if they had all its plain words. None is every document."""
+        if isinstance(node, Atom):
+            return None
+        if not isinstance(node, Group) or node.needs == "none":
+            return self.matching(node)
+        found = [ids for ids in map(self.without_words, node.parts) if ids is not None]
+        if node.needs == "some":
+            return set().union(*found) if len(found) == len(node.parts) else None
+        return set.intersection(*found) if found else None
+
     def _with_every(self, atoms: Sequence[Atom]) -> set[int]:
         """One search of the full text does nearly all of it. The rest are documents with some
         atom in a title, name or abstract that their text lacks."""
@@ -96,6 +111,8 @@ class Matcher:
         found = fts.matches(self._db, "text_index", fts.all_of(expressions))
         found |= self._listing(tuple(atoms))
         others = self._in_metadata("unseen", fts.any_of(expressions)) - found
+        if len(expressions) == 1:
+            return found | others if others else found
         # The longest are the likeliest to leave nothing to look for.
         for atom in sorted(set(atoms), key=lambda atom: -len(atom.terms)):
             lacking = others - self._in_metadata("unseen", atom.expression) if others else others

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from keadaemon._language.terms import Normaliser, normaliser
 from keadaemon._records import Document
 from keadaemon._search.atoms import Atom
-from keadaemon._search.snippets import Locator
+from keadaemon._search.locator import Locator
 from keadaemon._store import decisions, queries, review_queue, texts
 from keadaemon._store.connection import Connection
 

@@ -1,55 +1,90 @@
 """A query in, a page of results out."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 from keadaemon._language.terms import normaliser
-from keadaemon._records import Hit, SearchResults
+from keadaemon._records import Hit, Order, SearchResults
 from keadaemon._search import matching, ranking
-from keadaemon._search.browsing import facets
-from keadaemon._search.filters import Filters, allowed
+from keadaemon._search.filters import Filters, allowed, without_copies
 from keadaemon._search.languages import Languages
 from keadaemon._search.matching import Matches
+from keadaemon._search.narrowing import narrowing_phrases
+from keadaemon._search.openings import Openings
 from keadaemon._search.query import MAX_QUERY_CHARACTERS
+from keadaemon._search.ranking import Ranked
 from keadaemon._search.snippets import SnippetBuilder
 from keadaemon._search.syntax import parse
 from keadaemon._search.usage import Usage
-from keadaemon._store import copies, queries
+from keadaemon._store import queries
 from keadaemon._store.connection import Connection
 
 _RELATED = 8
 _SUGGESTIONS = 3
+_FEW = 3
+# Narrowing phrases come from the best so many results at least, whichever page is asked for.
+_LEADERS = 15
+# Within a year, the best so many results come in order of relevance.
+_RANKED_BY_YEAR = 200
 
 
-def search(db: Connection, text: str, limit: int, offset: int, filters: Filters) -> SearchResults:
-    languages = Languages(db)
+def search(
+    db: Connection,
+    text: str,
+    limit: int,
+    offset: int,
+    filters: Filters,
+    *,
+    order: Order = "relevance",
+    with_facets: bool = False,
+) -> SearchResults:
+    languages, openings = Languages(db), Openings(db)
     readings = _find(db, languages, text, filters)
-    if not readings:
-        return SearchResults((), 0, (), _suggestions(db, languages, text, filters))
-    everything = sorted(id_ for found in readings for id_ in found.everything)
+    everything = set().union(*(found.everything for found in readings))
+    with_all_words = len(everything) - sum(len(found.some) for found in readings)
+    suggestions = () if with_all_words else _suggestions(db, languages, text, filters)
+    if not everything:
+        return SearchResults((), 0, (), suggestions)
 
-    ranked = ranking.best(db, readings, max(offset + limit, _RELATED))
-    places = {id_: (match, score) for id_, match, score in ranked[offset : offset + limit]}
-    snippets: dict[str, SnippetBuilder] = {}
-    hits = []
-    for document in queries.documents(db, list(places)):
-        match, score = places[document.id]
-        if document.language not in snippets:
-            query = next(found.query for found in readings if document.id in found.everything)
-            snippets[document.language] = SnippetBuilder(query, normaliser(document.language))
-        snippet, spans = snippets[document.language].snippet(db, document.id, document.title)
-        hits.append(
-            Hit(**vars(document), match=match, score=score, snippet=snippet, highlights=spans)
-        )
+    end = max(offset + limit, _LEADERS) if order == "relevance" else _RANKED_BY_YEAR
+    ranked = _ranked(db, languages, text, readings, end, openings)
+    leaders = [id_ for id_, _, _ in ranked[:_LEADERS]]
+    if order != "relevance":
+        ranked = _by_year(db, readings, ranked, everything, order == "newest")
+    hits = _hits(db, readings, ranked[offset : offset + limit], openings)
+
     asked = {term for phrase in filters.having for term in languages.terms(phrase)}
     asked.update(*(found.query.terms for found in readings))
-    # Suggestions come from the documents most about the query, not those that only mention it.
-    sample = [id_ for found in readings for id_ in found.keyphrase]
-    sample += [id_ for found in readings for id_ in found.partial]
-    if len(sample) < _RELATED:
-        leaders = (id_ for id_, _, _ in ranked[:_RELATED])
-        sample = list(dict.fromkeys([*leaders, *everything[: 2 * _RELATED]]))
-    related = facets(db, languages, sample, everything, asked, _RELATED)
-    return SearchResults(tuple(hits), len(everything), related, ())
+    asked.update(terms for f in readings for atom in f.query.atoms for terms in atom.spellings)
+    # Phrases come from the documents most about the query, not those that only mention it.
+    sample = [id_ for found in readings for id_ in (*found.keyphrase, *sorted(found.partial))]
+    is_loose = with_all_words < len(everything)
+    if len(sample) < 3 * _LEADERS and not is_loose:
+        sample += sorted(everything, reverse=True)[: 3 * _LEADERS]
+    sample = list(dict.fromkeys([*leaders, *sample]))
+    related = narrowing_phrases(db, languages, sample, everything, asked, _RELATED)
+    found = SearchResults(
+        hits, len(everything), related, suggestions, with_all_words=with_all_words
+    )
+    if not with_facets:
+        return found
+    from keadaemon._search.facets import facets
+
+    return replace(found, facets=facets(db, languages, text, everything, sample))
+
+
+def search_or_widen(
+    db: Connection, text: str, limit: int, offset: int, filters: Filters
+) -> SearchResults:
+    """For the pages: also those with only some of the words, for a question or if few have all."""
+    from keadaemon._search.any_words import is_sentence
+
+    if not is_sentence(text, Languages(db)):
+        found = search(db, text, limit, offset, filters, with_facets=True)
+        if found.total >= _FEW:
+            return found
+    return search(db, text, limit, offset, filters._replace(any_words=True), with_facets=True)
 
 
 def _find(db: Connection, languages: Languages, text: str, filters: Filters) -> list[Matches]:
@@ -60,25 +95,77 @@ def _find(db: Connection, languages: Languages, text: str, filters: Filters) -> 
         if query is None:
             continue
         found = matching.find(db, query, scope)
-        if passing is not None:
-            found = found.within(passing)
         if filters.keyphrases_only:
             found = found.within(found.partial.union(found.keyphrase))
+        if filters.any_words:
+            from keadaemon._search import any_words
+
+            found = any_words.widened(db, languages, text, found, filters.keyphrases_only)
+        if passing is not None:
+            found = found.within(passing)
         if filters.distinct:
-            found = _without_copies(db, found)
+            # Copies may differ in their labels, so the one in the best tier stands for the rest.
+            tiers = (found.keyphrase, found.partial, found.everything - found.some)
+            found = found.within(without_copies(db, found.everything, tiers))
         if found.everything:
             readings.append(found)
     return readings
 
 
-def _without_copies(db: Connection, found: Matches) -> Matches:
-    """Copies may differ in their labels, so the one in the best tier stands for the rest."""
-    spare: set[int] = set()
-    for ids in copies.groups(db):
-        if len(present := [id_ for id_ in ids if id_ in found.everything]) > 1:
-            present.sort(key=lambda id_: (id_ not in found.keyphrase, id_ not in found.partial))
-            spare.update(present[1:])
-    return found.within(found.everything - spare) if spare else found
+def _ranked(
+    db: Connection,
+    languages: Languages,
+    text: str,
+    readings: Sequence[Matches],
+    end: int,
+    openings: Openings,
+) -> list[Ranked]:
+    if not any(found.some for found in readings):
+        return ranking.best(db, readings, end, openings)
+    from keadaemon._search import any_words
+
+    is_sentence = any_words.is_sentence(text, languages)
+    return any_words.best(db, readings, end, openings, is_sentence=is_sentence)
+
+
+def _by_year(
+    db: Connection,
+    readings: Sequence[Matches],
+    ranked: list[Ranked],
+    everything: set[int],
+    newest_first: bool,
+) -> list[Ranked]:
+    entries: dict[int, Ranked] = {id_: (id_, "text", 0.0) for id_ in everything}
+    for found in readings:
+        entries |= {id_: (id_, "some", 0.0) for id_ in found.some}
+        entries |= {id_: (id_, "partial", 1.0) for id_ in found.partial}
+        entries |= {id_: (id_, "keyphrase", 2.0) for id_ in found.keyphrase}
+    entries |= {entry[0]: entry for entry in ranked[:_RANKED_BY_YEAR]}
+    return [
+        entry
+        for ids in queries.by_year(db, everything, newest_first)
+        for entry in sorted(map(entries.__getitem__, ids), key=lambda entry: -entry[2])
+    ]
+
+
+def _hits(
+    db: Connection, readings: Sequence[Matches], shown: list[Ranked], openings: Openings
+) -> tuple[Hit, ...]:
+    places = {id_: (match, score) for id_, match, score in shown}
+    summaries = queries.summaries(db, places)
+    builders: dict[str, SnippetBuilder] = {}
+    hits = []
+    for document in queries.documents(db, list(places)):
+        if (language := document.language) not in builders:
+            found = next(found for found in readings if document.id in found.everything)
+            query = found.query._replace(atoms=tuple(found.holders) or found.query.atoms)
+            builders[language] = SnippetBuilder(db, openings, query, normaliser(language))
+        snippet, spans = builders[language].snippet(document.id, summaries[document.id])
+        match, score = places[document.id]
+        hits.append(
+            Hit(**vars(document), match=match, score=score, snippet=snippet, highlights=spans)
+        )
+    return tuple(hits)
 
 
 def _suggestions(
@@ -86,6 +173,7 @@ def _suggestions(
 ) -> tuple[str, ...]:
     from keadaemon._search.spelling import respellings
 
+    filters = filters._replace(any_words=False)
     others = [
         other
         for scope in languages.terms(text).values()

@@ -1,82 +1,156 @@
-"""Finds where terms stand in a text, and the line that shows why a document matched."""
+"""The line that shows why a document matched, from its abstract or its best passage."""
 
-import heapq
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
-from keadaemon._language import acronyms
-from keadaemon._language.letters import fold, is_mark, is_unspaced, is_within_word, starts_word
-from keadaemon._language.terms import GREEK_NAMES, Normaliser
+from keadaemon._language.letters import is_mark, is_unspaced
+from keadaemon._language.terms import Normaliser
+from keadaemon._patterns import lazy_pattern
 from keadaemon._search.atoms import Atom
+from keadaemon._search.locator import Locator, Span
+from keadaemon._search.openings import OPENING_BYTES, Openings
 from keadaemon._search.query import Query
 from keadaemon._store import texts
 from keadaemon._store.connection import Connection
+from keadaemon._store.queries import Summary
 
 _BEFORE, _LENGTH = 70, 220
-# Most matches are near the top, so the text is unpacked in growing parts, up to a bound.
-_PARTS = (3_000, 16_000, 64_000, 2_000_000)
-_WEIGHED = 8
+# Most matches are near the top, so the text is searched in growing parts, up to a bound.
+_FIRST_PART, _LAST_PART = 3_000, 2_000_000
+_WEIGHED = 24
+# A passage's merit is the share of the query that it has, with these added.
+_TOGETHER, _IN_ABSTRACT, _NOT_PROSE, _NOT_BODY = 0.5, 0.55, -1.6, -4.0
+# Shorter stretches of boilerplate are authors' names, which may stand inside a sentence.
+_SHORTEST_NOTICE = 30
+_REFERENCES = lazy_pattern(
+    r"(?i)\n(?:[\dIVX]{1,4}\.? +)?(?:r[eé]f[eéê]r[eê]nc\w+(?: bibliogr\w+| cited)?|bibliogra\w+"
+    r"|works cited|literature cited|literatur(?:verzeichnis)?|(?:список )?литератур[аы]|参考文献)"
+    r":? *\n"
+)
+_SIGNS_OF_A_REFERENCE = lazy_pattern(r"@|©|https?:|\bdoi\b|\bpp\. ?\d|\d\(\d+\)[:,]|^\[\d+\] ")
+_SENTENCE_START = re.compile(r"(?<=[a-z)\]]{2}[.!?])\s+(?=[A-ZÀ-Ý])|(?<=[。！？])|\n\n")
 
-Span = tuple[int, int]
 
-_ASCII = bytes(range(128))
-_PLAIN_WORD = re.compile(r"[A-Za-z]+(?=[\s,)-]|\.\s)")
-_LONGEST_GAP = 8
-_LONGEST_WORD = 64
-# It stands for a character that is several letters in a term (ß, ﬁ) or none (a stress mark).
-_IRREGULAR = "\0"
-# The stemmers of these languages change how words start, so every word has to be stemmed.
-_RESPELLING = (
-    "arabic", "croatian", "dutch", "greek", "indonesian", "irish", "persian", "serbian", "sesotho",
-    "tamil", "yiddish",
-)  # fmt: skip
+class _Passage(NamedTuple):
+    merit: float
+    text: str
+    at: int
+    # A snippet stays between these.
+    floor: int
+    ceiling: int
 
 
 class SnippetBuilder:
-    def __init__(self, query: Query, normaliser: Normaliser) -> None:
-        self._phrases = set(query.phrases)
-        words = (atom._replace(stopword_class=None) for atom in query.atoms)
-        self._locator = Locator(dict.fromkeys([*query.phrases, *words]), normaliser)
+    def __init__(self, db: Connection, openings: Openings, query: Query, words: Normaliser) -> None:
+        self._db, self._openings = db, openings
+        atoms = [atom._replace(stopword_class=None) for atom in query.atoms]
+        self._phrases = {phrase for phrase in query.phrases if query.can_be_apart}
+        self._wanted = min(len(set(atoms)), max(map(len, query.clauses), default=1), 4) or 1
+        self._has_words = bool(atoms)
+        self._locator = Locator(dict.fromkeys([*self._phrases, *atoms]), words)
 
-    def snippet(self, db: Connection, document_id: int, title: str) -> tuple[str, tuple[Span, ...]]:
+    def snippet(self, document_id: int, about: Summary) -> tuple[str, tuple[Span, ...]]:
         """The snippet, and where the matches stand in it."""
-        text, floor, at = self._best_place(db, document_id, title)
-        # Chinese, Japanese and Korean characters are twice as wide, and say more.
-        around = text[max(at - _BEFORE, floor) : at + _BEFORE]
-        wide = 0 if around.isascii() else sum(is_unspaced(c) and c > "\u2e80" for c in around)
-        scale = 2 if 2 * wide > len(around) else 1
-        start = max(at - _BEFORE // scale, floor)
-        end = min(start + _LENGTH // scale, len(text))
-        if start > floor:
-            start = next((n for n in range(start, at) if _can_cut(text, n)), at)
-        if goes_on := end < len(text):
-            end = next((n for n in range(end, at, -1) if _can_cut(text, n)), end)
-        line = " ".join(text[start:end].split())
-        line = "…" * (start > floor) + (f"{line.rstrip('.,;:。，、')}…" if goes_on else line)
+        line = _line(self._best_passage(document_id, about))
         return line, tuple(span for span, _ in self._locator.find(line))
 
-    def _best_place(self, db: Connection, document_id: int, title: str) -> tuple[str, int, int]:
-        """Some of the text, the earliest that a snippet may start, and the match to show.
+    def _best_passage(self, document_id: int, about: Summary) -> _Passage:
+        found: list[_Passage] = []
+        if abstract := about.abstract:
+            for merit, at in self._merits(abstract, 0):
+                found.append(_Passage(merit + _IN_ABSTRACT, abstract, at, 0, len(abstract)))
+        searched, text = 0, ""
+        for size in (_FIRST_PART, OPENING_BYTES, _LAST_PART) if self._has_words else ():
+            # The rest is unpacked only for a document that has shown no match in its prose.
+            enough = 0 if size == _LAST_PART else 1
+            if any(passage.merit >= enough for passage in found):
+                break
+            text = self._text(document_id, size)
+            start = max(_body_start(text, about.title), searched)
+            found += self._passages(text, start, about)
+            searched = max(len(text) - _LENGTH, 0)
+        best = max(found, key=lambda passage: passage.merit, default=None)
+        if best and best.merit > _NOT_BODY / 2:
+            return best
+        # A match in the title or a name is already shown beside the snippet.
+        if best and not any(self._locator.find("; ".join([about.title, *about.authors]))):
+            return best
+        if abstract:
+            return _Passage(0, abstract, 0, 0, len(abstract))
+        return self._opening(text or self._text(document_id, _FIRST_PART), about)
 
-        That is the first below the title, and the whole phrase rather than one of its words.
-        """
-        searched = 0
-        for size in _PARTS:
-            text = texts.opening(db, document_id, size)
-            body = _body_start(text, title)
-            first = None
-            for (at, _), atom in islice(self._locator.find(text, max(body, searched)), _WEIGHED):
-                if atom in self._phrases:
-                    return text, body, at
-                first = at if first is None else first
-            if first is not None:
-                return text, body, first
-            if any(self._locator.find(text[:body])):
-                return text, 0, 0
-            searched = len(text) - _LENGTH
-        return text, body, body
+    def _text(self, document_id: int, size: int) -> str:
+        if size == _LAST_PART:
+            return texts.opening(self._db, document_id, size)
+        return self._openings[document_id][:size]
+
+    def _opening(self, text: str, about: Summary) -> _Passage:
+        start = _body_start(text, about.title)
+        if not about.boilerplate and any(self._locator.find(text[:start])):
+            start = 0
+        for first, last in about.boilerplate:
+            if first <= start + _BEFORE and last < len(text):
+                start = max(start, last)
+        return _Passage(0, text, start, start, len(text))
+
+    def _merits(self, text: str, start: int) -> Iterator[tuple[float, int]]:
+        """For each of the first matches, how much of the query a line from there would show."""
+        matches: list[tuple[int, Atom]] = [
+            (at, atom) for (at, _), atom in islice(self._locator.find(text, start), _WEIGHED)
+        ]
+        for number, (at, _) in enumerate(matches):
+            near = {atom for place, atom in matches[number:] if place < at + _LENGTH - _BEFORE - 20}
+            is_together = not near.isdisjoint(self._phrases)
+            yield 1 + _TOGETHER if is_together else min(len(near) / self._wanted, 1), at
+
+    def _passages(self, text: str, start: int, about: Summary) -> Iterator[_Passage]:
+        """The matches that are better than any before them."""
+        body = _body_start(text, about.title)
+        end, best = len(text), _NOT_BODY * 2
+        if start and (heading := _REFERENCES.search(text, min(len(text) // 4, 20_000))):
+            end = heading.start()
+        notices = [span for span in about.boilerplate if span[1] - span[0] >= _SHORTEST_NOTICE]
+        for merit, at in self._merits(text, start):
+            if merit <= best:
+                continue
+            floor = max([body, *(last for _, last in notices if last <= at)])
+            ceiling = min([end, *(first for first, _ in notices if first > at)])
+            if at >= end or any(first <= at < last for first, last in about.boilerplate):
+                merit, floor, ceiling = merit + _NOT_BODY, body, len(text)
+            elif not _is_prose(text, at, floor, ceiling):
+                merit += _NOT_PROSE
+            if merit > best:
+                best = merit
+                yield _Passage(merit, text, at, floor, ceiling)
+
+
+def _is_prose(text: str, at: int, floor: int, ceiling: int) -> bool:
+    """Headings, addresses, tables and references are mostly capitals and numbers."""
+    before = text[max(at - _BEFORE, floor) : at].rpartition("\n\n")[2]
+    around = before + text[at : min(at + _BEFORE, ceiling)].partition("\n\n")[0]
+    words = around.split()
+    others = sum(not word[0].isalpha() or word[0].isupper() for word in words)
+    return others <= 0.55 * len(words) + 0.5 and not _SIGNS_OF_A_REFERENCE.search(around)
+
+
+def _line(passage: _Passage) -> str:
+    _, text, at, floor, ceiling = passage
+    # Chinese, Japanese and Korean characters are twice as wide, and say more.
+    around = text[max(at - _BEFORE, floor) : at + _BEFORE]
+    wide = 0 if around.isascii() else sum(is_unspaced(c) and c > "\u2e80" for c in around)
+    scale = 2 if 2 * wide > len(around) else 1
+    start = max(at - _BEFORE // scale, floor)
+    sentences = [stop.end() for stop in _SENTENCE_START.finditer(text, start, at + 1)]
+    start = min(sentences[-1], at) if sentences else start
+    end = min(start + _LENGTH // scale, ceiling)
+    if is_cut := start > floor and not sentences:
+        start = next((n for n in range(start, at) if _can_cut(text, n)), at)
+    if goes_on := end < ceiling:
+        end = next((n for n in range(end, at, -1) if _can_cut(text, n)), end)
+    line = " ".join(text[start:end].split())
+    return "…" * is_cut + (f"{line.rstrip('.,;:。，、')}…" if goes_on else line)
 
 
 def _can_cut(text: str, at: int) -> bool:
@@ -87,124 +161,3 @@ def _can_cut(text: str, at: int) -> bool:
 def _body_start(text: str, title: str) -> int:
     end = text.find("\n\n", 0, 2 * len(title) + 4)
     return end + 2 if end > 0 and " ".join(text[:end].split()).rstrip(".") == title else 0
-
-
-def _flattened(text: str) -> str:
-    """`text` in lower case and without accents, and every character still in its place."""
-    if not text.isascii():
-        for char in set(text.encode().translate(None, _ASCII).decode()):
-            if is_within_word(char) and (plain := fold(char)) != char:
-                text = text.replace(char, plain if len(plain) == 1 else _IRREGULAR)
-    return text.encode().lower().decode()
-
-
-def _probes(term: str) -> set[str]:
-    """How any word with this term might start. Stemming can respell the last letters."""
-    if is_unspaced(term[0]):
-        return {term[0], unicodedata.normalize("NFD", term)[0]}
-    head = term[: max(len(term) - 2, min(len(term) - 1, 3), 1)]
-    greek = (letter for letter, name in GREEK_NAMES.items() if name.startswith(term))
-    dotted = [".".join(head[:2])] if len(term) <= 5 else []
-    return {head, f"{head[0]}'{head[1:]}", *dotted, *greek}
-
-
-def _word_starts(text: str, flat: str, probe: str, start: int) -> Iterator[int]:
-    while (start := flat.find(probe, start)) >= 0:
-        pair = flat[start - 1 : start + 1]
-        is_inside = start and pair.isascii() and (pair.isalpha() or pair.isdigit())
-        if not is_inside and (pair[:1] == " " or starts_word(text, start)):
-            yield start
-        start += 1
-
-
-class Locator:
-    def __init__(self, atoms: Iterable[Atom], normaliser: Normaliser) -> None:
-        self._normaliser = normaliser
-        self._atoms = [(terms.split(), atom) for atom in atoms for terms in atom.spellings]
-        firsts = []
-        self._probes: set[str] = set()
-        for words, atom in self._atoms:
-            for first in filter(None, words[:1] or [atom.prefix or "", *atom.completions]):
-                firsts.append(first)
-                # The "re" of a variant such as "re-ranking" would also be the start of many words.
-                if words[1:] and len(first) <= 3 and atom.terms.startswith(first + words[1][0]):
-                    self._probes.update(first + mark for mark in " -‐‑–")
-                else:
-                    self._probes |= _probes(first)
-        self._firsts = tuple(firsts)
-        # This bounds the work at each possible match in a text that has no spaces.
-        most_words = max((len(words) for words, _ in self._atoms), default=0)
-        self._longest_match = (most_words + 2) * _LONGEST_WORD
-
-    def find(self, text: str, start: int = 0) -> Iterator[tuple[Span, Atom]]:
-        """Each match in order, the longest where several begin together. None overlap."""
-        done = 0
-        for at in self._possible_starts(text, start):
-            if at >= done and (found := self._longest_at(text, at)):
-                done = found[0]
-                yield (at, done), found[1]
-
-    def _possible_starts(self, text: str, start: int) -> Iterable[int]:
-        if self._normaliser.language in _RESPELLING:
-            return self._stemmed_starts(text, start, len(text))
-        flat = _flattened(text)
-        starts = [
-            _word_starts(text, flat, probe, at)
-            for probe in self._probes
-            # Many probes have a rare mark, and one character is far quicker to look for.
-            if probe[1:2] in flat and probe[-1] in flat and (at := flat.find(probe, start)) >= 0
-        ]
-        if _IRREGULAR in flat:
-            starts.append(self._irregular_starts(text, flat, start))
-        return starts[0] if len(starts) == 1 else heapq.merge(*starts)
-
-    def _stemmed_starts(self, text: str, start: int, end: int) -> Iterator[int]:
-        """The words in a stretch of `text` that could be the first of a match."""
-        part = text[start:end]
-        for begin, stop in self._normaliser.spans(part):
-            if self._normaliser[part[begin:stop]].startswith(self._firsts):
-                yield start + begin
-
-    def _irregular_starts(self, text: str, flat: str, start: int) -> Iterator[int]:
-        """The same, around each character that a probe cannot see past."""
-        while (at := flat.find(_IRREGULAR, start)) >= 0:
-            begin, end = at, at + 1
-            while begin > max(start, at - _LONGEST_WORD) and not text[begin - 1].isspace():
-                begin -= 1
-            while end < min(len(text), at + _LONGEST_WORD) and not text[end].isspace():
-                end += 1
-            yield from self._stemmed_starts(text, begin, end)
-            start = end
-
-    def _longest_at(self, text: str, start: int) -> tuple[int, Atom] | None:
-        # Most possible starts are of some other plain word.
-        word = _PLAIN_WORD.match(text, start)
-        if word and not self._normaliser[word[0]].startswith(self._firsts):
-            return None
-        return self._longest_match_at(text, start)
-
-    def _longest_match_at(self, text: str, start: int) -> tuple[int, Atom] | None:
-        text = text[start : start + self._longest_match]
-        best = None
-        alive = self._atoms
-        previous_end = 0
-        for depth, (begin, end) in enumerate(self._normaliser.spans(text)):
-            if depth and begin - previous_end > _LONGEST_GAP and text[previous_end:begin].strip():
-                break
-            term, previous_end = self._normaliser[text[begin:end]], end
-            going_on = []
-            for words, atom in alive:
-                if depth == len(words):
-                    if term.startswith(atom.prefix or "") or term in atom.completions:
-                        best = start + end, atom
-                elif words[depth] == term:
-                    if depth + 1 < len(words) or atom.prefix is not None:
-                        going_on.append((words, atom))
-                    elif not atom.acronyms or self._has_capitals(text[:end], atom):
-                        best = start + end, atom
-            if not (alive := going_on):
-                break
-        return best
-
-    def _has_capitals(self, text: str, atom: Atom) -> bool:
-        return set(atom.acronyms).issubset(acronyms.mistakable(text, self._normaliser.language))

@@ -188,7 +188,7 @@ class _Parser:
             assert isinstance(last, Atom)
             clause[-1] = in_a_row([last, atom])  # The A of "vitamin A" is no article.
         else:
-            clause.append(atom._replace(stopword_class=stopword_class))
+            clause.append(atom._replace(stopword_class=stopword_class, is_quoted=token.is_quoted))
         return clause
 
 

@@ -34,6 +34,19 @@ def paths(db: Connection, ids: Sequence[int]) -> dict[int, tuple[str, ...]]:
     return {id_: tuple(sorted(each)) for id_, each in found.items()}
 
 
+def with_copies(db: Connection, document_id: int) -> set[int]:
+    sql = """SELECT other.document_id FROM copies AS own
+             CROSS JOIN copies AS other ON other.digest = own.digest WHERE own.document_id = ?"""
+    return {document_id, *(id_ for (id_,) in db.execute(sql, (document_id,)))}
+
+
+def repeated_terms(db: Connection) -> dict[str, int]:
+    """How many of the documents that have each term as a keyphrase only repeat another."""
+    sql = """SELECT term, count(*) - count(DISTINCT digest) FROM copies
+             CROSS JOIN keyphrases USING (document_id) GROUP BY term"""
+    return dict(db.execute(sql))
+
+
 def groups(db: Connection) -> list[list[int]]:
     """The ids of each set of copies, in ascending order."""
     sql = "SELECT group_concat(document_id) FROM copies GROUP BY digest"

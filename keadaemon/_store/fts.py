@@ -64,6 +64,15 @@ def sample(db: Connection, expression: str, size: int) -> list[int]:
     return [id_ for (id_,) in db.execute(sql, (expression, size))]
 
 
+def estimated_counts(db: Connection, expressions: Iterable[str]) -> list[int]:
+    """About how many texts match each, to judge by how soon a few of them are found."""
+    (last,) = db.execute("SELECT coalesce(max(id), 0) FROM documents").fetchone()
+    sql = """SELECT count(*), max(rowid) FROM
+             (SELECT rowid FROM text_index WHERE text_index MATCH ? LIMIT ?)"""
+    found = (db.execute(sql, (each, _STRETCH)).fetchone() for each in expressions)
+    return [count if count < _STRETCH else count * last // reached for count, reached in found]
+
+
 def is_in_most(db: Connection, expression: str) -> bool:
     """Whether well over half of a large collection matches, to judge by three stretches of it."""
     (last,) = db.execute("SELECT coalesce(max(id), 0) FROM documents").fetchone()

@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import chain, zip_longest
+from typing import NamedTuple
 
 from keadaemon._records import Document, Keyphrase, PhraseCount
 from keadaemon._store import copies, metadata, subjects
@@ -45,15 +46,60 @@ def documents(db: Connection, ids: Sequence[int]) -> list[Document]:
     ]
 
 
+class Summary(NamedTuple):
+    """What ranking and snippets need to know of a document."""
+
+    title: str
+    authors: list[str]
+    abstract: str | None
+    language: str
+    boilerplate: list[tuple[int, int]]
+
+
+def summaries(db: Connection, ids: Collection[int]) -> dict[int, Summary]:
+    sql = f"""SELECT id, title, authors, abstract, language, boilerplate FROM documents
+              WHERE id IN {_IDS}"""
+    return {
+        id_: Summary(title, json.loads(names or "[]"), abstract, name, json.loads(spans or "[]"))
+        for id_, title, names, abstract, name, spans in db.execute(sql, (_json(ids),))
+    }
+
+
+def keyphrase_words(db: Connection, ids: Collection[int]) -> dict[int, dict[str, float]]:
+    """For each document, the terms in its keyphrases, with the sum of those phrases' scores."""
+    found: dict[int, dict[str, float]] = {id_: {} for id_ in ids}
+    sql = f"SELECT document_id, term, score FROM keyphrases WHERE document_id IN {_IDS}"
+    for id_, term, score in db.execute(sql, (_json(ids),)):
+        for word in term.split():
+            found[id_][word] = found[id_].get(word, 0) + score
+    return found
+
+
+def years(db: Connection, ids: set[int]) -> dict[int, set[int]]:
+    """Those of these documents that have a year, by their years."""
+    # The index is far smaller than the table, whose rows hold abstracts.
+    sql = """SELECT year, json_group_array(id) FROM documents INDEXED BY documents_by_year
+             WHERE model_id IS NOT NULL AND year IS NOT NULL GROUP BY year"""
+    found = {year: ids.intersection(json.loads(own)) for year, own in db.execute(sql)}
+    return {year: own for year, own in found.items() if own}
+
+
+def by_year(db: Connection, ids: set[int], newest_first: bool) -> list[list[int]]:
+    """A list for each year, and a last one for no year. In each, the latest id comes first."""
+    dated = years(db, ids)
+    groups = [dated[year] for year in sorted(dated, reverse=newest_first)]
+    return [sorted(own, reverse=True) for own in (*groups, ids.difference(*groups))]
+
+
 def ids_after(db: Connection, last_id: int, limit: int) -> list[int]:
     sql = "SELECT id FROM documents WHERE id > ? AND model_id IS NOT NULL ORDER BY id LIMIT ?"
     return [id_ for (id_,) in db.execute(sql, (last_id, limit))]
 
 
-def latest_ids(db: Connection, limit: int, offset: int) -> list[int]:
-    sql = """SELECT id FROM documents WHERE model_id IS NOT NULL
+def latest_ids(db: Connection, limit: int, offset: int, besides: Iterable[int] = ()) -> list[int]:
+    sql = f"""SELECT id FROM documents WHERE model_id IS NOT NULL AND id NOT IN {_IDS}
              ORDER BY indexed_at DESC, id DESC LIMIT ? OFFSET ?"""
-    return [id_ for (id_,) in db.execute(sql, (limit, offset))]
+    return [id_ for (id_,) in db.execute(sql, (_json(besides), limit, offset))]
 
 
 def ids_of_years(db: Connection, first: int, last: int) -> set[int]:

@@ -28,7 +28,15 @@ def _required_text() -> str:
 def search() -> Response:
     text, (limit, offset) = _required_text(), guards.window(10)
     with site().index() as db:
-        found = searching.search(db, text, limit, offset, guards.filters())
+        found = searching.search(
+            db,
+            text,
+            limit,
+            offset,
+            guards.filters(),
+            order=guards.order(),
+            with_facets=guards.flag("facets"),
+        )
     return as_json(found)
 
 

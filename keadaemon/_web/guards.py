@@ -9,6 +9,7 @@ from flask import abort, request
 from werkzeug.routing import IntegerConverter
 
 from keadaemon._config import Web
+from keadaemon._records import ORDERS, Order
 from keadaemon._search.filters import Filters
 
 MAX_PAGE_SIZE = 100
@@ -110,4 +111,12 @@ def filters() -> Filters:
         having=required_phrases(),
         keyphrases_only=flag("keyphrases_only"),
         distinct=flag("distinct"),
+        any_words=flag("any"),
     )
+
+
+def order() -> Order:
+    wanted = request.args.get("sort", "relevance")
+    if wanted not in ORDERS:
+        abort(400, f"sort must be one of {', '.join(ORDERS)}")
+    return wanted

@@ -4,7 +4,7 @@ from dataclasses import fields
 from typing import Any
 
 from keadaemon import __version__
-from keadaemon._records import Metadata
+from keadaemon._records import ORDERS, Metadata
 from keadaemon._search.query import MAX_QUERY_CHARACTERS
 from keadaemon._web import guards
 
@@ -66,12 +66,18 @@ _SCHEMAS = {
     ),
     "Document": _document(),
     "Hit": _document(
-        match={"enum": ["keyphrase", "partial", "text"]},
+        match={"enum": ["keyphrase", "partial", "text", "some"]},
         score=_NUMBER,
         snippet=_STRING,
         highlights=_array(_array(_INTEGER)),
     ),
     "SimilarDocument": _document(score=_NUMBER, shared=_array(_STRING)),
+    "Facet": _object(
+        field={"enum": ["year", "author", "language"]},
+        value=_STRING,
+        documents=_INTEGER,
+        query=_STRING,
+    ),
     "PhraseCount": _object(phrase=_STRING, documents=_INTEGER),
     "Phrase": _object(
         phrase=_STRING,
@@ -154,10 +160,19 @@ _SYNTAX = (
 _GETS = {
     "/api/search": _operation(
         "Documents that match a query, best first.",
-        _page("Hit", related=_array(_named("PhraseCount")), suggestions=_array(_STRING)),
+        _page(
+            "Hit",
+            related=_array(_named("PhraseCount")),
+            suggestions=_array(_STRING),
+            with_all_words=_INTEGER,
+            facets=_array(_named("Facet")),
+        ),
         _query("q", _TEXT, _SYNTAX, required=True),
         _query("keyphrases_only", _FLAG, "Leave out matches in the full text."),
         _query("distinct", _FLAG, "One result for a set of copies."),
+        _query("any", _FLAG, "Also the documents that have only some of the words."),
+        _query("sort", {"enum": list(ORDERS), "default": "relevance"}, "The results' order."),
+        _query("facets", _FLAG, "Count the results by year, author and language."),
         _query(
             "with",
             _array(_TEXT) | {"maxItems": guards.MAX_NARROWING},

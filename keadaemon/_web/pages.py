@@ -7,12 +7,14 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
+from keadaemon._citation import byline_pieces
 from keadaemon._indexing.load import ChangedError, open_as_scanned
 from keadaemon._language import tags
 from keadaemon._language.terms import normaliser
-from keadaemon._records import Document, Hit
+from keadaemon._records import ORDERS, Document, Hit
 from keadaemon._search import browsing, lookup, searching
 from keadaemon._search import status as reports
+from keadaemon._search.syntax import narrowed
 from keadaemon._search.topics import topics
 from keadaemon._store import files, folders, texts
 from keadaemon._terminal import printable
@@ -22,6 +24,12 @@ from keadaemon._web.context import site
 routes = Blueprint("pages", __name__)
 
 _DOCUMENTS, _PHRASES, _PROBLEMS = 10, 90, 25
+_KEPT = ("q", "with", "letter", "any", "sort", "keyphrases_only", "subject")
+
+
+def _arguments() -> dict[str, Any]:
+    """Those of the request that a link to more of the same list should keep."""
+    return {name: request.args.getlist(name) for name in _KEPT if name in request.args}
 
 
 @dataclass(frozen=True)
@@ -43,14 +51,21 @@ class Pager:
         return max(1, -(-total // self.size))
 
     def url(self, number: int) -> str:
-        kept = {name: request.args.getlist(name) for name in ("q", "with", "letter")}
-        values: dict[str, Any] = {**kept, **(request.view_args or {}), "page": number}
+        values = {**_arguments(), **(request.view_args or {}), "page": number}
         return url_for(request.endpoint or "", **values)
 
 
 @routes.app_template_filter()
 def snippet_pieces(hit: Hit) -> list[skimming.Piece]:
     return skimming.pieces(hit.snippet, [(span, 1) for span in hit.highlights], set())
+
+
+routes.add_app_template_filter(byline_pieces)
+
+
+@routes.app_template_filter()
+def author_url(name: str) -> str:
+    return url_for("pages.search", q=narrowed("", "author", name))
 
 
 @routes.app_template_filter()
@@ -72,10 +87,27 @@ def home() -> str:
 @routes.get("/search")
 def search() -> str:
     text, filters = request.args.get("q", "").strip(), guards.filters()._replace(distinct=True)
-    pager = Pager.requested(_DOCUMENTS)
+    pager, order = Pager.requested(_DOCUMENTS), guards.order()
     with site().index() as db:
-        found = searching.search(db, text, *pager.window, filters)
-    return render_template("search.html", q=text, having=filters.having, found=found, pager=pager)
+        if "any" in request.args or order != "relevance":
+            found = searching.search(
+                db, text, *pager.window, filters, order=order, with_facets=True
+            )
+        else:
+            found = searching.search_or_widen(db, text, *pager.window, filters)
+    # A narrower list is matched as this one was, so that it has as many results as its link says.
+    kept = _arguments() | {"any": int(found.with_all_words < found.total)}
+    return render_template(
+        "search.html",
+        q=text,
+        having=filters.having,
+        found=found,
+        pager=pager,
+        order=order,
+        orders=ORDERS,
+        kept=kept,
+        search_url=lambda **changes: url_for("pages.search", **kept | changes),
+    )
 
 
 @routes.get("/phrases")
@@ -85,7 +117,9 @@ def phrases() -> str:
     with site().index() as db:
         if chosen:
             pager = Pager.requested(_DOCUMENTS)
-            found, related = browsing.documents_with_phrases(db, chosen, *pager.window)
+            found, related = browsing.documents_with_phrases(
+                db, chosen, *pager.window, distinct=True
+            )
             return render_template(
                 "phrase_documents.html", having=chosen, found=found, related=related, pager=pager
             )
@@ -94,6 +128,7 @@ def phrases() -> str:
             listed = browsing.alphabetical(db, letter, *pager.window)
         else:
             listed = browsing.phrases(db, word, *pager.window)
+        listed = browsing.counted_without_copies(db, listed)
     shown = {"word": word, "letter": letter, "letters": f"{ascii_lowercase}#"}
     return render_template("phrases.html", found=listed, pager=pager, **shown)
 
@@ -111,7 +146,7 @@ def document(id: int) -> str:
     pager = Pager.requested(1)
     with site().index() as db:
         found = lookup.document(db, id)
-        text, similar = texts.text(db, id), lookup.similar(db, id, 6).results
+        text, similar = texts.text(db, id), lookup.similar(db, id, 6, distinct=True).results
         citation = citations.citation_of(db, found)
     paragraphs = skimming.paragraphs(found, text, pager.number - 1, normaliser(found.language))
     return render_template(

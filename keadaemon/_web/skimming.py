@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from keadaemon._language.terms import Normaliser
 from keadaemon._records import Document
 from keadaemon._search.atoms import Atom
-from keadaemon._search.snippets import Locator, Span
+from keadaemon._search.locator import Locator, Span
 
 PART_CHARACTERS = 100_000
 _BLANK_LINE = re.compile(r"\n\s*\n")

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from keadaemon._language.streams import stream
 from keadaemon._language.terms import normaliser
-from keadaemon._search.snippets import Locator
+from keadaemon._search.locator import Locator
 from keadaemon._search.syntax import parse
 from keadaemon._settings import LANGUAGES
 

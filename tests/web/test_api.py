@@ -10,7 +10,13 @@ from keadaemon._web import guards
 from tests.support import fetch, paper
 from tests.web.conftest import client_for
 
-SAMPLES = {"q": "logic", "with": "sequent calculus", "keyphrases_only": "true", "complete": "true"}
+SAMPLES = {
+    "sort": "newest",
+    "q": "logic",
+    "with": "sequent calculus",
+    "keyphrases_only": "true",
+    "complete": "true",
+}
 
 
 def assert_problem(response, status, words):

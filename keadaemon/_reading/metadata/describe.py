@@ -43,7 +43,9 @@ def describe(text: str, claims: Sequence[Claim]) -> Content:
     ranked = marked + printed + stored
     metadata = Metadata(
         title,
-        authors=_listed(marked) or _weigh_authors(_listed(printed), stored, text),
+        authors=_listed(marked)
+        or _weigh_authors(_listed(printed), stored, text)
+        or _authors_beside_title(stored, title, text),
         year=_first_year(marked) or _weigh_years(_first_year(printed + stored), text),
         doi=next(filter(None, (bare_doi(claim.doi) for claim in ranked if claim.doi)), None),
         abstract=_choose_abstract(marked + printed, stored, text),
@@ -66,6 +68,13 @@ def _weigh_years(printed: int | None, text: str) -> int | None:
 
 def _listed(claims: list[Claim]) -> tuple[str, ...]:
     return next(filter(None, (split_authors(claim.authors) for claim in claims)), ())
+
+
+def _authors_beside_title(stored: list[Claim], title: str, text: str) -> tuple[str, ...]:
+    """If only the properties have the title, somebody filled them in on purpose."""
+    if fold(title) in fold(" ".join(text[:_FRONT].split())):
+        return ()
+    return tuple(filter(is_name, _listed([claim for claim in stored if claim.title == title])))
 
 
 def _weigh_authors(printed: tuple[str, ...], stored: list[Claim], text: str) -> tuple[str, ...]:
