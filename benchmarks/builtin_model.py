@@ -31,6 +31,7 @@ from keadaemon._extraction import (
     rank,
 )
 from keadaemon._extraction.arrays import Keys
+from keadaemon._extraction.batch import Batch
 from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.plus.featurise import Knowledge, featurise
 from keadaemon._extraction.plus.keyphraseness import LabelCounts
@@ -147,7 +148,7 @@ def showings(
             known = known.without_own_share(whole.tokens, candidates, labels)
         if analyses[n] is not whole:
             candidates = analyses[n].candidates()
-        featurised = featurise(analyses[n], candidates, known)
+        (featurised,) = featurise(Batch([analyses[n]]), candidates, known)
         if len(featurised.keys):
             chosen = random.randint(len(subsets))
             size = max(min(random.choice(COLLECTION_SIZES), count), len(subsets[chosen]))

@@ -1,5 +1,6 @@
 """Array types, and look-ups in sorted arrays."""
 
+from itertools import pairwise, starmap
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,6 +26,28 @@ def distinct(keys: NDArray[_Integer]) -> NDArray[_Integer]:
     return ordered[run_starts(ordered)]
 
 
+def stable_order(keys: Keys) -> Integers:
+    """A stable argsort, only faster: each key's low bits give way to its index for a sort."""
+    unused = 64 - int(keys.max(initial=1)).bit_length()
+    bits = max(len(keys).bit_length(), unused)
+    packed = keys >> (bits - unused) << bits | np.arange(len(keys), dtype=np.uint64)
+    packed.sort()
+    order: Integers = (packed & (2**bits - 1)).view(np.int64)
+    ordered = keys[order]
+    # Keys that differ only in the bits given up are rare, and leave little for a second sort.
+    return order[ordered.argsort(kind="stable")] if (ordered[1:] < ordered[:-1]).any() else order
+
+
+def with_places(keys: Keys) -> tuple[Keys, Integers]:
+    """The distinct keys in order, and the place of each of `keys` among them."""
+    order = stable_order(keys)
+    ordered = keys[order]
+    is_new = run_starts(ordered)
+    places = np.empty(len(keys), np.int64)
+    places[order] = is_new.cumsum() - 1
+    return ordered[is_new], places
+
+
 def find(ordered: Integers, wanted: Integers) -> tuple[Integers, Mask]:
     """Where each wanted value is in a sorted, non-empty array, and whether it is there at all."""
     rows = np.minimum(ordered.searchsorted(wanted), len(ordered) - 1)
@@ -35,6 +58,18 @@ def spans(starts: Integers, sizes: Integers) -> Integers:
     """The ranges that begin at `starts`, end to end."""
     places: Integers = (starts - (sizes.cumsum() - sizes)).repeat(sizes) + np.arange(sizes.sum())
     return places
+
+
+def count_by(mask: Mask, ends: Integers) -> Floats:
+    """How many are true in each stretch of `mask`. No stretch is empty, and `ends` end them."""
+    running = mask.cumsum(dtype=np.int32).take(ends - 1)
+    counts = running.astype(np.float64)
+    counts[1:] -= running[:-1]
+    return counts
+
+
+def slices(bounds: Integers) -> list[slice]:
+    return list(starmap(slice, pairwise(bounds.tolist())))
 
 
 def among(ordered: Integers, wanted: Integers) -> Mask:

@@ -3,10 +3,20 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import add
 
 import numpy as np
 
-from keadaemon._extraction.arrays import Integers, Keys, Mask, among, distinct, run_starts
+from keadaemon._extraction.arrays import (
+    Integers,
+    Keys,
+    Mask,
+    among,
+    distinct,
+    run_starts,
+    spans,
+    stable_order,
+)
 from keadaemon._extraction.tokens import ALONE, BEGINS, CAPITAL, ENDS, GLUED, INSIDE, Tokens
 from keadaemon._language.segmentation import as_written
 
@@ -48,17 +58,6 @@ def occurrences(tokens: Tokens, longest: int, drop_names: bool) -> Iterator[tupl
         starts, hashes = starts[going_on], hashes[going_on]
 
 
-def _stable_order(keys: Keys) -> Integers:
-    """A stable argsort, only faster: each key's low bits give way to its index for a sort."""
-    bits = max(len(keys).bit_length(), SPARE_BITS)
-    packed = keys >> (bits - SPARE_BITS) << bits | np.arange(len(keys), dtype=np.uint64)
-    packed.sort()
-    order: Integers = (packed & (2**bits - 1)).view(np.int64)
-    ordered = keys[order]
-    # Keys that differ only in the bits given up are rare, and leave little for a second sort.
-    return order[ordered.argsort(kind="stable")] if (ordered[1:] < ordered[:-1]).any() else order
-
-
 @dataclass(frozen=True, eq=False)
 class Candidates:
     """A document's candidates in key order, and their occurrences by key and then by place."""
@@ -75,7 +74,7 @@ class Candidates:
         keys = np.concatenate([keys for keys, _ in parts])
         places = np.concatenate([starts << 3 | n for n, (_, starts) in enumerate(parts, 1)])
         del parts
-        order = _stable_order(keys)
+        order = stable_order(keys)
         keys, places = keys[order], places[order]
         offsets = np.flatnonzero(run_starts(keys))
         counts = np.diff(offsets, append=len(keys))
@@ -88,6 +87,9 @@ class Candidates:
     def starts_of(self, row: int) -> Integers:
         return self.starts[self.offsets[row] : self.offsets[row] + self.counts[row]]
 
+    def all_starts_of(self, rows: Integers) -> Integers:
+        return self.starts[spans(self.offsets[rows], self.counts[rows])]
+
 
 def stems_of(tokens: Tokens, firsts: Integers, lengths: Integers, longest: int) -> Keys:
     """One row of stem hashes for each phrase, padded with zeros."""
@@ -96,13 +98,29 @@ def stems_of(tokens: Tokens, firsts: Integers, lengths: Integers, longest: int) 
     return np.where(columns < lengths[:, None], tokens.stems[places], np.uint64(0))
 
 
+def commonest_spellings(
+    tokens: Tokens, starts: Integers, counts: Integers, lengths: Integers
+) -> list[str]:
+    """How each phrase is most often written; the earliest way, if several tie.
+
+    `starts` has `counts` places for each phrase in turn.
+    """
+    sizes = lengths.repeat(counts)
+    places = spans(starts, sizes)
+    words = list(map(tokens.spellings.__getitem__, tokens.forms[places].tolist()))
+    spaces = np.where(tokens.flags[places] & GLUED, "", " ").tolist()
+    spellings, end = [], 0
+    for count, length in zip(counts.tolist(), lengths.tolist(), strict=True):
+        start, end = end, end + count * length
+        if count > 2:
+            mentions = list(zip(*[iter(words[start:end])] * length, strict=True))
+            if mentions.count(mentions[0]) * 2 < count:
+                tally = Counter(mentions)
+                start += length * mentions.index(max(tally, key=tally.__getitem__))
+        spaced = map(add, words[start : start + length], spaces[start : start + length])
+        spellings.append(as_written("".join(spaced).rstrip()))
+    return spellings
+
+
 def commonest_spelling(tokens: Tokens, starts: Integers, length: int) -> str:
-    """How a phrase is most often written at these places; the earliest way, if several tie."""
-    places = starts[:, None] + np.arange(length)
-    written = map(tokens.spellings.__getitem__, tokens.forms[places].ravel().tolist())
-    mentions = list(zip(*[written] * length, strict=True))
-    counts = Counter(mentions)
-    words = max(counts, key=counts.__getitem__)
-    flags = tokens.flags[places[mentions.index(words)]].tolist()
-    spaced = (word if flag & GLUED else f"{word} " for word, flag in zip(words, flags, strict=True))
-    return as_written("".join(spaced).rstrip())
+    return commonest_spellings(tokens, starts, np.array([len(starts)]), np.array([length]))[0]

@@ -1,23 +1,26 @@
 """Extraction of new keyphrases: analysed documents in, ranked phrases out."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from itertools import islice, repeat
+from typing import NamedTuple
 
 import numpy as np
 
 from keadaemon._extraction.analysis import Analysis, analyser_for
 from keadaemon._extraction.arrays import distinct
+from keadaemon._extraction.batch import batches, tagged
 from keadaemon._extraction.frequencies import Frequencies, look_up_all
 from keadaemon._extraction.model import Model
 from keadaemon._extraction.scorer import Evidence
 
 # Chosen beyond the limit, to take the place of those that only respell another.
 _SPARE_PHRASES = 2
-_NO_JOINS = str.maketrans("", "", " -‐–'")
+# A batch of this size still fits the processor's cache.
+_BATCH_TOKENS = 16_000
+_JOINS = " -‐–'"
 
 
-@dataclass(frozen=True)
-class Ranked:
+class Ranked(NamedTuple):
     phrase: str
     score: float
     evidence: Evidence = ()
@@ -39,43 +42,55 @@ def rank(
     `counted` says whether the documents are among those that `frequencies` counts. No result
     repeats a `blocked` phrase, or one of its own document's phrases in `avoid`.
     """
-    scorer = model.scorer
-    found, all_featurised = [], []
-    # One document at a time, while its arrays are still in the processor's cache.
-    for analysis in analyses:
-        found.append((analysis, analysis.candidates()))
-        all_featurised.append(scorer.featurise(*found[-1]))
-    languages = [analysis.language for analysis, _ in found]
-    wanted = [featurised.wanted for featurised in all_featurised]
-    counts = look_up_all(wanted, languages, frequencies, counted=counted)
+    scorer, spare = model.scorer, _SPARE_PHRASES * model.settings.rules.merges_spellings
+    found = []
+    for numbers, batch in batches(analyses, _BATCH_TOKENS):
+        candidates = batch.candidates()
+        found.append((numbers, batch, candidates, scorer.featurise_batch(batch, candidates)))
+    wanted = [each.wanted for *_, featurised in found for each in featurised]
+    languages = [batch.language for numbers, batch, *_ in found for _ in numbers]
+    counts = iter(look_up_all(wanted, languages, frequencies, counted=counted))
     analysers = {each: analyser_for(model.settings.in_language(each)) for each in set(languages)}
     never = {language: analyser.phrase_keys(blocked) for language, analyser in analysers.items()}
-    results, spare = [], _SPARE_PHRASES * model.settings.rules.merges_spellings
-    for n, (featurised, dfs) in enumerate(zip(all_featurised, counts, strict=True)):
-        barred, analyser = never[languages[n]], analysers[languages[n]]
-        if avoid and avoid[n]:
-            barred = distinct(np.concatenate([barred, analyser.phrase_keys(avoid[n])]))
-        chosen = dict(scorer.choose(featurised, dfs, limit + spare, barred))
-        rows = list(chosen)
-        analysis, candidates = found[n]
-        places = candidates.keys.searchsorted(featurised.keys[rows]).tolist()
-        phrases = scorer.spell(analysis, candidates, places)
-        evidence = scorer.explain(featurised, dfs, rows) if explain else [()] * len(rows)
-        ranked = list(map(Ranked, phrases, chosen.values(), evidence))
-        if spare:
-            ranked = _without_respellings(ranked, [*blocked, *(avoid[n] if avoid else ())])
-        results.append(ranked[:limit])
+    blocked_letters = set(map(_letters, blocked))
+    results: list[list[Ranked]] = [[] for _ in wanted]
+    for numbers, batch, candidates, featurised in found:
+        own = [avoid[n] if avoid else () for n in numbers]
+        dfs = list(islice(counts, len(numbers)))
+        analyser, always = analysers[batch.language], never[batch.language]
+        barred = [
+            distinct(np.append(always, analyser.phrase_keys(o))) if o else always for o in own
+        ]
+        chosen = scorer.choose_batch(featurised, dfs, limit + spare, barred)
+        rows = [[row for row, _ in each] for each in chosen]
+        keys = np.concatenate([f.keys[r] for f, r in zip(featurised, rows, strict=True)])
+        keys = tagged(keys, np.arange(len(rows)).repeat([len(each) for each in rows]))
+        phrases = iter(
+            scorer.spell(batch, candidates, candidates.keys.searchsorted(keys)) if len(keys) else ()
+        )
+        for at, number in enumerate(numbers):
+            evidence = scorer.explain(featurised[at], dfs[at], rows[at]) if explain else repeat(())
+            scores = (score for _, score in chosen[at])
+            ranked = list(map(Ranked, islice(phrases, len(rows[at])), scores, evidence))
+            if spare:
+                ranked = _without_respellings(ranked, blocked_letters, own[at])
+            results[number] = ranked[:limit]
     return results
 
 
 def _letters(phrase: str) -> str:
-    return phrase.casefold().replace("'s", "").translate(_NO_JOINS).removesuffix("s")
+    letters = phrase.casefold().replace("'s", "")
+    for join in _JOINS:
+        letters = letters.replace(join, "")
+    return letters.removesuffix("s")
 
 
-def _without_respellings(ranked: list[Ranked], earlier: Sequence[str]) -> list[Ranked]:
+def _without_respellings(
+    ranked: list[Ranked], blocked: set[str], earlier: Sequence[str]
+) -> list[Ranked]:
     seen, kept = set(map(_letters, earlier)), []
     for each in ranked:
-        if (letters := _letters(each.phrase)) not in seen:
+        if (letters := _letters(each.phrase)) not in seen and letters not in blocked:
             seen.add(letters)
             kept.append(each)
     return kept

@@ -7,7 +7,8 @@ from typing import Generic, Protocol, Self, TypeVar
 import numpy as np
 
 from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Keys, Mask, among
+from keadaemon._extraction.arrays import Integers, Keys, Mask, among
+from keadaemon._extraction.batch import Batch
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.frequencies import DocumentFrequencies
 
@@ -71,14 +72,28 @@ class Scorer(Protocol[S]):
         """`labels` is given when the document is to be learnt from."""
         ...
 
+    def featurise_batch(self, batch: Batch, candidates: Candidates) -> list[S]:
+        """What `featurise` gives for each document. `candidates` are the batch's."""
+        ...
+
     def choose(
         self, featurised: S, dfs: DocumentFrequencies, limit: int, barred: Keys
     ) -> list[tuple[int, float]]:
         """The rows of the best phrases whose keys are not barred, each with its probability."""
         ...
 
-    def spell(self, analysis: Analysis, candidates: Candidates, rows: Sequence[int]) -> list[str]:
-        """How to show each of these rows of `candidates`."""
+    def choose_batch(
+        self,
+        featurised: Sequence[S],
+        dfs: Sequence[DocumentFrequencies],
+        limit: int,
+        barred: Sequence[Keys],
+    ) -> list[list[tuple[int, float]]]:
+        """What `choose` gives for each document of one batch."""
+        ...
+
+    def spell(self, batch: Batch, candidates: Candidates, rows: Integers) -> list[str]:
+        """How to show each of these rows of `candidates`, of which there is at least one."""
         ...
 
     def explain(

@@ -95,6 +95,15 @@ _SCHEMAS = {
             held=_BOOLEAN,
             training_error=_MAYBE_STRING,
         ),
+        catalogues=_object(
+            **dict.fromkeys(("files", "records", "unmatched", "ambiguous"), _INTEGER)
+        ),
+        vocabulary=_object(
+            path=_STRING,
+            **dict.fromkeys(("concepts", "in_use", "unknown_labels", "trained_on"), _INTEGER),
+            error=_MAYBE_STRING,
+        )
+        | {"type": ["object", "null"]},
         daemon=_object(
             running=_BOOLEAN,
             pid={"type": ["integer", "null"]},
@@ -106,6 +115,7 @@ _SCHEMAS = {
             recounting=_INTEGER,
             ranking=_INTEGER,
             training=_BOOLEAN,
+            vocabulary=_BOOLEAN,
             upgrade=_BOOLEAN,
         ),
         language=_STRING,

@@ -21,6 +21,7 @@ from tests.extraction.samples import (
     frequencies,
     phrases,
 )
+from tests.support import paper
 
 both_methods = pytest.mark.parametrize("settings", [KEA, PLUS], ids=["kea", "kea-plus"])
 
@@ -156,3 +157,20 @@ def test_explanations_give_counts_and_reasons_and_change_nothing():
     assert (evidence["occurrences"], evidence["document frequency"]) == ("4", "1 of 1")
     assert set(evidence["raised by"].split(", ")) <= set(GROUPS)
     assert [(r.phrase, r.score) for r in explained] == [(r.phrase, r.score) for r in extract(PAPER)]
+
+
+@both_methods
+def test_a_documents_phrases_and_scores_do_not_depend_on_the_others_in_its_batch(settings):
+    defined = "A support vector machine (SVM) is trained. The SVM is small."
+    texts = [PAPER, "", "cut", defined, PAPER * 30, "of the", defined + PAPER, "x " * 2000 + PAPER]
+    analyses = [analyser_for(settings).analyse(text) for text in texts]
+    for language in ("french", "german"):
+        analyser = analyser_for(settings.in_language(language))
+        papers = [paper(1, language=language), paper(2, language=language).lower()]
+        analyses[3:3] = map(analyser.analyse, papers)
+    analyses += [analyser_for(settings).analyse(paper(seed, 2)) for seed in range(260)]
+    model, table = builtin_model(settings), FrequencyTable.count(each.keys for each in analyses)
+    together = rank(model, analyses, table, counted=True, limit=12)
+    for number in [*range(14), *range(250, len(analyses))]:
+        assert [together[number]] == rank(model, [analyses[number]], table, counted=True, limit=12)
+    assert sum(map(bool, together)) == len(analyses) - 2

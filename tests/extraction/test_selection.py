@@ -16,7 +16,11 @@ def spelling(phrase, *mentions):
     row = candidates.keys.tolist().index(analyser.phrase_key(phrase))
     assert candidates.counts[row] == len(mentions)
     return best_spellings(
-        analysis.tokens, [candidates.starts_of(row)], candidates.lengths[[row]], "english"
+        analysis.tokens,
+        candidates.starts_of(row),
+        candidates.counts[[row]],
+        candidates.lengths[[row]],
+        "english",
     )[0]
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from keadaemon._errors import ModelError
 from keadaemon._extraction.analysis import Analysis
 from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, among
-from keadaemon._extraction.candidates import Candidates, commonest_spelling, stems_of
+from keadaemon._extraction.batch import Batch
+from keadaemon._extraction.candidates import Candidates, commonest_spellings, stems_of
 from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.kea.discretisation import cut_points
 from keadaemon._extraction.scorer import Evidence, Stems, TrainingDocument, paper_evidence
@@ -89,6 +90,11 @@ class NaiveBayes:
         counts = candidates.counts.astype(np.int32)
         return KeaFeatures(candidates.keys, counts, preceding, stems, max(analysis.words, 1))
 
+    def featurise_batch(self, batch: Batch, candidates: Candidates) -> list[KeaFeatures]:
+        if len(batch) == 1:
+            return [self.featurise(batch.analyses[0], candidates)]
+        return [self.featurise(analysis, analysis.candidates()) for analysis in batch.analyses]
+
     def choose(
         self, featurised: KeaFeatures, dfs: DocumentFrequencies, limit: int, barred: Keys
     ) -> list[tuple[int, float]]:
@@ -112,11 +118,18 @@ class NaiveBayes:
             covered.update(stems[i:j] for j in range(len(stems) + 1) for i in range(j))
         return chosen
 
-    def spell(self, analysis: Analysis, candidates: Candidates, rows: Sequence[int]) -> list[str]:
-        return [
-            commonest_spelling(analysis.tokens, candidates.starts_of(row), candidates.lengths[row])
-            for row in rows
-        ]
+    def choose_batch(
+        self,
+        featurised: Sequence[KeaFeatures],
+        dfs: Sequence[DocumentFrequencies],
+        limit: int,
+        barred: Sequence[Keys],
+    ) -> list[list[tuple[int, float]]]:
+        return list(map(self.choose, featurised, dfs, [limit] * len(dfs), barred))
+
+    def spell(self, batch: Batch, candidates: Candidates, rows: Integers) -> list[str]:
+        sizes = candidates.counts[rows], candidates.lengths[rows]
+        return commonest_spellings(batch.tokens, candidates.all_starts_of(rows), *sizes)
 
     def explain(
         self, featurised: KeaFeatures, dfs: DocumentFrequencies, rows: Sequence[int]

@@ -1,6 +1,7 @@
 """What the built-in model knows of English papers in general: counts under hashes, and no text."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +9,9 @@ from numpy.typing import NDArray
 from keadaemon._extraction.arrays import Floats, Integers, Keys, among, spans, values_at
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.plus.flags import ENDING_SHIFT, ENDINGS
+from keadaemon._extraction.plus.groups import Groups
 from keadaemon._extraction.plus.keyphraseness import LabelCounts, short_keys
-from keadaemon._extraction.plus.mentions import is_whole, neighbours
+from keadaemon._extraction.plus.mentions import Mentions, is_whole, neighbours
 from keadaemon._extraction.scorer import Stems
 from keadaemon._extraction.tokens import Tokens
 
@@ -43,11 +45,15 @@ def word_keys(tokens: Tokens, places: Integers) -> NDArray[np.uint32]:
     return (tokens.stems[places] >> 32 ^ tokens.flags[places] >> ENDING_SHIFT).astype(np.uint32)
 
 
-def topics_of(counts: Integers, holding: Integers, documents: int) -> tuple[Integers, Floats]:
-    """The rows of a document's most telling phrases, with weights that make a unit vector."""
+def topics_of(
+    counts: Integers, holding: Integers, documents: int, groups: Groups | None = None
+) -> tuple[Integers, Floats]:
+    """The rows of each document's most telling phrases, with weights that make a unit vector."""
+    groups = groups or Groups(np.zeros(len(counts), np.int64))
     weights = np.log1p(counts) * np.log((documents + 5) / (np.minimum(holding, documents) + 4))
-    rows = np.argsort(-weights, kind="stable")[:TOPICS_A_DOCUMENT]
-    return rows, weights[rows] / np.sqrt(np.square(weights[rows]).sum())
+    rows = groups.best(weights, TOPICS_A_DOCUMENT)
+    squares = np.bincount(groups.documents[rows], np.square(weights[rows]))
+    return rows, weights[rows] / np.sqrt(squares)[groups.documents[rows]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +87,22 @@ class Postings:
     documents: NDArray[np.uint16]
     weights: NDArray[np.uint8]  # in 255ths
 
+    @cached_property
+    def _padded_keys(self) -> NDArray[np.uint32]:
+        return np.append(self.keys, np.uint32(0))
+
+    @cached_property
+    def _sizes(self) -> Integers:
+        """At each key's first posting, how many it has."""
+        return np.append(
+            self.keys.searchsorted(self.keys, side="right") - np.arange(len(self.keys)), 0
+        )
+
     def under(self, keys: Keys) -> tuple[Integers, Integers]:
         """For each posting of one of the keys, its place here and that key's place among them."""
         short = short_keys(keys)
         starts = self.keys.searchsorted(short)
-        sizes = self.keys.searchsorted(short, side="right") - starts
+        sizes = self._sizes[starts] * (self._padded_keys[starts] == short)
         return spans(starts, sizes), np.arange(len(keys)).repeat(sizes)
 
 
@@ -137,17 +154,21 @@ class Background:
         return self.labels.lookup(keys, own_share.labels if own_share else None)
 
     def votes(
-        self, keys: Keys, counts: Integers, holding: Integers, own_share: OwnContribution | None
+        self, m: Mentions, holding: Integers, own_share: OwnContribution | None
     ) -> tuple[Floats, Floats]:
-        """How like this document are those labelled with each key: summed squares, and the best."""
-        rows, weights = topics_of(counts, holding, len(self.marks))
+        """How like its document are those labelled with each key: summed squares, and the best."""
+        keys, size = m.keys, len(self.marks)
+        rows, weights = topics_of(m.counts, holding, size, m.groups)
         places, owners = self.topics.under(keys[rows])
         products = self.topics.weights[places] / 255 * weights[owners]
-        similarity = np.bincount(self.topics.documents[places], products, len(self.marks))
+        # A row for each document of the batch, and a column for each of the background's.
+        cells = (m.documents[rows] * size)[owners] + self.topics.documents[places]
+        similarity = np.bincount(cells, products, len(m.batch) * size)
         if own_share:
             similarity[own_share.number] = 0
         places, owners = self.assigned.under(keys)
-        votes = similarity.take(self.assigned.documents[places], mode="clip")
+        cells = m.documents[owners] * size + self.assigned.documents[places]
+        votes = similarity.take(cells, mode="clip")
         best = np.zeros(len(keys))
         np.maximum.at(best, owners, votes)
         return np.bincount(owners, votes * votes, len(keys)).astype(float), best

@@ -1,14 +1,15 @@
 """Features that come from the user's collection: its document frequencies and its labels."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from keadaemon._extraction.arrays import Floats
 from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.plus.features import (
-    FEATURES,
     FROM_COLLECTION,
+    OWN_PARTS,
     PARTS,
     Values,
     blank,
@@ -16,6 +17,7 @@ from keadaemon._extraction.plus.features import (
     stack,
 )
 from keadaemon._extraction.plus.featurise import PlusFeatures
+from keadaemon._extraction.plus.groups import Groups
 from keadaemon._extraction.plus.keyphraseness import BEGINNING, END, IS, WITHIN, LabelCounts
 
 NAMES = names_in(FROM_COLLECTION)
@@ -27,58 +29,79 @@ FEW_DOCUMENTS = 20
 USUAL_LABEL_RATE = 0.05
 
 
-def _rarity(featurised: PlusFeatures, dfs: DocumentFrequencies) -> Values:
-    documents = min(dfs.documents, LARGEST_COLLECTION)
-    others = (dfs.frequency[featurised.parts] - 1) * (documents / dfs.documents)
-    idf = 1 - np.log1p(others) / math.log1p(documents)
+class _Joined:
+    """Documents of one collection, end to end."""
+
+    def __init__(
+        self, featurised: Sequence[PlusFeatures], dfs: Sequence[DocumentFrequencies]
+    ) -> None:
+        self.documents = dfs[0].documents
+        # One for each key that a document wants.
+        self.wanted = np.concatenate([each.wanted for each in featurised])
+        self.others = np.concatenate([each.frequency for each in dfs]) - 1
+        # One for each candidate.
+        self.counts = np.concatenate([each.counts for each in featurised])
+        self.groups = Groups(np.arange(len(dfs)).repeat([len(each.keys) for each in featurised]))
+        sizes = np.array([len(each.wanted) for each in featurised])
+        parts = np.concatenate([each.parts for each in featurised], axis=1)
+        self.at = dict(
+            zip(PARTS, parts + (sizes.cumsum() - sizes)[self.groups.documents], strict=True)
+        )
+
+
+def _rarity(joined: _Joined) -> Values:
+    documents = min(joined.documents, LARGEST_COLLECTION)
+    idf = 1 - np.log1p(joined.others * (documents / joined.documents)) / math.log1p(documents)
     size = math.log(documents, LARGEST_COLLECTION)
     # A handful of documents says little, so their IDF is drawn towards a typical value.
-    centred = (idf - 0.6) * min(2 * size, 1) * (featurised.wanted[featurised.parts] > 0)
-    tfidf = featurised.counts * idf[0]
+    centred = (idf - 0.6) * min(2 * size, 1) * (joined.wanted > 0)
+    tfidf = joined.counts * idf[joined.at["phrase"]]
     return {
         "documents": size,
-        **{f"idf_{part}": row for part, row in zip(PARTS, centred, strict=True)},
-        "tfidf": np.log(tfidf / tfidf.max() + 0.003),
-        "tfidf_rank": np.log(len(tfidf) + 1 - np.sort(tfidf).searchsorted(tfidf, side="right")),
+        **{f"idf_{part}": centred[rows] for part, rows in joined.at.items()},
+        "tfidf": np.log(tfidf / joined.groups.greatest(tfidf) + 0.003),
+        "tfidf_rank": np.log(joined.groups.ranks(tfidf)),
     }
 
 
-def _keyphraseness(
-    featurised: PlusFeatures, dfs: DocumentFrequencies, labels: LabelCounts, own: LabelCounts | None
-) -> Values:
+def _keyphraseness(joined: _Joined, labels: LabelCounts, own: LabelCounts | None) -> Values:
     labelled = int(labels.documents) - (int(own.documents) if own else 0)
     documents = min(labelled, LARGEST_COLLECTION)
-    counts = labels.lookup(featurised.wanted, own)[featurised.parts] * (
-        documents / labelled if labelled else 1.0
-    )
+    counts = labels.lookup(joined.wanted, own).T * (documents / labelled if labelled else 1.0)
     # How many of the labelled documents can be expected to hold each phrase and word.
-    holding = (dfs.frequency[featurised.parts] - 1) * (documents / max(dfs.documents - 1, 1))
+    holding = joined.others * (documents / max(joined.documents - 1, 1))
     usual = holding * USUAL_LABEL_RATE
-    logs = np.log1p(counts)
-    word_rates = np.log((counts[1:, :, IS] + counts[1:, :, WITHIN] + 0.5) / (usual[1:] + 0.5))
+    phrase, first, last = (joined.at[part] for part in OWN_PARTS)
+    is_label, beginning, end = counts[IS][phrase], counts[BEGINNING][first], counts[END][last]
+    word_rates = np.log((counts[IS] + counts[WITHIN] + 0.5) / (usual + 0.5))
     return {
         "own_documents": math.log1p(documents / FEW_DOCUMENTS),
-        "own_label": logs[0, :, IS],
-        "own_within": logs[0, :, WITHIN],
-        "own_expected": np.log1p(holding[0]),
-        "own_rate": np.log((counts[0, :, IS] + 0.2) / (usual[0] + 0.2)),
-        **{f"own_rate_{part}": row for part, row in zip(PARTS[1:], word_rates, strict=True)},
-        "own_beginning": logs[1, :, BEGINNING],
-        "own_end": logs[2, :, END],
-        "own_rate_beginning": np.log((counts[1, :, BEGINNING] + 0.5) / (usual[1] + 0.5)),
-        "own_rate_end": np.log((counts[2, :, END] + 0.5) / (usual[2] + 0.5)),
+        "own_label": np.log1p(is_label),
+        "own_within": np.log1p(counts[WITHIN][phrase]),
+        "own_expected": np.log1p(holding[phrase]),
+        "own_rate": np.log((is_label + 0.2) / (usual[phrase] + 0.2)),
+        **{f"own_rate_{part}": word_rates[joined.at[part]] for part in PARTS[1:]},
+        "own_beginning": np.log1p(beginning),
+        "own_end": np.log1p(end),
+        "own_rate_beginning": np.log((beginning + 0.5) / (usual[first] + 0.5)),
+        "own_rate_end": np.log((end + 0.5) / (usual[last] + 0.5)),
     }
 
 
-def feature_matrix(
-    featurised: PlusFeatures,
-    dfs: DocumentFrequencies,
+def feature_matrices(
+    featurised: Sequence[PlusFeatures],
+    dfs: Sequence[DocumentFrequencies],
     labels: LabelCounts,
     own: LabelCounts | None = None,
-) -> Floats:
-    """A row of FEATURES for each candidate. `own` is this document's share of `labels`."""
-    matrix = blank(len(FEATURES), len(featurised.keys))
-    matrix[: -len(NAMES)] = featurised.features
-    values = _rarity(featurised, dfs) | _keyphraseness(featurised, dfs, labels, own)
-    stack(values, NAMES, matrix[-len(NAMES) :])
-    return matrix.T
+) -> Iterator[Floats]:
+    """For each document, a row of FEATURES for each candidate. They are all in one language.
+
+    `own` is a lone document's share of `labels`.
+    """
+    joined = _Joined(featurised, dfs)
+    added, start = blank(len(NAMES), len(joined.counts)), 0
+    if len(joined.counts):
+        stack(_rarity(joined) | _keyphraseness(joined, labels, own), NAMES, added)
+    for each in featurised:
+        yield np.concatenate([each.features, added[:, start : start + len(each.keys)]]).T
+        start += len(each.keys)

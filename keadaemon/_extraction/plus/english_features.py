@@ -56,7 +56,7 @@ def cue_features(m: Mentions) -> Values:
         "plural": m.share(m.last & PLURAL != 0),
         "plural_first": m.share((m.first & PLURAL != 0) & (m.spans > 1)),
         "announced": m.log_total(announced),
-        "announced_early": m.log_total(announced & (m.starts < 1400)),
+        "announced_early": m.log_total(announced & (m.places < 1400)),
         "announced_after": m.log_total(announcements[m.stops[m.sentences]] > announcements[m.ends]),
         "named": m.log_total((before == NAMING) | (cues[m.starts - 2] == NAMING)),
         "after_indefinite": m.share(before == INDEFINITE),
@@ -75,15 +75,15 @@ def context_features(m: Mentions, contexts: WordContexts) -> Values:
     inner = np.stack([starts[0] + 1, ends[0] - 2]) * (m.lengths > 2)
     places = np.stack([starts, ends - 1, inner, starts - 1, ends])
     # In a short text these are the same few tokens many times over, so each is looked up once.
-    is_wanted, rows = np.zeros(m.size, bool), np.empty(m.size, np.int32)
+    is_wanted, rows = np.zeros(len(m.tokens.flags), bool), np.empty(len(m.tokens.flags), np.int32)
     is_wanted[places] = True
     words = np.flatnonzero(is_wanted)
     rows[words] = np.arange(len(words))
     known = contexts.at(m.tokens, words) * (m.tokens.flags[words] & ALONE != 0)[:, None]
-    word_contexts = known.take(rows[places], axis=0)
-    means = (word_contexts[:, 0] + word_contexts[:, 1]) / 2
+    halves, (firsts, lasts) = np.ascontiguousarray(known.T / 2), rows[places].swapaxes(0, 1)
+    means = halves.take(firsts, axis=1) + halves.take(lasts, axis=1)
     return {
-        f"{place}_{context}": means[row, :, column]
+        f"{place}_{context}": means[column, row]
         for row, place in enumerate(PARTS[1:])
         for column, context in enumerate(CONTEXTS)
     }
@@ -96,26 +96,27 @@ def background_features(
     background: Background,
     own_share: OwnContribution | None,
 ) -> Values:
-    known = background.lookup(wanted, own_share)[parts]
-    labelled = background.label_counts(wanted, own_share)[parts]
-    holding = np.log(known[:, :, HOLDING] + 1)
-    shares = np.log((known + 0.5) / (known[:, :, [HOLDING]] + 4))
-    label_counts = np.log(labelled + 0.3)
+    """`parts` has a row for each of OWN_PARTS. What depends on a key alone is found once for it."""
+    known = background.lookup(wanted, own_share)
+    labelled = background.label_counts(wanted, own_share)
+    holding = np.log(known[:, HOLDING] + 1)
+    shares = np.log((known.T[1:] + 0.5) / (known[:, HOLDING] + 4))
+    label_counts = np.log(labelled[:, IS] + 0.3)
     # A phrase is judged by being a label, and its words by being in one.
-    uses = labelled[:, :, IS] + labelled[:, :, WITHIN] * np.array([[0], [1], [1]])
-    rates = np.log((uses + 0.2) / (known[:, :, REPEATING] + 2))
-    similar_sum, similar_best = background.votes(m.keys, m.counts, known[0, :, HOLDING], own_share)
+    uses = np.stack([labelled[:, IS], labelled[:, IS] + labelled[:, WITHIN]])
+    rates = np.log((uses + 0.2) / (known[:, REPEATING] + 2))
+    similar_sum, similar_best = background.votes(m, known[:, HOLDING][parts[0]], own_share)
     values: Values = {
-        "label_beginning": label_counts[1, :, BEGINNING],
-        "label_end": label_counts[2, :, END],
-        "label_coverage": np.count_nonzero(labelled[0, :, IS]) / len(m.keys),
+        "label_beginning": np.log(labelled[:, BEGINNING] + 0.3)[parts[1]],
+        "label_end": np.log(labelled[:, END] + 0.3)[parts[2]],
+        "label_coverage": m.groups.share(labelled[:, IS][parts[0]] > 0),
         "similar_sum": np.log1p(100 * similar_sum),
         "similar_best": 5 * similar_best,
     }
     for n, part in enumerate(OWN_PARTS):
-        values[f"known_{part}"] = holding[n]
-        values[f"label_{part}"] = label_counts[n, :, IS]
-        values[f"label_rate_{part}"] = rates[n]
-        for column, name in enumerate(COLUMNS[1:], 1):
-            values[f"{name}_{part}"] = shares[n, :, column]
+        values[f"known_{part}"] = holding[parts[n]]
+        values[f"label_{part}"] = label_counts[parts[n]]
+        values[f"label_rate_{part}"] = rates[min(n, 1)][parts[n]]
+        for column, name in zip(shares, COLUMNS[1:], strict=True):
+            values[f"{name}_{part}"] = column[parts[n]]
     return values

@@ -1,12 +1,12 @@
-"""A first reading of a document: its likeliest candidates, and all that its text says of them."""
+"""A first reading of documents: their likeliest candidates, and what their texts say of them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, distinct
-from keadaemon._extraction.candidates import SPARE_BITS, Candidates
+from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, count_by, slices
+from keadaemon._extraction.batch import Batch, documents_of, untagged
+from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.plus.background import HOLDING, Background, OwnContribution
 from keadaemon._extraction.plus.english_features import (
     background_features,
@@ -25,13 +25,15 @@ from keadaemon._extraction.plus.features import (
     stack,
 )
 from keadaemon._extraction.plus.flags import ACRONYM, LINK
+from keadaemon._extraction.plus.groups import Groups
 from keadaemon._extraction.plus.keyphraseness import IS
-from keadaemon._extraction.plus.mentions import Mentions, is_uncut, is_whole, neighbours
+from keadaemon._extraction.plus.mentions import Mentions, is_uncut, is_whole
+from keadaemon._extraction.plus.parts import Parts
 from keadaemon._extraction.plus.prior import PROMINENT, Prior, PriorContribution
 from keadaemon._extraction.plus.prior_features import prior_features
 from keadaemon._extraction.plus.text_features import text_features
 from keadaemon._extraction.scorer import Stems
-from keadaemon._extraction.tokens import ALONE, CAPITAL, UPPER, Tokens
+from keadaemon._extraction.tokens import CAPITAL, UPPER, Tokens
 
 SHORTLIST = 150
 # A phrase that occurs once is considered only this early.
@@ -75,94 +77,98 @@ class PlusFeatures:
     features: Floats  # a row for each name in SECTIONS
 
 
-def _ends_in_a_noun(tokens: Tokens, candidates: Candidates) -> Mask:
+def _ends_in_a_noun(batch: Batch, candidates: Candidates, documents: Integers) -> Mask:
     """For German, whose nouns have capitals, unless the text is written without any."""
     lasts = candidates.starts + candidates.lengths.repeat(candidates.counts) - 1
-    has_capital = tokens.flags[lasts] & (CAPITAL | UPPER | ACRONYM) != 0
-    if np.count_nonzero(has_capital) < FEWEST_CAPITALS * len(lasts):
-        has_capital[:] = True
-    return np.asarray(np.logical_or.reduceat(has_capital, candidates.offsets))
+    has_capital = batch.tokens.flags[lasts] & (CAPITAL | UPPER | ACRONYM) != 0
+    capitals = np.add.reduceat(has_capital, candidates.offsets, dtype=np.int64)
+    in_all = np.bincount(documents, candidates.counts)
+    has_few = np.bincount(documents, capitals) < FEWEST_CAPITALS * in_all
+    return np.asarray((capitals > 0) | has_few[documents])
 
 
-def _shortlist(analysis: Analysis, candidates: Candidates, known: Knowledge) -> Integers:
+def _shortlist(batch: Batch, candidates: Candidates, known: Knowledge) -> Integers:
     """The rows worth a frequency look-up and the network's time, by a rough linear score."""
-    before, after = neighbours(analysis.tokens, candidates)
-    firsts = candidates.firsts
-    showable = np.logical_or.reduceat(is_uncut(before, after), candidates.offsets)
-    if analysis.language == "german":
-        showable &= _ends_in_a_noun(analysis.tokens, candidates)
-    rows = np.flatnonzero(showable & ((candidates.counts > 1) | (firsts < EARLY_TOKENS)))
-    if len(rows) <= SHORTLIST:
-        return rows
-    whole = np.add.reduceat(is_whole(before, after), candidates.offsets, dtype=np.int32)
-    score = 0.7 * np.log(candidates.counts[rows]) + 0.5 * np.log1p(whole[rows])
+    documents = documents_of(candidates.keys)
+    firsts = candidates.firsts - batch.origins[documents]
+    is_considered = (candidates.counts > 1) | (firsts < EARLY_TOKENS)
+    if batch.language == "german":
+        is_considered &= _ends_in_a_noun(batch, candidates, documents)
+    rows = np.flatnonzero(is_considered)
+    counts, starts = candidates.counts[rows], candidates.all_starts_of(rows)
+    before = batch.tokens.flags[starts - 1]
+    after = batch.tokens.flags[starts + candidates.lengths[rows].repeat(counts)]
+    ends = counts.cumsum()
+    is_showable = count_by(is_uncut(before, after), ends) > 0
+    # Only the documents with too many need scores.
+    sizes = np.bincount(documents[rows], is_showable, len(batch))
+    is_scored = is_showable & (sizes > SHORTLIST)[documents[rows]]
+    if not is_scored.any():
+        return rows[is_showable]
+    unscored, rows = rows[is_showable & ~is_scored], rows[is_scored]
+    whole = count_by(is_whole(before, after), ends)[is_scored]
+    score = 0.7 * np.log(candidates.counts[rows]) + 0.5 * np.log1p(whole)
     score += LENGTH_BONUS[candidates.lengths[rows]] - 0.4 * np.log(firsts[rows] + 10)
-    keys = candidates.keys[rows]
+    keys = untagged(candidates.keys[rows])
     if known.prior:
-        counts = known.prior.lookup(keys, known.own_prior)
-        score += 1.0 * np.log1p(counts[:, IS]) - 0.35 * np.log(counts[:, PROMINENT] + 10)
+        found = known.prior.lookup(keys, known.own_prior)
+        score += 1.0 * np.log1p(found[:, IS]) - 0.35 * np.log(found[:, PROMINENT] + 10)
     elif background := known.background:
         score += 1.2 * np.log1p(background.label_counts(keys, known.own_background)[:, IS])
         score -= 0.3 * np.log(background.lookup(keys, known.own_background)[:, HOLDING] + 10)
-    return np.sort(rows[np.argsort(-score, kind="stable")[:SHORTLIST]])
-
-
-def _keys_of_parts(m: Mentions) -> Keys:
-    """A row for each of PARTS, by the first mention. A word that is not there has key 0."""
-    ends = m.firsts + m.lengths
-    others = np.stack([(ends - 2) * (m.lengths > 2), m.firsts - 1, ends])
-    others *= m.tokens.flags[others] & ALONE != 0
-    places = np.vstack([m.firsts, ends - 1, others])
-    return np.vstack([m.keys, m.tokens.stems[places] >> SPARE_BITS])
+    return np.sort(np.append(unscored, rows[Groups(documents[rows]).best(score, SHORTLIST)]))
 
 
 def _sections(
-    analysis: Analysis,
-    candidates: Candidates,
-    m: Mentions,
-    wanted: Keys,
-    parts: Integers,
-    known: Knowledge,
+    candidates: Candidates, m: Mentions, parts: Parts, known: Knowledge
 ) -> list[Values | None]:
     """The values of each of SECTIONS, or None where the model lacks the knowledge."""
-    text, background, prior = text_features(analysis, candidates, m), known.background, known.prior
+    text, background, prior = text_features(candidates, m), known.background, known.prior
     source = background or prior
     english = None
     if background:
-        own_parts = parts[: len(OWN_PARTS)]
-        english = background_features(m, wanted, own_parts, background, known.own_background)
+        own_parts = parts.rows[: len(OWN_PARTS)]
+        english = background_features(m, parts.keys, own_parts, background, known.own_background)
         english |= cue_features(m) | {"links": text["link_count"]}
     return [
         text,
         context_features(m, source.contexts) if source and len(source.contexts.by_ending) else None,
-        prior_features(m, wanted, parts, prior, known.own_prior) if prior else None,
+        prior_features(m, parts, prior, known.own_prior) if prior else None,
         english,
     ]
 
 
-def featurise(analysis: Analysis, candidates: Candidates, known: Knowledge) -> PlusFeatures:
-    """The features that need knowledge which the model lacks are left at zero."""
-    tokens = analysis.tokens
-    m = Mentions(analysis, candidates, _shortlist(analysis, candidates, known))
-    keys = _keys_of_parts(m)
-    wanted = distinct(keys.ravel())
-    parts = wanted.searchsorted(keys)
+def featurise(batch: Batch, candidates: Candidates, known: Knowledge) -> list[PlusFeatures]:
+    """The features that need knowledge which the model lacks are left at zero.
+
+    A document that has a share of its own in that knowledge must be alone in its batch.
+    """
+    tokens = batch.tokens
+    m = Mentions(batch, candidates, _shortlist(batch, candidates, known))
+    parts = Parts(m)
     features = blank(sum(map(len, SECTIONS)), len(m.keys))
     if len(m.keys):
         start = 0
-        for names, values in zip(
-            SECTIONS, _sections(analysis, candidates, m, wanted, parts, known), strict=True
-        ):
+        for names, values in zip(SECTIONS, _sections(candidates, m, parts, known), strict=True):
             if values:
                 stack(values, names, features[start : start + len(names)])
             start += len(names)
-    return PlusFeatures(
-        keys=m.keys,
-        stems=tokens.stems[m.words] * (tokens.flags[m.words] & LINK == 0),
-        counts=m.counts,
-        distance=(m.firsts - 1) / m.size,
-        words=max(analysis.words, 1),
-        wanted=wanted,
-        parts=parts,
-        features=features,
-    )
+    stems = tokens.stems[m.words] * (tokens.flags[m.words] & LINK == 0)
+    distance, wanted = (m.first_places - 1) / m.sizes, untagged(parts.wanted)
+    row_bounds, key_bounds = batch.bounds(m.tagged_keys), batch.bounds(parts.wanted)
+    places = parts.own - key_bounds[m.documents]
+    return [
+        PlusFeatures(
+            keys=m.keys[rows],
+            stems=stems[rows],
+            counts=m.counts[rows],
+            distance=distance[rows],
+            words=max(analysis.words, 1),
+            wanted=wanted[keys],
+            parts=places[:, rows],
+            features=features[:, rows],
+        )
+        for analysis, rows, keys in zip(
+            batch.analyses, slices(row_bounds), slices(key_bounds), strict=True
+        )
+    ]

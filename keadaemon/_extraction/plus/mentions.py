@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Floats, Integers, Mask, spans
+from keadaemon._extraction.arrays import Floats, Integers, Mask, count_by
+from keadaemon._extraction.batch import Batch, documents_of, untagged
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.plus.flags import HYPHEN_AFTER, HYPHEN_BEFORE, SENTENCE_END
+from keadaemon._extraction.plus.groups import Groups
 from keadaemon._extraction.tokens import ALONE, PARAGRAPH, Tokens
 
 
@@ -31,25 +32,33 @@ def neighbours(tokens: Tokens, candidates: Candidates) -> tuple[Integers, Intege
 
 
 class Mentions:
-    def __init__(self, analysis: Analysis, candidates: Candidates, rows: Integers) -> None:
-        self.tokens = analysis.tokens
-        self.size = len(self.tokens.flags)
+    """Token numbers are the batch's, and a *place* is counted from its own document's start."""
+
+    def __init__(self, batch: Batch, candidates: Candidates, rows: Integers) -> None:
+        self.batch, self.tokens = batch, batch.tokens
         flags = self.tokens.flags
-        # One for each candidate.
-        self.keys = candidates.keys[rows]
+        # One for each candidate, by document and then by key.
+        self.tagged_keys = candidates.keys[rows]
+        self.keys, self.documents = untagged(self.tagged_keys), documents_of(self.tagged_keys)
+        self.groups = Groups(self.documents)
+        self.origins, self.sizes = batch.origins[self.documents], batch.sizes[self.documents]
         self.counts = candidates.counts[rows]
         self.lengths = candidates.lengths[rows]
         self.offsets = self.counts.cumsum() - self.counts  # of its first mention
+        self._bounds = self.offsets + self.counts
         # One for each mention, by candidate and then by place.
-        self.starts = candidates.starts[spans(candidates.offsets[rows], self.counts)]
-        self.spans = self.lengths.repeat(self.counts)
+        self.starts = candidates.all_starts_of(rows)
+        self.owners = np.arange(len(rows)).repeat(self.counts)
+        self.places = self.starts - self.origins[self.owners]
+        self.spans = self.lengths[self.owners]
         self.ends = self.starts + self.spans  # the token after it
         self.before, self.after = flags[self.starts - 1], flags[self.ends]
         self.first, self.last = flags[self.starts], flags[self.ends - 1]
         self.whole = is_whole(self.before, self.after)
         # A row for each candidate: the tokens of its first mention, padded with token 0.
         self.firsts = self.starts[self.offsets]
-        columns = np.arange(analysis.longest)
+        self.first_places = self.firsts - self.origins
+        columns = np.arange(batch.longest)
         self.words = (self.firsts[:, None] + columns) * (columns < self.lengths[:, None])
         # The tokens that end a sentence or a paragraph, and the next of them after each mention.
         self.stops = np.flatnonzero(flags & (PARAGRAPH | SENTENCE_END) != 0)
@@ -57,7 +66,9 @@ class Mentions:
 
     def total(self, values: NDArray[Any]) -> Floats:
         """The sum over each candidate's mentions."""
-        return np.add.reduceat(values.astype(np.float64, copy=False), self.offsets)
+        if values.dtype != bool:
+            return np.asarray(np.bincount(self.owners, values, len(self.counts)), np.float64)
+        return count_by(values, self._bounds)
 
     def share(self, values: NDArray[Any]) -> Floats:
         return self.total(values) / self.counts

@@ -1,16 +1,17 @@
 """The kea-plus model: a network, what it knows of other papers, and the collection's labels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Floats, Keys, among
+from keadaemon._extraction.arrays import Floats, Integers, Keys, among
+from keadaemon._extraction.batch import Batch
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.frequencies import DocumentFrequencies
 from keadaemon._extraction.plus.background import Background
-from keadaemon._extraction.plus.collection_features import feature_matrix
+from keadaemon._extraction.plus.collection_features import feature_matrices
 from keadaemon._extraction.plus.features import FEATURES, GROUPS, columns_of
 from keadaemon._extraction.plus.featurise import Knowledge, PlusFeatures, featurise
 from keadaemon._extraction.plus.keyphraseness import LabelCounts
@@ -46,8 +47,8 @@ def sample_of(
     if among_them:
         lists = [labelled.labels]
         own = LabelCounts.count((), lists) if labelled.is_partial else LabelCounts.count(lists)
-    matrix = feature_matrix(labelled.featurised, labelled.dfs, labels, own)[:, columns_of(features)]
-    return Sample(matrix.astype(np.float16, order="C"), labelled.is_label)
+    (matrix,) = feature_matrices([labelled.featurised], [labelled.dfs], labels, own)
+    return Sample(matrix[:, columns_of(features)].astype(np.float16, order="C"), labelled.is_label)
 
 
 def _penalties(
@@ -80,33 +81,53 @@ class Ranker:
     priors: Priors = field(default_factory=Priors)
     penalties: Penalties = field(default_factory=Penalties)
 
-    def _inputs(self, featurised: PlusFeatures, dfs: DocumentFrequencies) -> Floats:
-        return feature_matrix(featurised, dfs, self.labels)[:, columns_of(self.features)]
+    def _inputs(
+        self, featurised: Sequence[PlusFeatures], dfs: Sequence[DocumentFrequencies]
+    ) -> Iterator[Floats]:
+        columns = columns_of(self.features)
+        return (matrix[:, columns] for matrix in feature_matrices(featurised, dfs, self.labels))
 
     def featurise(
         self, analysis: Analysis, candidates: Candidates, labels: frozenset[Stems] | None = None
     ) -> PlusFeatures:
-        background = self.background if analysis.language == "english" else None
-        known = Knowledge(background, self.priors.of(analysis.language))
+        known = self._knowledge(analysis.language)
         if labels is not None:
             known = known.without_own_share(analysis.tokens, candidates, labels)
-        return featurise(analysis, candidates, known)
+        return featurise(Batch([analysis]), candidates, known)[0]
+
+    def featurise_batch(self, batch: Batch, candidates: Candidates) -> list[PlusFeatures]:
+        return featurise(batch, candidates, self._knowledge(batch.language))
+
+    def _knowledge(self, language: str) -> Knowledge:
+        return Knowledge(
+            self.background if language == "english" else None, self.priors.of(language)
+        )
 
     def choose(
         self, featurised: PlusFeatures, dfs: DocumentFrequencies, limit: int, barred: Keys
     ) -> list[tuple[int, float]]:
-        if not len(featurised.keys):
-            return []
-        log_odds = self.network.log_odds(self._inputs(featurised, dfs))
-        log_odds -= self.penalties.of(featurised.keys)
-        rows = np.flatnonzero(~among(barred, featurised.keys))
-        return select(rows, sigmoid(log_odds.astype(np.float64)), featurised.stems, limit)
+        return self.choose_batch([featurised], [dfs], limit, [barred])[0]
 
-    def spell(self, analysis: Analysis, candidates: Candidates, rows: Sequence[int]) -> list[str]:
-        starts = [candidates.starts_of(row) for row in rows]
-        if not rows:
-            return []
-        return best_spellings(analysis.tokens, starts, candidates.lengths[rows], analysis.language)
+    def choose_batch(
+        self,
+        featurised: Sequence[PlusFeatures],
+        dfs: Sequence[DocumentFrequencies],
+        limit: int,
+        barred: Sequence[Keys],
+    ) -> list[list[tuple[int, float]]]:
+        chosen = []
+        # A matrix product rounds by its shape, so each document gets one of its own.
+        for each, inputs, own in zip(
+            featurised, self._inputs(featurised, dfs), barred, strict=True
+        ):
+            log_odds = self.network.log_odds(inputs) - self.penalties.of(each.keys)
+            rows = (~among(own, each.keys)).nonzero()[0]
+            chosen.append(select(rows, sigmoid(log_odds.astype(np.float64)), each.stems, limit))
+        return chosen
+
+    def spell(self, batch: Batch, candidates: Candidates, rows: Integers) -> list[str]:
+        sizes = candidates.counts[rows], candidates.lengths[rows]
+        return best_spellings(batch.tokens, candidates.all_starts_of(rows), *sizes, batch.language)
 
     def _effects(self, features: Floats, rows: Sequence[int]) -> dict[str, Floats]:
         """What each group adds to each row's log-odds, over the document's average candidate."""
@@ -127,7 +148,7 @@ class Ranker:
             return []
         frequency = dfs.frequency[featurised.parts[0]]
         tfidf = featurised.counts / featurised.words * np.log2(dfs.documents / frequency)
-        effects = self._effects(self._inputs(featurised, dfs), rows)
+        effects = self._effects(next(self._inputs([featurised], [dfs])), rows)
         penalties = self.penalties.of(featurised.keys[list(rows)])
         effects["rejections in other documents"] = np.zeros(len(rows)) - penalties
         return [

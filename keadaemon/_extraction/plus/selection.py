@@ -1,6 +1,9 @@
 """Choosing phrases so that the list is not ten variations of one."""
 
 import heapq
+from itertools import repeat
+
+import numpy as np
 
 from keadaemon._extraction.arrays import Floats, Integers, Keys
 
@@ -33,19 +36,21 @@ def select(
 ) -> list[tuple[int, float]]:
     """The best of these rows with their discounted probabilities, which never rise."""
     # Discounts only lower a score, so a row need not catch up with them until it reaches the top.
-    heap = [
-        (-p, row, 0) for p, row in zip(probabilities[rows].tolist(), rows.tolist(), strict=True)
-    ]
-    heapq.heapify(heap)
+    # The rows come in order, which makes them a heap already.
+    rows = rows[np.argsort(-probabilities[rows], kind="stable")]
+    heap = list(zip((-probabilities[rows]).tolist(), rows.tolist(), repeat(0)))
     selected: list[tuple[int, float]] = []
     chosen: list[set[int]] = []
+    chosen_words: set[int] = set()
     while heap and len(selected) < limit:
         score, row, considered = heapq.heappop(heap)
-        words = set(stems[row].tolist()) - {0}
-        discount = _discount(words, chosen[considered:])
-        if discount < 1:
+        words = set(stems[row].tolist())
+        words.discard(0)
+        is_new = words and words.isdisjoint(chosen_words)
+        if not is_new and (discount := _discount(words, chosen[considered:])) < 1:
             heapq.heappush(heap, (score * discount, row, len(chosen)))
         else:
             selected.append((row, -score))
             chosen.append(words)
+            chosen_words |= words
     return selected

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keadaemon._extraction.arrays import Integers
-from keadaemon._extraction.candidates import commonest_spelling
+from keadaemon._extraction.arrays import Integers, count_by, slices, spans
+from keadaemon._extraction.candidates import commonest_spellings
 from keadaemon._extraction.plus.flags import ARTICLE, PREPOSITION
 from keadaemon._extraction.plus.mentions import is_uncut
 from keadaemon._extraction.tokens import ALONE, CAPITAL, UPPER, WORD, Tokens
@@ -39,6 +39,8 @@ _AS_COMMONEST = frozenset({"english", "indonesian", "chinese"})
 
 def _in_base_form(tokens: Tokens, starts: Integers, length: int, weights: _Weights) -> Integers:
     """The mentions in the form that a catalogue would list, which is seldom the commonest."""
+    if len(starts) == 1:
+        return starts
     forms: dict[str, list[int]] = {}
     sample = starts[:_MENTIONS_COMPARED]
     rows = tokens.forms[sample[:, None] + np.arange(length)].tolist()
@@ -64,29 +66,30 @@ def _in_base_form(tokens: Tokens, starts: Integers, length: int, weights: _Weigh
 
 
 def best_spellings(
-    tokens: Tokens, starts: list[Integers], lengths: Integers, language: str
+    tokens: Tokens, starts: Integers, counts: Integers, lengths: Integers, language: str
 ) -> list[str]:
-    """For each phrase, the commonest of the best kind of mention it has."""
+    """For each phrase, the commonest of the best kind of mention it has.
+
+    `starts` has `counts` mentions of each phrase in turn.
+    """
     if language not in _AS_COMMONEST:
         weights = _ROMANCE_WEIGHTS if language in _ROMANCE else _CASE_WEIGHTS
-        pairs = zip(starts, lengths.tolist(), strict=True)
-        starts = [_in_base_form(tokens, own, length, weights) for own, length in pairs]
-    counts = np.array([len(own) for own in starts])
-    offsets = counts.cumsum() - counts
-    firsts = np.concatenate(starts)
-    ends = firsts + lengths.repeat(counts)
+        pairs = zip(slices(np.append(0, counts.cumsum())), lengths.tolist(), strict=True)
+        kept = [_in_base_form(tokens, starts[own], length, weights) for own, length in pairs]
+        starts, counts = np.concatenate(kept), np.array([len(own) for own in kept])
+    bounds = counts.cumsum()
+    ends = starts + lengths.repeat(counts)
     after = tokens.flags[ends]
-    merit = 8 * is_uncut(tokens.flags[firsts - 1], after)
-    for weight, places in ((4, firsts), (2, ends - 1)):
+    merit = 8 * is_uncut(tokens.flags[starts - 1], after)
+    for weight, places in ((4, starts), (2, ends - 1)):
         plain = tokens.flags[places] & (CAPITAL | UPPER) == 0
-        usual = np.add.reduceat(plain, offsets, dtype=np.int64) >= PLAIN_SHARE * counts
+        usual = count_by(plain, bounds) >= PLAIN_SHARE * counts
         merit += weight * (plain & usual.repeat(counts))
     # Where no content word follows, the last word is a noun: `parallelism`, not `parallel`.
     merit += after & ALONE == 0
-    best = merit == np.maximum.reduceat(merit, offsets).repeat(counts)
-    spellings = []
-    for own, offset, length in zip(starts, offsets.tolist(), lengths.tolist(), strict=True):
-        kept = own[best[offset : offset + len(own)]]
-        spelling = commonest_spelling(tokens, kept[:: 1 + len(kept) // SAMPLE], length)
-        spellings.append(spelling.removesuffix("'s"))
-    return spellings
+    best = merit == np.maximum.reduceat(merit, bounds - counts).repeat(counts)
+    counts = count_by(best, bounds).astype(np.int64)
+    steps = 1 + counts // SAMPLE
+    is_sampled = spans(np.zeros_like(counts), counts) % steps.repeat(counts) == 0
+    spellings = commonest_spellings(tokens, starts[best][is_sampled], -(-counts // steps), lengths)
+    return [spelling.removesuffix("'s") for spelling in spellings]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Floats, Integers, among, find, run_starts
-from keadaemon._extraction.candidates import SPARE_BITS, Candidates
+from keadaemon._extraction.arrays import Floats, Integers, Keys, among, find, run_starts, spans
+from keadaemon._extraction.batch import Batch, tagged
+from keadaemon._extraction.candidates import LOW_BYTE, Candidates
 from keadaemon._extraction.plus.features import Values
 from keadaemon._extraction.plus.flags import (
     ACRONYM,
@@ -30,7 +30,7 @@ OPENING_TOKENS = 1500
 MAX_DEFINITIONS = 200
 
 
-def _frequency(m: Mentions, words: int) -> Values:
+def _frequency(m: Mentions) -> Values:
     gaps = m.starts.copy()
     gaps[1:] -= m.starts[:-1]
     new_burst = gaps > BURST_GAP
@@ -38,20 +38,23 @@ def _frequency(m: Mentions, words: int) -> Values:
     count = np.log(m.counts)
     return {
         "count": count,
-        "count_of_top": count - count.max(),
-        "length": np.log(min(max(words, 50), 20_000)),
+        "count_of_top": count - m.groups.greatest(count),
+        "length": np.log(m.batch.words.clip(50, 20_000))[m.documents],
         "bursts": np.log(m.total(new_burst)),
         "whole_bursts": m.log_total(new_burst & m.whole),
     }
 
 
+def _tagged_words(m: Mentions) -> Keys:
+    return tagged(m.tokens.stems[m.words] >> LOW_BYTE, m.documents[:, None])
+
+
 def _own_words(m: Mentions, candidates: Candidates) -> Values:
     """How often and how early the phrase's words occur, in it or elsewhere."""
-    rows, found = find(candidates.keys, m.tokens.stems[m.words] >> SPARE_BITS)
+    rows, found = find(candidates.keys, _tagged_words(m))
     counts = np.log(np.where(found, candidates.counts[rows], m.counts[:, None]))
-    firsts = np.log(
-        np.where(found, candidates.starts[candidates.offsets[rows]], m.firsts[:, None]) + 2
-    )
+    firsts = np.where(found, candidates.starts[candidates.offsets[rows]], m.firsts[:, None])
+    firsts = np.log(firsts - m.origins[:, None] + 2)
     return {
         "first_word_count": counts[:, 0],
         "last_word_count": counts[np.arange(len(counts)), m.lengths - 1],
@@ -61,77 +64,95 @@ def _own_words(m: Mentions, candidates: Candidates) -> Values:
     }
 
 
-def _title_end(m: Mentions) -> int:
-    """The first token after the opening words that ends a sentence, or may well begin one."""
-    opening = m.tokens.flags[:TITLE_TOKENS]
+def _first_run_ends(batch: Batch) -> Integers:
+    """The first place after the opening words that ends a sentence, or may well begin one."""
+    places = np.arange(TITLE_TOKENS)
+    opening = batch.tokens.flags.take(batch.origins[:, None] + places, mode="clip")
+    opening *= places < batch.sizes[:, None]
     capital = opening & CAPITAL != 0
     ends = opening & (SENTENCE_END | PARAGRAPH) != 0
-    ends[1:] |= capital[1:] & ~capital[:-1] & (opening[:-1] & ALONE != 0)
-    ends[:3] = False
-    return int(ends.argmax())
+    ends[:, 1:] |= capital[:, 1:] & ~capital[:, :-1] & (opening[:, :-1] & ALONE != 0)
+    ends[:, :3] = False
+    return np.asarray(ends.argmax(axis=1))
 
 
-def _position(m: Mentions) -> Values:
-    lasts = m.starts[m.offsets + m.counts - 1]
-    breaks = np.flatnonzero(m.tokens.flags & PARAGRAPH != 0)
+def _position(m: Mentions, breaks: Integers) -> Values:
+    lasts = m.places[m.offsets + m.counts - 1]
     paragraphs = breaks.searchsorted(m.starts)
     opened = breaks[paragraphs - 1]
+    sentences = m.sentences[m.offsets] - m.stops.searchsorted(m.batch.origins)[m.documents]
+    sizes = m.sizes[m.owners]
+    first_run_ends = (m.batch.origins + _first_run_ends(m.batch))[m.documents]
     return {
-        "first": np.log(m.firsts + 2),
-        "first_sentence": np.log(np.minimum(m.sentences[m.offsets], 100)),
+        "first": np.log(m.first_places + 2),
+        "first_sentence": np.log(np.minimum(sentences, 100)),
         "first_whole": np.log(
-            np.minimum.reduceat(np.where(m.whole, m.starts, m.size), m.offsets) + 2
+            np.minimum.reduceat(np.where(m.whole, m.places, sizes), m.offsets) + 2
         ),
-        "first_share": m.firsts / m.size,
-        "last": lasts / m.size,
-        "spread": (lasts - m.firsts) / m.size,
-        "decay": np.log(m.total(1 / (m.starts + 30))),
-        "in_title": m.log_total(m.starts <= 20),
-        "in_first_run": m.log_total(m.ends <= _title_end(m)),
-        "in_opening": m.log_total(m.starts <= 300),
-        "in_end": m.log_total(m.starts > 0.88 * m.size),
+        "first_share": m.first_places / m.sizes,
+        "last": lasts / m.sizes,
+        "spread": (lasts - m.first_places) / m.sizes,
+        "decay": np.log(m.total(1 / (m.places + 30))),
+        "in_title": m.log_total(m.places <= 20),
+        "in_first_run": m.log_total(m.ends <= first_run_ends[m.owners]),
+        "in_opening": m.log_total(m.places <= 300),
+        "in_end": m.log_total(m.places > 0.88 * sizes),
         "headings": m.log_total(breaks[paragraphs] - opened < 12),
         "paragraph_starts": m.log_total(m.starts - opened < 8),
     }
 
 
-def _title_and_abstract(m: Mentions) -> Values:
+def _abstracts(batch: Batch, breaks: Integers) -> tuple[Integers, Integers]:
+    """The tokens before and after each document's first long paragraph, if it opens with one."""
+    documents = batch.origins.searchsorted(breaks, side="right") - 1
+    limits = batch.origins[documents] + OPENING_TOKENS
+    nexts = np.minimum(np.append(breaks[1:], len(batch.tokens.flags)), limits)
+    long = np.flatnonzero(nexts - breaks > TITLE_TOKENS)
+    first = long[run_starts(documents[long])]
+    starts, ends = batch.origins.copy(), batch.origins.copy()
+    starts[documents[first]], ends[documents[first]] = breaks[first], nexts[first]
+    return starts, np.minimum(ends, starts + ABSTRACT_TOKENS)
+
+
+def _title_and_abstract(m: Mentions, breaks: Integers) -> Values:
     """The title is a short first paragraph, and the abstract the first long one after it."""
-    opening = m.tokens.flags[:OPENING_TOKENS]
-    breaks = np.append(np.flatnonzero(opening & PARAGRAPH != 0), len(opening))
-    title_end = int(breaks[1]) if breaks[1] <= TITLE_TOKENS else 0
-    long = np.flatnonzero(np.diff(breaks) > TITLE_TOKENS)
-    start, end = breaks[long[0] : long[0] + 2] if len(long) else (0, 0)
-    in_title = m.total(m.ends <= title_end)
-    in_abstract = (m.starts > start) & (m.starts < min(end, start + ABSTRACT_TOKENS))
-    first_sentence = m.stops.searchsorted(start + 1)
-    title = np.sort(m.tokens.stems[: title_end + 1])
+    batch, mentioned_in = m.batch, m.documents[m.owners]
+    title_ends = breaks[breaks.searchsorted(batch.origins) + 1] - batch.origins
+    title_ends *= title_ends <= TITLE_TOKENS
+    is_in_title = m.ends <= (batch.origins + title_ends)[mentioned_in]
+    in_title = m.total(is_in_title)
+    starts, ends = _abstracts(batch, breaks)
+    in_abstract = (m.starts > starts[mentioned_in]) & (m.starts < ends[mentioned_in])
+    first_sentences = m.stops.searchsorted(starts + 1)[mentioned_in]
+    title_keys = m.tokens.stems[spans(batch.origins, title_ends + 1)] >> LOW_BYTE
+    titles = np.sort(tagged(title_keys, np.arange(len(batch)).repeat(title_ends + 1)))
     content = m.tokens.flags[m.words] & (ALONE | SYMBOL) != 0
-    shared = (among(title, m.tokens.stems[m.words]) & content).sum(axis=1)
+    shared = (among(titles, _tagged_words(m)) & content).sum(axis=1)
     return {
-        "has_title": float(title_end > 0),
+        "has_title": (title_ends > 0)[m.documents],
         "title_count": in_title > 0,
-        "title_share": (in_title > 0) * m.lengths / max(title_end - 1, 1),
+        "title_share": (in_title > 0) * m.lengths / np.maximum(title_ends - 1, 1)[m.documents],
         "title_words": shared / np.maximum(content.sum(axis=1), 1),
-        "title_edge": m.total((m.ends <= title_end) & m.whole) > 0,
+        "title_edge": m.total(is_in_title & m.whole) > 0,
         "abstract_count": m.log_total(in_abstract),
-        "abstract_first_sentence": m.total(in_abstract & (m.sentences == first_sentence)) > 0,
+        "abstract_first_sentence": m.total(in_abstract & (m.sentences == first_sentences)) > 0,
         "body_count": np.log1p(m.counts - in_title),
     }
 
 
 def _variety(m: Mentions, places: Integers) -> Floats:
     """How many different words stand at these places. A fragment has few neighbours."""
-    owners = np.arange(len(m.counts), dtype=np.uint64).repeat(m.counts)
+    owners = m.owners.astype(np.uint64)
     return np.log(m.total(run_starts(np.sort(owners << 48 | m.tokens.stems[places] >> 16))))
 
 
 def _wholeness(m: Mentions, count_at: Integers) -> Values:
     left, right = m.before & ALONE == 0, m.after & ALONE == 0
     # Where the phrases one token longer start, in `count_at`.
-    longer = (m.spans + 1) * m.size + m.starts
-    prefixes = count_at[(m.lengths - 1) * m.size + m.firsts]
-    suffixes = count_at[(m.lengths - 1) * m.size + m.firsts + 1]
+    size = len(m.tokens.flags)
+    longer = (m.spans + 1) * size + m.starts
+    prefixes = count_at[(m.lengths - 1) * size + m.firsts]
+    suffixes = count_at[(m.lengths - 1) * size + m.firsts + 1]
     return {
         "of_suffix": np.log(np.maximum(suffixes / m.counts, 1)),
         "left": m.share(left),
@@ -156,12 +177,21 @@ def _wholeness(m: Mentions, count_at: Integers) -> Values:
     }
 
 
+def _letters(m: Mentions) -> Integers:
+    """For each token, its number of letters if it is among `m.words`."""
+    letters = np.zeros(len(m.tokens.flags), np.int64)
+    letters[m.words] = 1
+    places = np.flatnonzero(letters)
+    spellings = map(m.tokens.spellings.__getitem__, m.tokens.forms[places].tolist())
+    letters[places] = np.fromiter(map(len, spellings), np.int64, len(places))
+    return letters
+
+
 def _form(m: Mentions) -> Values:
     flags = m.tokens.flags[m.words]
     anywhere = np.bitwise_or.reduce(flags, axis=1)
     content = m.lengths - (flags & LINK != 0).sum(axis=1)
-    spellings = map(m.tokens.spellings.__getitem__, m.tokens.forms[m.words].ravel().tolist())
-    letters = np.fromiter(map(len, spellings), np.int64, m.words.size).reshape(m.words.shape)
+    letters = _letters(m)[m.words]
     several = m.spans > 1
     hyphen_last = several & (m.last & HYPHEN_BEFORE != 0)
     mid_sentence = several | (m.before & (SENTENCE_END | PARAGRAPH) == 0)
@@ -190,7 +220,8 @@ def _form(m: Mentions) -> Values:
 
 def _context(m: Mentions) -> Values:
     symbols = (m.tokens.flags & SYMBOL != 0).cumsum(dtype=np.int32)
-    nearby = symbols.take(m.starts + 10, mode="clip") - symbols.take(m.starts - 10, mode="clip")
+    later = np.minimum(m.starts + 10, (m.origins + m.sizes - 1)[m.owners])
+    nearby = symbols[later] - symbols[m.starts - np.minimum(m.places, 10)]
     return {
         "after_article": m.share(m.before & ARTICLE != 0),
         "after_preposition": m.share(m.before & PREPOSITION != 0),
@@ -224,26 +255,34 @@ def _abbreviations(m: Mentions, count_at: Integers) -> Values:
     abbreviated, count, abbreviation = np.zeros((3, len(m.counts)))
     bracketed = np.flatnonzero((m.after & OPENING_BRACKET != 0) & (m.spans > 1))
     bracketed = bracketed[m.tokens.flags[m.ends[bracketed] + 1] & ACRONYM != 0]
-    for mention in bracketed[:MAX_DEFINITIONS].tolist():
-        if _spells_out(m, mention):
-            row, place = m.offsets.searchsorted(mention, side="right") - 1, m.ends[mention] + 1
-            abbreviated[row] = 1
-            count[row] = np.log1p(count_at[m.size + place] / m.counts[row])
-            abbreviation[m.keys == m.tokens.stems[place] >> SPARE_BITS] = 1
+    documents = m.documents[m.owners[bracketed]]
+    is_early = np.arange(len(documents)) - documents.searchsorted(documents) < MAX_DEFINITIONS
+    defining = [mention for mention in bracketed[is_early].tolist() if _spells_out(m, mention)]
+    if defining:
+        # Of a phrase's definitions, the last counts.
+        rows, places = m.owners[defining], m.ends[defining] + 1
+        last = run_starts(rows[::-1])[::-1]
+        abbreviated[rows] = 1
+        shorts = count_at[len(m.tokens.flags) + places[last]]
+        count[rows[last]] = np.log1p(shorts / m.counts[rows[last]])
+        keys = np.sort(tagged(m.tokens.stems[places] >> LOW_BYTE, m.documents[rows]))
+        abbreviation[among(keys, m.tagged_keys)] = 1
     return {"abbreviated": abbreviated, "abbreviation_count": count, "abbreviation": abbreviation}
 
 
-def text_features(analysis: Analysis, candidates: Candidates, m: Mentions) -> Values:
+def text_features(candidates: Candidates, m: Mentions) -> Values:
     # At length × size + start: the count of the candidate of that length that starts there.
-    count_at = np.zeros((analysis.longest + 2) * m.size, np.int32)
-    places = (candidates.lengths * m.size).repeat(candidates.counts) + candidates.starts
+    size = len(m.tokens.flags)
+    count_at = np.zeros((m.batch.longest + 2) * size, np.int32)
+    places = (candidates.lengths * size).repeat(candidates.counts) + candidates.starts
     count_at[places] = candidates.counts.repeat(candidates.counts)
+    breaks = np.flatnonzero(m.tokens.flags & PARAGRAPH != 0)
     return (
-        _frequency(m, analysis.words)
+        _frequency(m)
         | _own_words(m, candidates)
-        | _position(m)
-        | _title_and_abstract(m)
-        | {"unspaced": float(analysis.language in ("chinese", "japanese"))}
+        | _position(m, breaks)
+        | _title_and_abstract(m, breaks)
+        | {"unspaced": float(m.batch.language in ("chinese", "japanese"))}
         | _wholeness(m, count_at)
         | _form(m)
         | _context(m)
