@@ -4,6 +4,7 @@ The note is ordinary text in a field for notes, because reference managers keep 
 field that they do not know.
 """
 
+import html
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from keadaemon._catalogues.values import one_line
 from keadaemon._reading.labels.label_files import LONGEST_PHRASE, MOST_PHRASES
 from keadaemon._reading.labels.subject_headings import is_uri, main_heading
-from keadaemon._reading.metadata.phrase_lists import distinct, split_list, unquote
+from keadaemon._reading.metadata.phrase_lists import distinct, quote, split_list, unquote
 
 NOTE_MARK = "keadaemon"
 _UNREVIEWED = "Unreviewed keywords from keadaemon:"
@@ -49,15 +50,19 @@ def without_full_stop(phrase: str) -> str:
     return phrase if re.search(r"(?:\.\w|\bspp?)\.$", phrase) else phrase.removesuffix(".")
 
 
+def is_plain(phrase: str) -> bool:
+    """Whether it stays as it is anywhere in a list, and leaves its neighbours as they are."""
+    return split_keywords(f"{phrase}, {phrase}") == [phrase] * 2 and not re.search(
+        r'[()\[\]"]', re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", phrase)
+    )
+
+
 def join_keywords(phrases: Sequence[str]) -> str:
     """With commas, as most programs expect, unless a phrase has one."""
-    if split_keywords(text := ", ".join(phrases)) == list(phrases):
-        return text
-    return _with_semicolons(phrases) + ";" * (len(phrases) == 1)
-
-
-def _with_semicolons(phrases: Iterable[str]) -> str:
-    return "; ".join(f'"{phrase}"' if ";" in phrase else phrase for phrase in phrases)
+    if all(map(is_plain, phrases)):
+        return ", ".join(phrases)
+    quoted = (p if is_plain(p.replace(",", "")) else quote(p) for p in phrases)
+    return "; ".join(quoted) + ";" * (len(phrases) == 1)
 
 
 def labels_of(keywords: Iterable[str], notes: Iterable[str] = ()) -> Labels:
@@ -79,14 +84,14 @@ def reviewed(keywords: Sequence[str], notes: Iterable[str]) -> list[str]:
         for note in notes
         for heading, body in _SECTION.findall(note)
         if heading.startswith("Unreviewed")
-        for phrase in split_list(re.sub(r"</?p>|<br ?/?>", " ", body) + ";")
+        for phrase in html.unescape(re.sub(r"</?p>|<br ?/?>", " ", body)).split(";")
     ]
     if not marked:
         return list(keywords)
     present, unreviewed = set(map(folded, keywords)), set(map(folded, marked))
     # Another program may have cut a phrase at its commas.
     cut = (phrase for phrase in marked if folded(phrase) not in present)
-    unreviewed.update(folded(part) for phrase in cut for part in re.split("[,;]", phrase))
+    unreviewed.update(folded(part) for phrase in cut for part in re.split("[,|·•]", phrase))
     return [keyword for keyword in keywords if folded(keyword) not in unreviewed]
 
 
@@ -99,7 +104,7 @@ def write_note(
     unreviewed: Sequence[str], subjects: Sequence[Subject], suggested: Sequence[Subject]
 ) -> str:
     sections = {
-        _UNREVIEWED: _with_semicolons(unreviewed),
+        _UNREVIEWED: "; ".join(phrase.replace(";", ",") for phrase in unreviewed),
         _SUBJECTS: "; ".join(f"{label} [{uri}]" for uri, label in subjects),
         _SUGGESTED: "; ".join(f"{label} [{uri}]" for uri, label in suggested),
     }

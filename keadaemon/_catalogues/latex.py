@@ -37,12 +37,10 @@ _SYMBOLS = SYMBOLS | {
     "textgreater": ">",
     "textquotedbl": '"',
     "textdollar": "$",
+    "circ": "°",
 }
 _ESCAPES = {
-    **{character: f"\\{character}" for character in "&%$#_"},
-    # BibTeX counts braces even after a backslash.
-    "{": r"\textbraceleft{}",
-    "}": r"\textbraceright{}",
+    **{character: f"\\{character}" for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -83,6 +81,10 @@ def _symbol(command: str) -> str:
 
 
 def from_text(text: str) -> str:
-    escaped = re.sub(r"[&%$#_{}\\~^`]", lambda match: _ESCAPES[match[0]], text)
+    escapes = _ESCAPES
+    # BibTeX counts braces even after a backslash.
+    if re.search("[{}]", re.sub(r"\{[^{}]*\}", "", text)):
+        escapes = escapes | {"{": r"\textbraceleft{}", "}": r"\textbraceright{}"}
+    escaped = re.sub(r"[&%$#_{}\\~^`]", lambda match: escapes[match[0]], text)
     # These pairs are ligatures, and a line that starts with @ would start an entry.
     return re.sub(r"-(?=-)|'(?=')|\n(?=\s*@)", r"\g<0>{}", escaped)

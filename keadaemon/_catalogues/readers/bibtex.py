@@ -305,7 +305,9 @@ def keywords_in(source: str) -> list[str]:
     source = source.strip()
     while _is_group(source):
         source = source[1:-1].strip()
-    if not any(re.search("[,;]", piece) for piece in re.findall(r"\{[^{}]*", source)):
+    pieces = _split(source, "[,;]")
+    has_separator_in_braces = len(pieces) <= source.count(",") + source.count(";")
+    if not has_separator_in_braces and not any(_is_group(piece.strip()) for piece in pieces):
         # Web of Science wraps its lists, and IEEE Xplore's have a keyword a line.
         is_by_line = not re.search("[,;]", source) and source.count("\n") > 1
         return split_keywords(

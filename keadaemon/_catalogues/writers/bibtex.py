@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from keadaemon._catalogues.details import TYPES
-from keadaemon._catalogues.keywords import NOTE_MARK, split_keywords, without_note
-from keadaemon._catalogues.latex import from_text, to_text
+from keadaemon._catalogues.keywords import NOTE_MARK, is_plain, without_note
+from keadaemon._catalogues.latex import from_text
 from keadaemon._catalogues.names import Name
 from keadaemon._catalogues.readers.bibtex import FILE_FIELDS, KEYWORD_FIELDS, source_of
 from keadaemon._catalogues.record import Record
@@ -107,13 +107,8 @@ def _address(text: str) -> str:
 def _keywords(phrases: Sequence[str], record: Record | None) -> str:
     lists = [value for name, value in record.fields if name in KEYWORD_FIELDS] if record else []
     # A library that uses semicolons has told its reference manager to expect them.
-    separator = "; " if any(";" in re.sub(r"\{[^{}]*\}", "", to_text(v)) for v in lists) else ", "
-    sources = [
-        f"{{{from_text(phrase)}}}"
-        if split_keywords(f"a, {phrase}")[1:] != [phrase]
-        else from_text(phrase)
-        for phrase in phrases
-    ]
+    separator = "; " if any(";" in re.sub(r"\{[^{}]*\}", "", source_of(v)) for v in lists) else ", "
+    sources = [from_text(p) if is_plain(p) else f"{{{from_text(p)}}}" for p in phrases]
     # Braces around a whole field would be taken to enclose a list.
     return separator.join(sources) + "," * (len(sources) == 1 and sources[0].startswith("{"))
 

@@ -13,6 +13,8 @@ from keadaemon._reading.draft import squeeze
 
 Fields = list[tuple[str, str]]
 
+_A_VALUE_A_LINE = ("AU", "A1", "A2", "A3", "A4", "ED", "L1", "L2", "L4", "UR")
+
 
 def write(works: Sequence[Work]) -> Iterator[str]:
     for work in works:
@@ -41,7 +43,9 @@ def _kept(record: Record, work: Work) -> Fields:
     for tag, value in record.fields:
         rest = without_note(value)
         if tag not in replaced and (rest == value or re.sub(r"</?p>", "", rest).strip()):
-            kept.append((tag, rest))
+            # Not every program reads a value that goes on over several lines.
+            lines = rest.split("\n") if tag in _A_VALUE_A_LINE else [rest]
+            kept += [(tag, squeeze(line)) for line in lines]
     return kept
 
 

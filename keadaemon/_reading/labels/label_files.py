@@ -12,7 +12,7 @@ from keadaemon._reading.labels.key_material import is_secret, looks_random
 from keadaemon._reading.labels.subject_headings import main_heading
 from keadaemon._reading.limits import MAX_LABEL_BYTES, describe_size
 from keadaemon._reading.metadata.keyword_headings import HEADING
-from keadaemon._reading.metadata.phrase_lists import distinct, split_list, unquote
+from keadaemon._reading.metadata.phrase_lists import distinct, quote, split_list, unquote
 from keadaemon._reading.text.cleaning import clean_text
 from keadaemon._reading.text.decoding import BinaryError, decode
 
@@ -86,7 +86,7 @@ def format_labels(phrases: Iterable[str], subjects: Iterable[str] = ()) -> bytes
     """A `.key` file, a phrase a line. A phrase that would be read as anything else is quoted."""
     kept = distinct(squeeze(clean_text(squeeze(phrase))) for phrase in phrases)
     lines = (
-        phrase if _is_plain(phrase, alone=len(kept) == 1) else _quote(phrase) for phrase in kept
+        phrase if _is_plain(phrase, alone=len(kept) == 1) else quote(phrase) for phrase in kept
     )
     text = "".join(f"{line}\n" for line in (*lines, *(f"<{uri}>" for uri in subjects)))
     data = text.encode()
@@ -105,10 +105,6 @@ def _is_plain(phrase: str, alone: bool) -> bool:
     if _ANNIF_URI.match(phrase):
         return False
     return not alone or split_list(phrase) == [phrase]
-
-
-def _quote(phrase: str) -> str:
-    return '"' + phrase.replace('"', '""') + '"'
 
 
 def _text_of(data: bytes, options: ReadOptions) -> str:
@@ -163,7 +159,7 @@ def _without_uri(line: str, row: _Row | None) -> str:
     """An Annif row in a `.key` file, as a line of Maui's."""
     if row is None:
         return line
-    return _quote(row.cells[0]) + "\t1" if row.cells else ""
+    return quote(row.cells[0]) + "\t1" if row.cells else ""
 
 
 def _key_phrases(lines: list[str]) -> list[str]:

@@ -68,6 +68,10 @@ def _without_full_stop(phrase: str) -> str:
     return phrase if re.search(r"\.\w\.$", phrase) else phrase.rstrip(".,;。 ")
 
 
+def quote(phrase: str) -> str:
+    return '"' + phrase.replace('"', '""') + '"'
+
+
 def unquote(phrase: str) -> str:
     """Remove quotation marks that enclose the whole phrase, as a spreadsheet writes them."""
     inner = phrase[1:-1]
