@@ -46,6 +46,16 @@ def split_keywords(text: str) -> list[str]:
     return phrases
 
 
+def split_values(values: Sequence[str]) -> list[str]:
+    """The keywords in fields that should hold one each, but into which people paste lists."""
+    # One comma is more often that of an inverted heading, such as "Carcinoma, Renal Cell".
+    if len(values) == 1 and values[0].count(",") > 1 and main_heading(values[0]) == values[0]:
+        return split_keywords(values[0])
+    return [
+        p for value in values for p in (split_keywords(value + ";") if ";" in value else [value])
+    ]
+
+
 def without_full_stop(phrase: str) -> str:
     return phrase if re.search(r"(?:\.\w|\bspp?)\.$", phrase) else phrase.removesuffix(".")
 

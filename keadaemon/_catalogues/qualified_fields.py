@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from keadaemon._catalogues.keywords import labels_of, split_keywords
+from keadaemon._catalogues.keywords import labels_of, split_values
 from keadaemon._catalogues.names import Name, parse_name, printed
 from keadaemon._catalogues.record import Record
 from keadaemon._catalogues.values import (
@@ -30,6 +30,8 @@ REVIEWED = "x-reviewed"
 _FIELD = re.compile(r"(?:([\w-]+)\.)?([^\[\]]*?)\s*(?:\[([^\[\]]*)\])?")
 # DSpace's "value::authority::confidence".
 _AUTHORITY = re.compile(r"(.*?)::([^\s]*?)(?:::-?\d{1,3}|(?<=[\w/-]{8}))", re.DOTALL)
+_HANDLE = re.compile(r"(?:hdl:|https?://(?:hdl\.handle\.net|\S+/handle)/)(\d[\d.]*/[\w.-]+)/?")
+_CONTROLLED = ("subject.mesh", "subject.lcsh")
 _CLASSIFICATIONS = ("ddc", "lcc", "udc", "classification", "jel", "msc", "pacs", "bk", "rvk")
 _FILE_NAME = re.compile(r"(?i).*\.(?:pdf|txt|md|html?|tex|docx?|odt|pptx|epub|rtf|n?xml)(?:\.gz)?")
 # Simple Dublin Core does not tell an abstract from a note such as "Thesis (PhD), 2019".
@@ -92,6 +94,7 @@ def authors_in(fields: Fields) -> list[Name]:
 def keywords_in(fields: Fields) -> list[str]:
     """With the URIs of subjects, and without what an export marked as unreviewed."""
     texts: list[str] = []
+    headings: list[str] = []
     uris: list[str] = []
     for heading, value in fields:
         field = parse_field(heading)
@@ -102,11 +105,8 @@ def keywords_in(fields: Fields) -> list[str]:
         # OAI-PMH servers give classes and sets as subjects.
         is_class = re.match(r"(?i)(?:ddc|udc|lcc):|\d{3}(?:\.\d+)?$", text)
         if not (is_uri(text) or is_class or field.is_classification):
-            texts.append(text)
-    if len(texts) == 1 and texts[0].count(",") > 1:
-        texts = split_keywords(texts[0])
-    phrases = [p for text in texts for p in (split_keywords(text + ";") if ";" in text else [text])]
-    return phrases + [uri for uri in uris if not uri.startswith("info:eu-repo/")]
+            (headings if field.name in _CONTROLLED else texts).append(text)
+    return split_values(texts) + headings + [u for u in uris if not u.startswith("info:eu-repo/")]
 
 
 def _is_abstract(description: str) -> bool:
@@ -141,6 +141,7 @@ def make_record(format: str, key: str, fields: Fields, describes_folder: bool = 
         subjects=labels.subjects,
         # SAFBuilder lets options follow a name, after two underscores.
         files=paths_of([*(re.sub(r"__\w+:.*", "", name) for name in named), *files]),
+        handle=next((found[1] for link in identifiers if (found := _HANDLE.fullmatch(link))), ""),
         describes_folder=describes_folder,
         kind=one_line("".join(values(fields, "type")[:1])),
         fields=tuple(fields),

@@ -78,6 +78,8 @@ class Record:
     subjects: tuple[str, ...] = ()
     # With forward slashes. They may be absolute, or paths on another computer.
     files: tuple[str, ...] = ()
+    # Such as "123456789/42". It is what an archive item shares with its row in DSpace's CSV.
+    handle: str = ""
     # It is an archive item's dublin_core.xml, which describes the files beside it.
     describes_folder: bool = False
     # The type and all the fields, as its own format spells them, so that it can be written back.

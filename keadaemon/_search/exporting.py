@@ -16,24 +16,50 @@ _BATCH = 500
 
 def works(database: str, format: str, reviewed: bool) -> list[Work]:
     """In order of id. The documents that one record describes are one work."""
-    described: dict[str | int, list[Document]] = {}
+    items = _items_by_handle(database) if format == "dspace-csv" else {}
+    described: dict[Record | int, list[Document]] = {}
     remaining = every_document(database)
     while batch := list(islice(remaining, _BATCH)):
         with read_snapshot(database) as db:
             for document in batch:
-                record_or_id = catalogues.record_of(db, document.id) or document.id
-                described.setdefault(record_or_id, []).append(document)
+                record = _record_for(db, document.id, format, items)
+                described.setdefault(record or document.id, []).append(document)
     found = []
-    for dumped in list(described):
+    for record_or_id, documents in described.items():
         # A paper's PDF is the better source of phrases than a snapshot of its web page.
-        documents = sorted(described.pop(dumped), key=lambda d: d.path[-4:].lower() != ".pdf")
-        record = load_record(dumped) if isinstance(dumped, str) else None
+        documents.sort(key=lambda document: document.path[-4:].lower() != ".pdf")
+        record = record_or_id if isinstance(record_or_id, Record) else None
         work = work_of(documents, record, reviewed)
         # Dublin Core is for publishing, and a record in its own format has links of its own.
         if format != "dc" and not work.own_record(format):
             work = replace(work, files=tuple(document.path for document in documents))
         found.append(work)
     return found
+
+
+def _items_by_handle(database: str) -> dict[str, Record]:
+    """If two exports of DSpace have an item, it has the values of both, so that none is dropped."""
+    items: dict[str, Record] = {}
+    with read_snapshot(database) as db:
+        for record in map(load_record, catalogues.of_format(db, "dspace-csv")):
+            if record.handle and record.key:
+                fields = items[record.handle].fields if record.handle in items else ()
+                merged = tuple(dict.fromkeys(fields + record.fields))
+                items[record.handle] = replace(record, fields=merged)
+    return items
+
+
+def _record_for(db: Connection, id_: int, format: str, items: dict[str, Record]) -> Record | None:
+    """A record in the export's own format has more to keep than the one that was chosen."""
+    dumped = catalogues.record_of(db, id_)
+    if dumped is None:
+        return None
+    record = load_record(dumped)
+    if record.format != format and record.handle not in items:
+        fitting = {load_record(stored.data) for _, stored in catalogues.matches_of(db, id_)}
+        own = [each for each in fitting if each.format == format]
+        record = own[0] if len(own) == 1 else record
+    return items.get(record.handle, record)
 
 
 def citation(db: Connection, document: Document) -> Work:

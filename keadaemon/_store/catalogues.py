@@ -1,7 +1,7 @@
 """Catalogues' records, and the documents that they describe."""
 
 import json
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -198,6 +198,12 @@ def record_of(db: Connection, document_id: int | None) -> str | None:
     """The dumped record that describes a document."""
     chosen = chosen_for(db, document_id)
     return chosen[1].data if chosen else None
+
+
+def of_format(db: Connection, format: str) -> Iterator[str]:
+    """The dumped records in one format, whether or not they describe a document."""
+    sql = f"SELECT data FROM records {_JOINED} WHERE json_extract(data, '$.format') = ?"
+    return (data for (data,) in db.execute(sql, (format,)))
 
 
 def replace_document_keys(db: Connection, keys: Mapping[int, Collection[int]]) -> list[int]:

@@ -90,6 +90,7 @@ ARCHIVE_ITEM = f"""<?xml version="1.0" encoding="utf-8" standalone="no"?>
   <dcvalue element="description" qualifier="abstract">{ABSTRACT}</dcvalue>
   <dcvalue element="subject">compaction</dcvalue>
   <dcvalue element="subject" qualifier="other">trees, binary</dcvalue>
+  <dcvalue element="identifier" qualifier="uri">https://example.org/handle/123/9</dcvalue>
   <dcvalue element="shelf">B 12</dcvalue>
 </dublin_core>
 """

@@ -5,7 +5,17 @@ from contextlib import closing
 import pytest
 from selectolax.lexbor import LexborHTMLParser
 
-from tests.catalogues.samples import BIBTEX, DESCRIPTION, KEYWORDS, TITLE, description, records
+from tests.catalogues.samples import (
+    ARCHIVE_ITEM,
+    BIBTEX,
+    CSV,
+    DESCRIPTION,
+    ITEM,
+    KEYWORDS,
+    TITLE,
+    description,
+    records,
+)
 from tests.support import Site, paper
 from tests.web.conftest import client_for
 
@@ -46,6 +56,17 @@ def test_documents_that_dspace_does_not_know_are_counted(imported):
     outcome = imported.run("export", "--format", "dspace-csv")
     assert len(outcome.out.splitlines()) == 1
     assert "Left out 2 documents" in outcome.err
+
+
+def test_an_archive_item_finds_its_id_in_dspaces_csv_by_its_handle(site):
+    site.write("1/dublin_core.xml", ARCHIVE_ITEM)
+    site.write("1/thesis.txt", paper(1))
+    site.write("1/appendix.txt", paper(2))
+    site.write("1/appendix.key", "merge policy")
+    site.write("metadata.csv", CSV)
+    site.build()
+    (row,) = csv.DictReader(io.StringIO(site.index.export("dspace-csv", reviewed=True)))
+    assert row == {"id": ITEM, "dc.subject[en]": "compaction||trees, binary||merge policy"}
 
 
 def test_a_page_has_its_citation_without_the_records_notes_and_paths(imported):

@@ -163,6 +163,16 @@ def test_uris_and_authorities_name_subjects():
     assert record.keywords == ("logs", "std::vector")
 
 
+def test_a_list_in_one_value_is_split_but_a_controlled_heading_is_not():
+    text = 'id,dc.subject,dc.subject.mesh\n1,"logs, disks, runs.","Leukemia, Myeloid, Acute"\n'
+    assert records("a.csv", text)[0].keywords == (
+        "logs",
+        "disks",
+        "runs",
+        "Leukemia, Myeloid, Acute",
+    )
+
+
 def test_comments_are_not_records():
     text = "% @book{old, title = {A}}\n@Comment{jabref-meta: x;}\n@preamble{{\\x}}\nNotes.\n"
     assert [r.key for r in records("a.bib", text + '@book(new, title = "B (2)")')] == ["new"]

@@ -128,8 +128,8 @@ def test_text_stays_text_and_no_extracted_phrase_becomes_a_label(format, title, 
     document = Document(1, "/a.txt", title, phrases, abstract=f"{ABSTRACT} {title}.")
     (record,) = read_back(format, work(document=document))
     assert (record.title, record.abstract) == (title, document.abstract)
-    # A value with a semicolon is read as a list, where the format has no way to quote it.
-    if ";" not in label or format == "bibtex":
+    # The other formats have no way to say that a value is not a list.
+    if format in ("bibtex", "csl-json") or (";" not in label and label.count(",") < 2):
         assert record.keywords == (f"L{label}",)
     assert not any(keyword.startswith("x") for keyword in record.keywords)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from keadaemon._catalogues.keywords import NOTE_MARK, labels_of, split_keywords
+from keadaemon._catalogues.keywords import NOTE_MARK, labels_of, split_values
 from keadaemon._catalogues.names import Name, parse_name, printed
 from keadaemon._catalogues.readers.items import FaultError, Item, LineCounter
 from keadaemon._catalogues.record import Record
@@ -70,11 +70,7 @@ def values(fields: Fields, *tags: str) -> list[str]:
 def keywords_in(fields: Fields) -> list[str]:
     """EndNote writes one tag and a keyword on each line after it. Others write a list."""
     lines = [line for value in values(fields, "KW") for line in value.split("\n")]
-    lines = [line for line in map(one_line, lines) if line]
-    # One comma is more often that of an inverted heading.
-    if len(lines) == 1 and lines[0].count(",") > 1:
-        return split_keywords(lines[0])
-    return [p for line in lines for p in (split_keywords(line + ";") if ";" in line else [line])]
+    return split_values([line for line in map(one_line, lines) if line])
 
 
 def notes_in(fields: Fields) -> list[str]:

@@ -14,7 +14,9 @@ _COMMA = lazy_pattern(r",(?:(?= )|(?<!\d,)(?![A-Z]'?-)|(?<=\d,)(?!\d))|[、،]")
 _EITHER = lazy_pattern(f"{_STRONG.pattern}|{_COMMA.pattern}")
 _WIDE_GAP = lazy_pattern(r"(?<=\S)(?: {3,}+| *+\t\s*+)(?=\S)")
 _DASH = lazy_pattern(r" (?:-{1,3}|[–/]) |—|---")
-_BRACKETED = lazy_pattern(r"\([^()]{0,80}+\)|\[[^\[\]]{0,80}+\]|(?<![^ ,;])\"[^\"]{1,200}+\"")
+_BRACKETED = lazy_pattern(
+    r"\([^()]{0,80}+\)|\[[^\[\]]{0,80}+\]|(?<![^ ,;])\"(?:[^\"]|\"\"){1,200}+\""
+)
 # Not the full stop of an initial or a common abbreviation.
 FULL_STOP = lazy_pattern(
     r"\.(?<!\b[A-Za-z]\.)(?<!\b(?:vs|St|sp|Dr|al|pv|cv)\.)(?<!\b(?:spp|var|nov)\.)(?: +|$)"
