@@ -6,10 +6,11 @@ from selectolax.lexbor import LexborHTMLParser
 
 from keadaemon._store import decisions
 from keadaemon._store.reader import read_snapshot
-from tests.support import Site
+from tests.support import Site, subject
 from tests.web.conftest import client_for
 
 SECRET = "correct-horse-battery-staple"
+BASE = "http://terms.example/"
 BEARER = {"Authorization": f"Bearer {SECRET}"}
 
 
@@ -25,9 +26,13 @@ def reviewable(home, documents, web=""):
     with closing(Site(home)) as site:
         site.token_file = write_secret(site.home / "token")
         site.configure(
-            "workers = 1\n[watch]\nsettle_seconds = 0.1\nretrain_delay_seconds = 1000\n"
+            'workers = 1\nvocabulary = "terms.tsv"\nsubjects = 2\n'
+            "[watch]\nsettle_seconds = 0.1\nretrain_delay_seconds = 1000\n"
             f'[web]\nreview_token_file = "token"\n{web}'
         )
+        labels = [*map(subject, range(1, 10)), "weirs", "eels (fish)", "eels (food)"]
+        lines = (f"<{BASE}{n}>\t{label}\n" for n, label in enumerate(labels, 1))
+        (site.home / "terms.tsv").write_text("".join(lines))
         site.fill(range(1, documents + 1))
         site.build()
         site.daemon = site.start(site.folder, "--port", "0")

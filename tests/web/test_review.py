@@ -17,6 +17,7 @@ from keadaemon._web.review.secret import read_secret
 from tests.support import paper, subject
 from tests.web.conftest import SCRIPT, client_for
 from tests.web.reviewing import (
+    BASE,
     BEARER,
     SECRET,
     application,
@@ -256,6 +257,23 @@ def test_blocking_and_undoing_by_form(desk, app):
     client.post("/review/blocked", data={"token": form["token"], "block": "eels"})
     assert blocked(desk) == ("eels",)
     client.post("/review/blocked", data={"token": form["token"], "unblock": "eels"})
+
+
+def test_subjects_are_reviewed_and_one_that_is_ambiguous_is_asked_about(desk, app):
+    client = signed_in(app)
+    form = fields(client.get("/review/6"))
+    assert (form["value.10"], form["label.10"]) == (f"<{BASE}6>", subject(6))
+    unknown = client.post("/review/6", data=form | {"choice.10": "reject", "subject": "otters"})
+    assert (unknown.status_code, fields(unknown)["subject"]) == (400, "otters")
+    asked = fields(client.post("/review/6", data=fields(unknown) | {"subject": "eels"}))
+    assert standing(desk, 6) == {}
+    (row,) = (name for name, value in asked.items() if value == "eels (food)")
+    choice = {row.replace("label", "choice"): "accept", "subject": "Weir"}
+    saved = client.post("/review/6", data=asked | choice, follow_redirects=True)
+    assert standing(desk, 6) == {f"{BASE}6": "reject", f"{BASE}10": "accept", f"{BASE}12": "accept"}
+    assert subject(6) in [value for name, value in fields(saved).items() if "label." in name]
+    listed = {each.label: each.origin for each in desk.index.document(6).subjects}
+    assert (listed["weirs"], subject(6) in listed) == ("label", False)
 
 
 def test_a_refused_form_keeps_its_choices_and_typed_text_stays_text(desk, app):

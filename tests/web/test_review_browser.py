@@ -104,8 +104,12 @@ def test_a_review_by_keyboard_shows_in_search(desk, sign_in):
     expect(page.locator("#phrase + datalist option")).to_have_attribute("value", "eel ladders")
     page.keyboard.type("adders")
     page.keyboard.press("Escape")
+    page.keyboard.type("twei")
+    expect(page.locator("#subject + datalist option")).to_have_attribute("value", "weirs")
+    page.keyboard.type("rs")
+    page.keyboard.press("Escape")
     press(page, "x")
-    assert sorted(standing(desk, following).values()) == ["accept"] + ["reject"] * 10
+    assert sorted(standing(desk, following).values()) == ["accept"] * 2 + ["reject"] * 12
     press(page, "p")
     assert shown_id(page) == following
 
@@ -125,7 +129,7 @@ def test_a_review_on_a_phone_without_javascript(desk, sign_in):
         box = control.bounding_box()
         assert box["height"] >= 40
         assert box["x"] + box["width"] <= 340
-    page.get_by_role("radiogroup", name=name, exact=True).get_by_label("Accept").tap()
+    page.get_by_role("radiogroup", name=name, exact=True).first.get_by_label("Accept").tap()
     page.get_by_role("button", name="Save and next").tap()
     expect(page.get_by_role("status")).to_contain_text("Saved.")
     assert standing(desk, document) == {name: "accept"}

@@ -8,8 +8,10 @@ from flask import Blueprint, Response, abort, current_app, g, render_template, r
 
 from keadaemon._errors import ConflictError, InvalidDecisionError, KeadaemonError, NotFoundError
 from keadaemon._search import lookup, review_queue
+from keadaemon._search.query import require_short
 from keadaemon._store import decisions, queries
 from keadaemon._web import guards
+from keadaemon._web.api import as_json
 from keadaemon._web.context import site
 from keadaemon._web.review import access, form
 from keadaemon._web.review.visits import Visits
@@ -128,10 +130,14 @@ def document(id: int) -> Response:
 
 
 def _document_page(
-    id: int, status: int = 200, unsaved: Sequence[form.Change] = (), problem: str = ""
+    id: int,
+    status: int = 200,
+    unsaved: Sequence[form.Change] = (),
+    problem: str = "",
+    offered: Sequence[str] = (),
 ) -> Response:
     with site().index() as db:
-        sheet = review_queue.sheet(db, lookup.document(db, id))
+        sheet = review_queue.sheet(db, lookup.document(db, id), offered)
         return _page(
             "document",
             status,
@@ -142,6 +148,7 @@ def _document_page(
             saved=queries.documents(db, [_document_in("saved") or 0]),
             is_open_elsewhere=id in _visits().open_elsewhere(g.session),
             problem=problem,
+            offered=offered,
         )
 
 
@@ -153,6 +160,13 @@ def save(id: int) -> Response:
     if revision is None:
         abort(400, "The form has no revision.")
     changed, added = form.changes(), form.added_phrases()
+    if typed := request.form.get("subject", "").strip():
+        require_short(typed)
+        with site().index() as db:
+            uri, offered = review_queue.subjects_named(db, typed, lookup.document(db, id).language)
+        if uri is None:
+            return _document_page(id, 400, changed, _no_such_subject(typed, offered), offered)
+        added.append(f"<{uri}>")
     if changed or added:
         try:
             submit(site().config, id, expected=revision, **form.decisions_for(changed, added))
@@ -163,7 +177,23 @@ def save(id: int) -> Response:
     told = {"saved": id} if changed or added else {}
     if request.form.get("then") in ("next", "reject-rest"):
         return _go_on(**told)
-    return _go_to(".document", id=id, _anchor="phrase" if added else None, **told)
+    in_use = "subject" if typed else "phrase" if added else None
+    return _go_to(".document", id=id, _anchor=in_use, **told)
+
+
+def _no_such_subject(typed: str, offered: Sequence[str]) -> str:
+    if offered:
+        return f"Not saved yet: “{typed}” does not name one subject. Accept the one that you mean."
+    return f"Not saved: the vocabulary has no subject “{typed}”. Your choices are still below."
+
+
+@routes.get("/<int:id>/subjects")
+def complete_subject(id: int) -> Response:
+    """In the form that complete.js takes."""
+    require_short(text := request.args.get("q", ""))
+    with site().index() as db:
+        found = review_queue.subject_completions(db, text, lookup.document(db, id).language)
+    return as_json({"results": [{"phrase": label} for label in found]})
 
 
 def _status_of(error: KeadaemonError) -> int:

@@ -60,7 +60,10 @@
     const number = items.indexOf(event.target.closest(".item"));
     if (number >= 0 && number !== current) [current, decided] = [number, null];
   });
-  form.addEventListener("input", () => { isUnsaved = true; });
+  form.addEventListener("input", () => {
+    isUnsaved = true;
+    document.querySelector(".saved:not(:has(a))")?.style.setProperty("visibility", "hidden");
+  });
   form.addEventListener("submit", (event) => {
     if (isSending) event.preventDefault();
     isSending = true;
@@ -71,5 +74,7 @@
   });
 
   document.querySelector(".keys").hidden = false;
-  if (!location.hash) moveTo(current, { preventScroll: true });
+  const offered = items.findIndex((item) => item.matches(".offered"));
+  if (offered >= 0) moveTo(offered);
+  else if (!location.hash) moveTo(current, { preventScroll: true });
 })();
