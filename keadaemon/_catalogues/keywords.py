@@ -7,6 +7,7 @@ field that they do not know.
 import html
 import re
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from keadaemon._catalogues.values import one_line
@@ -101,7 +102,9 @@ def reviewed(keywords: Sequence[str], notes: Iterable[str]) -> list[str]:
     present, unreviewed = set(map(folded, keywords)), set(map(folded, marked))
     # Another program may have cut a phrase at its commas.
     cut = (phrase for phrase in marked if folded(phrase) not in present)
-    unreviewed.update(folded(part) for phrase in cut for part in re.split("[,|·•]", phrase))
+    for phrase in cut:
+        parts = [folded(part) for part in re.split("[,|·•]", phrase, maxsplit=9)]
+        unreviewed.update(run for at in range(len(parts)) for run in accumulate(parts[at:]))
     return [keyword for keyword in keywords if folded(keyword) not in unreviewed]
 
 

@@ -112,7 +112,7 @@ def keywords_in(fields: Fields) -> list[str]:
 def _is_abstract(description: str) -> bool:
     if len(description) > _LONGEST_NOTE:
         return True
-    is_prose = len(description) > 60 or (description.count(" ") > 1 and description[-1] in ".?!")
+    is_prose = len(description) > 60 or (len(description.split()) > 2 and description[-1] in ".?!")
     return is_prose and not _NOTE.search(description)
 
 

@@ -247,6 +247,11 @@ def test_a_file_that_is_cut_anywhere_never_gives_half_a_record(name):
             "TY  - GEN\nTI  - A\nER  -\nTY  - GEN\nTI  - B\nTY  - GEN\nTI  - C\nER  -",
             "line 4: .* no ER",
         ),
+        (
+            "a.bib",
+            "@misc{a, title={A}}\n@misc{b, see p. 3\n title={B}}\n@misc{c, title={C}}",
+            "line 3: 'see p. 3' stands outside",
+        ),
         ("a.csv", "id,dc.title\n1,A\n2,B, and more\n3,C\n", "line 3: the row has 3 cells"),
     ],
 )

@@ -136,6 +136,11 @@ def _fields(block: _Block, macros: Mapping[str, str]) -> list[tuple[str, str]]:
                 f"the field {squeeze(name)[:40]!r} of {_named(block)} lacks a comma after it, "
                 "or has a brace or a quotation mark too many",
             )
+        if "\n" in name:
+            stray = name.partition("\n")[0][:40]
+            raise FaultError(
+                block.line + offset, f"{stray!r} stands outside any field of {_named(block)}"
+            )
         if len(expanded) > _LONGEST_MACRO and len(expanded) > len(value):
             # Macros can double at every step.
             raise FaultError(block.line + offset, f"its macros make {name[:40]!r} too long")
