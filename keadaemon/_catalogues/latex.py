@@ -13,17 +13,17 @@ from keadaemon._reading.formats.latex.tables import ACCENTS, SYMBOLS
 _MARKUP = re.compile(r"[\\{}$~`]|--|''")
 _LETTER = r"\\[ij](?![A-Za-z]) ?|[^\W\d_]"
 _TOKEN = re.compile(
-    rf"\\(?P<accent>[`'^~=.\"]|[urHvdck](?![A-Za-z])) ?(?:\{{+ ?(?P<braced>{_LETTER})\}}+"
+    rf"\\(?P<accent>''|[`'^~=.\"]|[urHvdck](?![A-Za-z])) ?(?:\{{+ ?(?P<braced>{_LETTER})\}}+"
     rf"|(?P<bare>{_LETTER})|\{{\}})"
     r"|\\(?:url|path)\{(?P<url>[^{}]*+)\}|(?P<address>https?://[^\s{}\\]++)"
     r"|\\vphantom\{\\[{}]\}"  # with which Zotero balances a brace
     r"|\\(?:href|noopsort|cite[a-z]*|label|[hv]space|textcolor|foreignlanguage)\{[^{}]*+\}"
     r"|\\(?P<word>[A-Za-z]++)(?P<space>\s?)|\\(?P<sign>.)"
     r"|\$(?P<formula>(?!\s)(?:[^$\\]|\\.){1,500}+)(?<!\s)\$(?!\d(?![A-Za-z]))"
-    r"|[{}]|(?<=[^\s(])~|---?|``|''",
+    r"|[{}]|(?<=[^\s(])~|---?|``?|''",
     re.DOTALL,
 )
-_PLAIN = {"~": " ", "--": "–", "---": "—", "``": '"', "''": '"'}
+_PLAIN = {"~": " ", "--": "–", "---": "—", "`": "'", "``": '"', "''": '"'}
 _SYMBOLS = SYMBOLS | {
     "i": "ı",
     "\\": " ",
@@ -54,6 +54,7 @@ def to_text(source: str) -> str:
 
 def _text_of(token: re.Match[str]) -> str:
     if accent := token["accent"]:
+        accent = accent.replace("''", '"')  # as people type it who were told to avoid "
         letter = (token["braced"] or token["bare"] or "").strip("\\ ")
         return unicodedata.normalize("NFC", letter + ACCENTS[accent]) if letter else accent
     if word := token["word"]:

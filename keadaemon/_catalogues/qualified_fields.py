@@ -58,6 +58,11 @@ class Field(NamedTuple):
         return self.is_subject and self.name.partition(".")[2] in _CLASSIFICATIONS
 
     @property
+    def names_files(self) -> bool:
+        """In the tables from which archives are built."""
+        return self.name.startswith("filename") or self[:2] == ("dspace", "files")
+
+    @property
     def is_unreviewed(self) -> bool:
         return self.language.endswith(UNREVIEWED)
 
@@ -123,7 +128,7 @@ def make_record(format: str, key: str, fields: Fields, describes_folder: bool = 
     # A repository's dates of accession are times, and stand before the date of issue.
     dates = [date for date in values(fields, "date") if not re.search(r"T\d\d:", date)]
     identifiers = values(fields, "identifier.uri", "identifier", "identifier.other")
-    named = [value for heading, value in fields if parse_field(heading).name.startswith("filename")]
+    named = [value for heading, value in fields if parse_field(heading).names_files]
     files = [link for link in identifiers if _FILE_NAME.fullmatch(link) and not are_dois([link])]
     return Record(
         format=format,

@@ -80,6 +80,7 @@ def test_csl_items_need_not_be_in_a_bare_list(shape):
             "Über Straße, Ça, Škoda, naïve, Łódź",
         ),
         (r"\emph{In vivo} CO$_2$ and $\alpha$-decay at 5$^\circ$", "In vivo CO2 and α-decay at 5°"),
+        (r"a `Sch\''on' day", "a 'Schön' day"),
         (r"From $5 to $10, 7% of ~20", "From $5 to $10, 7% of ~20"),
         (r"``Quoted'' --- 1--2, Fig.~3", '"Quoted" — 1–2, Fig. 3'),
         (r"a {\textless} b \textbar\ c{\textregistered}", "a < b | c®"),

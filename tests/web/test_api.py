@@ -39,7 +39,7 @@ def test_the_openapi_description_has_exactly_the_routes_that_are_not_pages(clien
     routes = {
         (re.sub(r"<int:(\w+)>", r"{\1}", rule.rule), method.lower())
         for rule in client.application.url_map.iter_rules()
-        if not rule.endpoint.startswith(("pages.", "review.", "static"))
+        if not rule.endpoint.startswith(("pages.", "citations.", "review.", "static"))
         for method in rule.methods - {"HEAD", "OPTIONS"}
     }
     paths = client.get("/openapi.json").json["paths"]

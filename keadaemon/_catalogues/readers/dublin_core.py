@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
 from keadaemon._catalogues.qualified_fields import make_record
 from keadaemon._catalogues.readers.items import FaultError, Item
@@ -65,7 +66,8 @@ class _Records:
         elif depth == self._depth:
             is_item = self._describes_folder and name == "dublin_core"
             convert = partial(make_record, "dc", self._key, self._fields, is_item)
-            self.items.append(Item(self._first_line, repr(convert.args), convert))
+            source = "\0".join([self._key, str(is_item), *chain.from_iterable(self._fields)])
+            self.items.append(Item(self._first_line, source, convert))
             self._depth, self._key = 0, ""
         self._path.pop()
 
@@ -74,10 +76,11 @@ class _Records:
         if name == "dcvalue":
             qualifier = attributes.get("qualifier", "")
             name = attributes.get("element", "") + f".{qualifier}" * (qualifier not in ("", "none"))
-        language = attribute(attributes, "lang") or attributes.get("language", "")
-        heading = f"{self._schema}.{name}" + f"[{language}]" * bool(language)
+        heading = f"{self._schema}.{name}"
+        if attributes and (language := attribute(attributes, "lang") or attributes.get("language")):
+            heading += f"[{language}]"
         keys = (attribute(attributes, key) for key in ("authority", "resource", "valueURI"))
-        if authority := next(filter(None, keys), ""):
+        if attributes and (authority := next(filter(None, keys), "")):
             text = f"{text}::{authority}::600" if text else authority
         if text:
             self._fields.append((heading, text))
