@@ -4,12 +4,17 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test test-old-sqlite lint install
 
-# The daemon, on a copy of examples/. Drop files into .demo/papers while it runs.
+# The daemon, on a copy of examples/, with their vocabulary. Drop files into .demo/papers, or edit
+# .demo/vocabulary.ttl, while it runs.
 demo: $(VENV)/.has-core
 	@mkdir -p .demo
 	@test -d .demo/papers || cp -R examples .demo/papers
+	@test -f .demo/config.toml || { \
+		cp examples/vocabulary.ttl .demo/ && rm -f .demo/papers/vocabulary.ttl && \
+		echo 'vocabulary = "vocabulary.ttl"' > .demo/config.toml; }
 	@echo 'In another terminal: $(BIN)/keadaemon --db .demo/index.db query "cut elimination"'
-	exec $(BIN)/keadaemon --db .demo/index.db run .demo/papers $(ARGS)
+	@echo '                     $(BIN)/keadaemon --db .demo/index.db subjects'
+	exec $(BIN)/keadaemon --db .demo/index.db --config .demo/config.toml run .demo/papers $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)

@@ -23,20 +23,26 @@ __all__ = [
     "SearchResults",
     "SimilarDocument",
     "Subject",
+    "SubjectCount",
+    "SubjectReport",
+    "UnknownLabel",
+    "UnknownSubjectError",
     "VocabularyError",
     "extract",
     "open_index",
+    "suggest",
 ]
 
 TYPE_CHECKING = False  # importing it from typing would slow every command
 if TYPE_CHECKING:
-    from keadaemon._api import Index, extract, open_index
+    from keadaemon._api import Index, extract, open_index, suggest
     from keadaemon._errors import (
         ConfigError,
         DatabaseError,
         KeadaemonError,
         ModelError,
         NotFoundError,
+        UnknownSubjectError,
         VocabularyError,
     )
     from keadaemon._records import (
@@ -50,16 +56,19 @@ if TYPE_CHECKING:
         SearchResults,
         SimilarDocument,
         Subject,
+        SubjectCount,
+        SubjectReport,
+        UnknownLabel,
     )
 else:
     __getattr__ = deferred(
         globals(),
         {
-            "_api": "Index extract open_index",
+            "_api": "Index extract open_index suggest",
             "_errors": "ConfigError DatabaseError KeadaemonError ModelError NotFoundError "
-            "VocabularyError",
+            "UnknownSubjectError VocabularyError",
             "_records": "Document Facet Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
-            "SimilarDocument Subject",
+            "SimilarDocument Subject SubjectCount SubjectReport UnknownLabel",
         },
     )
 

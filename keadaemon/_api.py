@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from typing import Any
 
 from keadaemon._config import load_config
@@ -16,9 +17,14 @@ from keadaemon._records import (
     PhraseReport,
     SearchResults,
     SimilarDocument,
+    Subject,
+    SubjectCount,
+    SubjectReport,
+    UnknownLabel,
 )
 from keadaemon._search import browsing, lookup, searching, status
 from keadaemon._search.filters import Filters
+from keadaemon._search.subjects import SubjectBrowser
 from keadaemon._settings import LANGUAGES, METHODS, Settings
 from keadaemon._store import texts
 from keadaemon._store.reader import read_snapshot
@@ -47,6 +53,24 @@ def extract(
     settings = Settings(method, language or Settings.language, detect_language=language is None)
     source = ModelSource(settings, model_file=None if model is None else os.fspath(model))
     return Extractor(source).from_string(text, _counted(limit))
+
+
+def suggest(
+    text: str, limit: int = 10, *, vocabulary: _Path, language: str | None = None
+) -> list[Subject]:
+    """The subjects of `text`, best first, from a `vocabulary` file that is read on every call.
+
+    Its language is detected unless `language` is given.
+    """
+    require_posix()
+    from keadaemon._standalone.subject_source import compiled_source
+    from keadaemon._standalone.suggester import Suggester
+
+    if language not in (None, *LANGUAGES):
+        raise ValueError(f"language must be one of {LANGUAGES}")
+    settings = Settings(language=language or Settings.language, detect_language=language is None)
+    with compiled_source(os.fspath(vocabulary), settings) as source:
+        return Suggester(source).from_string(text, _counted(limit))
 
 
 def open_index(path: _Path | None = None) -> "Index":
@@ -80,6 +104,7 @@ class Index:
         keyphrases_only: bool = False,
         having: Sequence[str] = (),
         distinct: bool = False,
+        subject: str | Sequence[str] = (),
         any_words: bool = False,
         sort: Order = "relevance",
         facets: bool = False,
@@ -91,6 +116,7 @@ class Index:
             having=[having] if isinstance(having, str) else having,
             keyphrases_only=keyphrases_only,
             distinct=distinct,
+            subject=[subject] if isinstance(subject, str) else subject,
             any_words=any_words,
         )
         with read_snapshot(self._path) as db:
@@ -113,6 +139,30 @@ class Index:
         """One phrase, keyphrase or not."""
         with read_snapshot(self._path) as db:
             return browsing.phrase(db, text)
+
+    def subjects(self, text: str = "", limit: int = 20, *, offset: int = 0) -> Page[SubjectCount]:
+        """The subjects that match `text`, or without one, the commonest."""
+        with read_snapshot(self._path) as db:
+            return SubjectBrowser(db).listed(text, _counted(limit), _counted(offset))
+
+    def subject(self, text: str) -> SubjectReport:
+        """The concept that a URI or a label names, and those around it."""
+        with read_snapshot(self._path) as db:
+            browser = SubjectBrowser(db)
+            return browser.report(browser.named(text))
+
+    def unknown_labels(self, limit: int = 20, *, offset: int = 0) -> Page[UnknownLabel]:
+        """The commonest labels that the vocabulary lacks."""
+        with read_snapshot(self._path) as db:
+            return SubjectBrowser(db).unknown_labels(_counted(limit), _counted(offset))
+
+    def suggest(self, text: str, limit: int = 10) -> list[Subject]:
+        """The subjects of `text`, best first, by this index's vocabulary and model."""
+        from keadaemon._standalone.subject_source import SubjectSource
+        from keadaemon._standalone.suggester import Suggester
+
+        with closing(Suggester(SubjectSource(Settings(), database=self._path))) as suggester:
+            return suggester.from_string(text, _counted(limit))
 
     def document(self, document: int | _Path) -> Document:
         """The document with this id or path."""

@@ -35,3 +35,7 @@ class UnreadableError(KeadaemonError):
 
 class VocabularyError(KeadaemonError):
     """A vocabulary cannot be loaded. The message says where the file is broken."""
+
+
+class UnknownSubjectError(KeadaemonError):
+    """A URI or a label names no concept of the vocabulary, or several."""

@@ -43,3 +43,21 @@ def library(tmp_path_factory):
     shutil.copytree(EXAMPLES, site.folder, dirs_exist_ok=True)
     site.build()
     return site
+
+
+@pytest.fixture(scope="session")
+def subject_library(tmp_path_factory):
+    """An index of examples/ with their vocabulary. Tests must not change it."""
+    site = Site(tmp_path_factory.mktemp("subjects"), 'vocabulary = "papers/vocabulary.ttl"')
+    shutil.copytree(EXAMPLES, site.folder, dirs_exist_ok=True)
+    site.write("logic/cut-elimination.key", "cut elimination\nmix rule\ncut rank\n")
+    site.build()
+    return site
+
+
+@pytest.fixture(scope="session")
+def farm(tmp_path_factory):
+    """A small index whose subjects are known. Tests must not change it."""
+    from tests.subjects.farm import build
+
+    return build(Site(tmp_path_factory.mktemp("farm"), ""))

@@ -64,6 +64,7 @@ def _vocabulary(facts: dict[str, Any]) -> str:
         parts.append(f"trained on {output.counted(facts['trained_on'], 'document')}")
     if facts["unknown_labels"]:
         parts.append(f"lacks {output.counted(facts['unknown_labels'], 'label')}")
+        parts.append("see `keadaemon subjects --unknown`")
     return f"{facts['path']} ({'; '.join(parts)})"
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from keadaemon._citation import byline, doi_url
-from keadaemon._records import Document, Hit, Keyphrase, PhraseCount
+from keadaemon._records import Document, Hit, Keyphrase, PhraseCount, Subject
 from keadaemon._terminal import printable
 
 BOLD, DIM, MARK, WARN = "1", "2", "1;33", "31"
@@ -85,6 +85,21 @@ def hit(found: Hit) -> None:
 def keyphrase(found: Keyphrase) -> None:
     mark = styled(_ORIGIN_MARKS[found.origin], DIM)
     print(f"  {styled(f'{found.score:.3f}', DIM)}  {styled(found.phrase)}{mark}")
+
+
+def subject(found: Subject) -> None:
+    remark = styled(f"{' (label)' * (found.origin == 'label')}  <{found.uri}>", DIM)
+    print(f"  {styled(f'{found.score:.3f}', DIM)}  {styled(found.label)}{remark}")
+
+
+def subjects(found: Sequence[Subject], reasons: Sequence[str] = ()) -> None:
+    """A document's subjects, to follow its keyphrases."""
+    if found:
+        say("  Subjects:")
+    for number, each in enumerate(found):
+        subject(each)
+        if reasons:
+            say(f"           {reasons[number]}", DIM)
 
 
 def phrase_counts(counts: Iterable[PhraseCount]) -> None:

@@ -17,9 +17,10 @@ from keadaemon._errors import KeadaemonError, NotFoundError
 
 _MODULES = {
     "search_commands": "query phrases phrase show similar",
+    "subject_commands": "subjects subject",
     "index_commands": "run index forget label reextract",
     "review_commands": "review",
-    "model_commands": "extract train evaluate models",
+    "model_commands": "extract suggest train evaluate models",
     "catalogue_commands": "import export",
     "admin_commands": "status errors check backup completion",
 }

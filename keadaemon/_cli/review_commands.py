@@ -55,6 +55,7 @@ def review(doc: str | None, as_json: bool, **asked: Sequence[str]) -> None:
     output.description(document)
     for keyphrase in document.keyphrases:
         output.keyphrase(keyphrase)
+    output.subjects(document.subjects)
     for action in ("accept", "reject"):
         if values := [each.value for each in made if each.action == action]:
             output.say(f"{action.title()}ed: {'; '.join(values)}")

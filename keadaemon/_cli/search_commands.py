@@ -24,7 +24,7 @@ _document_argument = click.argument("doc", type=click.Path(readable=False))
 
 
 @command(cls=TextCommand)
-@click.argument("text", nargs=-1, required=True, shell_complete=complete_phrase)
+@click.argument("text", nargs=-1, shell_complete=complete_phrase)
 @limit_option(10)
 @click.option("--keyphrases-only", is_flag=True, help="Leave out matches in the full text.")
 @click.option(
@@ -37,6 +37,12 @@ _document_argument = click.argument("doc", type=click.Path(readable=False))
 @click.option("--any", "any_words", is_flag=True, help="Rank documents that have any of the words.")
 @click.option(
     "--sort", type=click.Choice(ORDERS), default="relevance", help="Order by relevance or by year."
+)
+@click.option(
+    "--subject",
+    multiple=True,
+    metavar="URI_OR_LABEL",
+    help="Only documents with this subject or one below it. TEXT may then be left out.",
 )
 @click.option("--distinct", is_flag=True, help="One result for a set of copies.")
 @json_option
@@ -52,7 +58,10 @@ def query(text: Sequence[str], limit: int, sort: Order, as_json: bool, **filters
       keadaemon query '"proof net" OR sequent* -linear' --json
       keadaemon query 'author:Girard year:1985..1995 (logic OR types)'
       keadaemon query --any "how are cuts removed from a proof?"
+      keadaemon query --subject "proof theory"
     """
+    if not text and not filters["subject"]:
+        raise click.UsageError("Missing argument 'TEXT...'.")
     with read_snapshot(configuration().database) as db:
         found = searching.search(db, " ".join(text), limit, 0, Filters(**filters), order=sort)
     for hit in found.results:
@@ -129,10 +138,10 @@ def phrase(text: Sequence[str], as_json: bool) -> int:
 
 @command()
 @_document_argument
-@click.option("--explain", is_flag=True, help="Say why each phrase was chosen.")
+@click.option("--explain", is_flag=True, help="Say why each phrase and subject was chosen.")
 @json_option
 def show(doc: str, explain: bool, as_json: bool) -> None:
-    """Show a document's description and keyphrases. DOC is a path or an id.
+    """Show a document's description, keyphrases and subjects. DOC is a path or an id.
 
     \b
     Example:
@@ -142,11 +151,15 @@ def show(doc: str, explain: bool, as_json: bool) -> None:
 
     with read_snapshot(configuration().database) as db:
         document = lookup.document(db, doc)
-        origins = {"sources": sources.of_metadata(db, document)} if explain else {}
+        origins: dict[str, Any] = {"sources": sources.of_metadata(db, document)} if explain else {}
         evidence = _evidence(db, document) if explain else [{} for _ in document.keyphrases]
+        reasons = _reasons(db, document) if explain and document.subjects else []
     pairs = list(zip(document.keyphrases, evidence, strict=True))
     if as_json:
         listed = [vars(k) | ({"evidence": facts} if explain else {}) for k, facts in pairs]
+        if reasons:
+            explained = zip(document.subjects, reasons, strict=True)
+            origins["subjects"] = [vars(s) | {"reason": reason} for s, reason in explained]
         output.emit(vars(document) | {"keyphrases": listed} | origins)
         return
     output.description(document)
@@ -156,6 +169,19 @@ def show(doc: str, explain: bool, as_json: bool) -> None:
         output.keyphrase(keyphrase)
         for name, value in facts.items():
             output.say(f"           {name}: {value}", output.DIM)
+    output.subjects(document.subjects, reasons)
+
+
+def _reasons(db: Connection, document: Document) -> list[str]:
+    from keadaemon._search.sources import of_subjects
+    from keadaemon._standalone.suggester import explain
+
+    reasons = explain(db, document.id)
+    reasons |= {uri: f"It came from {source}." for uri, source in of_subjects(db, document).items()}
+    outdated = (
+        "An earlier model or collection chose it; `keadaemon reextract` brings it up to date."
+    )
+    return [reasons.get(subject.uri, outdated) for subject in document.subjects]
 
 
 def _evidence(db: Connection, document: Document) -> list[dict[str, str]]:

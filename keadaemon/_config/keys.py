@@ -1,6 +1,7 @@
 """What the configuration may say, and its defaults."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import field, fields, replace
 from typing import Any, TypeVar
@@ -27,6 +28,10 @@ def _is_text(value: object) -> bool:
 
 def is_texts(value: object) -> bool:
     return isinstance(value, list) and all(_is_text(item) and item for item in value)
+
+
+def _are_origins(value: Any) -> bool:
+    return is_texts(value) and all(re.fullmatch(r"\*|[a-z-]+://[^/*\s]+", each) for each in value)
 
 
 def _is_encoding(value: object) -> bool:
@@ -87,6 +92,11 @@ class Web:
     host: str = _text("127.0.0.1")
     port: int = _integer(8765, 0, 65535)
     allowed_hosts: tuple[str, ...] = _texts()
+    cors_origins: tuple[str, ...] = _key(
+        (),
+        'a list of origins such as "https://library.example", with no path, or "*"',
+        _are_origins,
+    )
     url_prefix: str = _text("")
     title: str = _text("Document library")
     review_token_file: str | None = _text(None)

@@ -15,6 +15,8 @@ class Filters(NamedTuple):
     keyphrases_only: bool = False
     # One result for a set of copies.
     distinct: bool = False
+    # URIs or labels. Every result has each of these subjects, or one below it.
+    subject: Sequence[str] = ()
     # Also the documents that have only some of the words.
     any_words: bool = False
 
@@ -25,6 +27,11 @@ def allowed(db: Connection, languages: Languages, filters: Filters) -> set[int] 
     for phrase in filters.having:
         require_short(phrase)
         sets.append(languages.ids(phrase))
+    for name in filters.subject:
+        from keadaemon._search.subjects import SubjectBrowser
+
+        browser = SubjectBrowser(db)
+        sets.append(set(browser.scores(browser.named(name), with_narrower=True)))
     return set.intersection(*sets) if sets else None
 
 

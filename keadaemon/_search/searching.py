@@ -6,7 +6,7 @@ from itertools import islice
 
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Hit, Order, SearchResults
-from keadaemon._search import matching, ranking
+from keadaemon._search import matching, ranking, subject_matches
 from keadaemon._search.filters import Filters, allowed, without_copies
 from keadaemon._search.languages import Languages
 from keadaemon._search.matching import Matches
@@ -15,6 +15,7 @@ from keadaemon._search.openings import Openings
 from keadaemon._search.query import MAX_QUERY_CHARACTERS
 from keadaemon._search.ranking import Ranked
 from keadaemon._search.snippets import SnippetBuilder
+from keadaemon._search.subject_matches import SubjectMatches
 from keadaemon._search.syntax import parse
 from keadaemon._search.usage import Usage
 from keadaemon._store import queries
@@ -42,17 +43,22 @@ def search(
     languages, openings = Languages(db), Openings(db)
     readings = _find(db, languages, text, filters)
     everything = set().union(*(found.everything for found in readings))
-    with_all_words = len(everything) - sum(len(found.some) for found in readings)
+    by_subject = subject_matches.find(db, languages, text, filters, everything)
+    everything.update(by_subject.scores)
+    with_all_words = len(everything) - sum(
+        len(f.some.difference(by_subject.scores)) for f in readings
+    )
     suggestions = () if with_all_words else _suggestions(db, languages, text, filters)
     if not everything:
         return SearchResults((), 0, (), suggestions)
 
     end = max(offset + limit, _LEADERS) if order == "relevance" else _RANKED_BY_YEAR
-    ranked = _ranked(db, languages, text, readings, end, openings)
+    ranked = _ranked(db, languages, text, readings, end, openings) if readings else []
+    ranked = by_subject.merged_with(ranked)
     leaders = [id_ for id_, _, _ in ranked[:_LEADERS]]
     if order != "relevance":
-        ranked = _by_year(db, readings, ranked, everything, order == "newest")
-    hits = _hits(db, readings, ranked[offset : offset + limit], openings)
+        ranked = _by_year(db, readings, by_subject, ranked, everything, order == "newest")
+    hits = _hits(db, readings, by_subject, ranked[offset : offset + limit], openings)
 
     asked = {term for phrase in filters.having for term in languages.terms(phrase)}
     asked.update(*(found.query.terms for found in readings))
@@ -131,12 +137,14 @@ def _ranked(
 def _by_year(
     db: Connection,
     readings: Sequence[Matches],
+    by_subject: SubjectMatches,
     ranked: list[Ranked],
     everything: set[int],
     newest_first: bool,
 ) -> list[Ranked]:
-    entries: dict[int, Ranked] = {id_: (id_, "text", 0.0) for id_ in everything}
+    entries: dict[int, Ranked] = {id_: (id_, "subject", 0.0) for id_ in by_subject.scores}
     for found in readings:
+        entries |= {id_: (id_, "text", 0.0) for id_ in found.everything}
         entries |= {id_: (id_, "some", 0.0) for id_ in found.some}
         entries |= {id_: (id_, "partial", 1.0) for id_ in found.partial}
         entries |= {id_: (id_, "keyphrase", 2.0) for id_ in found.keyphrase}
@@ -149,18 +157,24 @@ def _by_year(
 
 
 def _hits(
-    db: Connection, readings: Sequence[Matches], shown: list[Ranked], openings: Openings
+    db: Connection,
+    readings: Sequence[Matches],
+    by_subject: SubjectMatches,
+    shown: list[Ranked],
+    openings: Openings,
 ) -> tuple[Hit, ...]:
     places = {id_: (match, score) for id_, match, score in shown}
     summaries = queries.summaries(db, places)
     builders: dict[str, SnippetBuilder] = {}
     hits = []
     for document in queries.documents(db, list(places)):
-        if (language := document.language) not in builders:
-            found = next(found for found in readings if document.id in found.everything)
+        found = next((found for found in readings if document.id in found.everything), None)
+        language = document.language
+        if found and language not in builders:
             query = found.query._replace(atoms=tuple(found.holders) or found.query.atoms)
             builders[language] = SnippetBuilder(db, openings, query, normaliser(language))
-        snippet, spans = builders[language].snippet(document.id, summaries[document.id])
+        builder = builders[language] if found else by_subject.snippets(db, openings, document)
+        snippet, spans = builder.snippet(document.id, summaries[document.id])
         match, score = places[document.id]
         hits.append(
             Hit(**vars(document), match=match, score=score, snippet=snippet, highlights=spans)

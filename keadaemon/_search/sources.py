@@ -7,6 +7,7 @@ from keadaemon._language.terms import normaliser
 from keadaemon._records import Document
 from keadaemon._store import catalogues, decisions, files, metadata
 from keadaemon._store.catalogues import StoredRecord
+from keadaemon._store.compiled_vocabulary import require_vocabulary
 from keadaemon._store.connection import Connection
 
 
@@ -40,3 +41,28 @@ def of_labels(db: Connection, document: Document) -> dict[str, str]:
     } | dict.fromkeys(map(term, given), source)
     labels = [k.phrase for k in document.keyphrases if k.origin == "label"]
     return {phrase: by_term.get(term(phrase), source) for phrase in labels}
+
+
+def of_subjects(db: Connection, document: Document) -> dict[str, str]:
+    """For each subject whose origin is `label`, by URI."""
+    vocabulary, file = require_vocabulary(db), files.of_document(db, document.id)
+    uris, source = (files.labels_for(db, file)[1] if file else []), ""
+    if file and uris:
+        source = f"a label file, {' and '.join(map(os.fsdecode, files.label_paths(db, file)))}"
+    elif chosen := catalogues.chosen_for(db, document.id):
+        uris, source = list(load_record(chosen[1].data).subjects), _named(*chosen)
+    phrases = {
+        k.phrase: "the document's own keywords"
+        for k in document.keyphrases
+        if k.origin == "declared"
+    } | of_labels(db, document)
+    # Later ones win, so the most direct source is named.
+    by_concept = {
+        vocabulary.resolve(phrase, document.language): f'the label "{phrase}", given by {giver}'
+        for phrase, giver in phrases.items()
+    }
+    for each in decisions.of_document(db, document.id):
+        if (each.action, each.kind) == ("accept", "subject"):
+            by_concept[vocabulary.current(each.value)] = f"a reviewer, on {each.time[:10]}"
+    by_concept |= dict.fromkeys(map(vocabulary.current, uris), source)
+    return {vocabulary.uri(n): giver for n, giver in by_concept.items() if n is not None}

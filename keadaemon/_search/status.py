@@ -181,10 +181,23 @@ def model_history(db: Connection, limit: int = -1) -> list[dict[str, Any]]:
     return [_described(record) for record in models.history(db, limit)]
 
 
-def _described(record: ModelRecord) -> dict[str, Any]:
+def subject_model_history(db: Connection) -> list[dict[str, Any]]:
+    active = state.read(db).subject_model_id
+    names = ("id", "trained_on", "score", "rival_score", "adopted", "reason")
+    return [
+        {name: getattr(record, name) for name in names}
+        | {"active": record.id == active, "created": timestamp(record.created_at)}
+        for record in subject_models.history(db)
+    ]
+
+
+def timestamp(seconds: float) -> str:
     from datetime import UTC, datetime
 
-    created = datetime.fromtimestamp(record.created_at, UTC).isoformat(timespec="seconds")
+    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="seconds")
+
+
+def _described(record: ModelRecord) -> dict[str, Any]:
     names = ("id", "method", "trained_on", "active", "language", "score", "rival_score")
     described = {name: getattr(record, name) for name in (*names, "adopted", "reason")}
-    return described | {"created": created}
+    return described | {"created": timestamp(record.created_at)}

@@ -1,1 +1,1 @@
-"""Extraction that stores nothing: `extract`, `evaluate`, `train FOLDER` and the API."""
+"""Extraction that stores nothing: `extract`, `suggest`, `evaluate`, `train FOLDER` and the API."""

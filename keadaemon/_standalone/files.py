@@ -1,21 +1,20 @@
-"""Files outside any index, for `extract`, `evaluate` and `train FOLDER`.
+"""Files outside any index, for `extract`, `suggest`, `evaluate` and `train FOLDER`.
 
 They are read in workers too, under the same limits. Only the workers load numpy.
 """
 
-import hashlib
 import os
 import stat
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import TYPE_CHECKING, TypeVar
 
 from keadaemon._config import Config
-from keadaemon._errors import KeadaemonError, UnreadableError
-from keadaemon._indexing import labels, phrase_source, read_settings
+from keadaemon._errors import UnreadableError
+from keadaemon._indexing import catalogue_files, read_settings
 from keadaemon._indexing.load import (
     ChangedError,
     Failure,
@@ -28,16 +27,17 @@ from keadaemon._indexing.scan.changes import scanned_file
 from keadaemon._indexing.scan.walk import Exclusions, Scan, stat_of
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._reading import Content, NotADocumentError, ReadOptions
-from keadaemon._records import Keyphrase
+from keadaemon._reading import Content, LabelFile, NotADocumentError, ReadOptions
+from keadaemon._records import Keyphrase, Subject
 from keadaemon._settings import Settings
 from keadaemon._standalone.model_source import ModelSource
-from keadaemon._store import texts
-from keadaemon._store.files import CATALOGUE, LABELS, NOT_DOCUMENTS, ScannedFile, composed
+from keadaemon._standalone.subject_source import SubjectSource
+from keadaemon._store.catalogues import Entry
+from keadaemon._store.files import CATALOGUE, LABELS, NOT_DOCUMENTS, ScannedFile
 
 if TYPE_CHECKING:
-    from keadaemon._extraction import Example
     from keadaemon._standalone.extractor import Extractor
+    from keadaemon._standalone.suggester import Suggester
 
 _T = TypeVar("_T")
 Report = Callable[[str, str], None]
@@ -64,7 +64,7 @@ class UnindexedFiles:
     """`report` is told the path of each file that cannot be used, and the reason."""
 
     def __init__(self, config: Config, settings: Settings, report: Report) -> None:
-        self._config, self._settings, self._report = config, settings, report
+        self._config, self.settings, self._report = config, settings, report
         self.options = read_settings.read_options(config, settings)
 
     def in_folder(self, folder: str) -> list[ScannedFile]:
@@ -87,17 +87,22 @@ class UnindexedFiles:
             return []
         seen = scanned_file(os.fsencode(path), stat_of(info), self.options)
         if not stat.S_ISREG(info.st_mode):
-            self._report(path, "not a regular file; pipe text to `keadaemon extract -` instead")
+            self._report(path, "not a regular file; pipe its text to - instead")
         elif seen.format in (None, CATALOGUE):
             self._report(path, "its type is not supported; configure a converter, or pipe it to -")
         elif seen.format != LABELS:  # a glob such as papers/* sweeps these in
             return [Item(seen, is_named=True)]
         return []
 
-    def _each(
+    def read(
         self, items: Iterable[Item], then: Callable[[Content], _T]
     ) -> Iterator[tuple[Item, _T]]:
         """Reads the items and applies `then` to each, in workers and in order."""
+        return self._each(items, partial(_read_then, then))
+
+    def _each(
+        self, items: Iterable[Item], job: Callable[[Item, ReadOptions, int], _T | Failure]
+    ) -> Iterator[tuple[Item, _T]]:
         config = self._config
         out: deque[tuple[Item, Future[_T | Failure]]] = deque()
 
@@ -115,61 +120,53 @@ class UnindexedFiles:
 
         with WorkerPool(config.worker_count, config.limits.seconds) as pool:
             for item in items:
-                job = partial(_read_then, item, self.options, config.limits.memory_mb, then)
-                out.append((item, pool.submit(job)))
+                out.append((item, pool.submit(job, item, self.options, config.limits.memory_mb)))
                 yield from finished(_OUT_PER_WORKER * config.worker_count)
             yield from finished(0)
 
     def extract(
         self, items: Iterable[Item], source: ModelSource, limit: int
     ) -> Iterator[tuple[Item, list[Keyphrase]]]:
-        return self._each(items, partial(_extract, source, limit))
+        return self.read(items, partial(_extract, source, limit))
 
-    def examples(self, folder: str) -> "list[Example]":
-        """The labelled documents in `folder`. Only one whose language was detected names it."""
-        from keadaemon._extraction import Example
+    def suggest(
+        self, items: Iterable[Item], source: SubjectSource, limit: int | None
+    ) -> Iterator[tuple[Item, list[Subject]]]:
+        return self.read(items, partial(_suggest, source, limit))
 
-        everything = self.in_folder(folder)
-        sidecars: dict[bytes, list[str]] = {}
-        for seen in everything:
-            if seen.format == LABELS:
-                sidecars.setdefault(seen.base_path, []).extend(self._labels(seen))
-        items = [Item(seen) for seen in everything if seen.format not in NOT_DOCUMENTS]
-        examples = []
-        for item, (digest, packed, declared, detected) in self._each(
-            items, partial(_for_training, self._settings)
-        ):
-            sidecar = [
-                *sidecars.get(item.seen.base_path, ()),
-                *sidecars.get(composed(item.seen.path), ()),
-            ]
-            language = detected or self._settings.language
-            if own := labels.combine(
-                labels.Given(sidecar), declared, self._settings, language
-            ).labels:
-                phrases = tuple(phrase for phrase, _ in own)
-                examples.append(Example(digest, phrases, partial(texts.unpack, packed), detected))
-        if not examples:
-            raise KeadaemonError(
-                f"no document in {folder} has labels; put report.key beside report.txt, "
-                "with a phrase a line"
-            )
-        return examples
+    def catalogues(self, files: Iterable[ScannedFile]) -> Iterator[tuple[bytes, list[Entry]]]:
+        """The path and the sound entries of each file that proves to be a catalogue."""
+        if not (items := [Item(seen) for seen in files]):
+            return
+        for item, found in self._each(items, _read_catalogue):
+            if found and found.fault:
+                self._report(item.path, found.fault)
+            if found:
+                yield item.seen.path, found.entries
 
-    def _labels(self, seen: ScannedFile) -> Sequence[str]:
+    def label_file(self, seen: ScannedFile) -> LabelFile | None:
         try:
-            return read_label_file(seen.path, seen.stat, self.options).phrases
+            return read_label_file(seen.path, seen.stat, self.options)
         except NotADocumentError:
             pass
         except ChangedError:
             self._report(os.fsdecode(seen.path), _CHANGED)
         except (OSError, UnreadableError) as error:
             self._report(os.fsdecode(seen.path), failure_of(error).reason)
-        return ()
+        return None
+
+
+def _read_catalogue(
+    item: Item, options: ReadOptions, memory_mb: int
+) -> catalogue_files.Entries | Failure | None:
+    try:
+        return catalogue_files.read(item.seen.path, item.seen.stat, options, memory_mb)
+    except ChangedError:
+        return Failure(_CHANGED)
 
 
 def _read_then(
-    item: Item, options: ReadOptions, memory_mb: int, then: Callable[[Content], _T]
+    then: Callable[[Content], _T], item: Item, options: ReadOptions, memory_mb: int
 ) -> _T | Failure:
     try:
         data = fetch(item.seen.path, item.seen.stat, options) if item.data is None else item.data
@@ -192,14 +189,12 @@ def _extract(source: ModelSource, limit: int, content: Content) -> list[Keyphras
     return _extractor(source).from_content(content, limit)
 
 
-def _for_training(
-    settings: Settings, content: Content
-) -> tuple[bytes, bytes, tuple[str, ...], str | None]:
-    hidden = phrase_source.for_training(
-        content.text, content.boilerplate, content.declared_span, settings
-    )
-    detected = None
-    if settings.detect_language:
-        detected = phrase_source.evident_language(content.text, content.boilerplate)
-    digest = hashlib.sha256(content.text.encode()).digest()
-    return digest, texts.pack(hidden), content.declared, detected
+@cache
+def _suggester(source: SubjectSource) -> "Suggester":
+    from keadaemon._standalone.suggester import Suggester
+
+    return Suggester(source)
+
+
+def _suggest(source: SubjectSource, limit: int | None, content: Content) -> list[Subject]:
+    return _suggester(source).from_content(content, limit)

@@ -107,6 +107,33 @@ def counts(db: Connection, uris: Collection[str]) -> dict[str, ConceptCount]:
     return {row[0]: ConceptCount(*row) for row in db.execute(sql, (_compact(list(uris)),))}
 
 
+def commonest(db: Connection, limit: int, offset: int) -> tuple[list[ConceptCount], int]:
+    """Some of the concepts in use, and the number of them all."""
+    sql = """SELECT uri, documents, with_narrower FROM concepts WHERE documents > 0
+             ORDER BY documents DESC, uri LIMIT ? OFFSET ?"""
+    (total,) = db.execute("SELECT count(*) FROM concepts WHERE documents > 0").fetchone()
+    return [ConceptCount(*row) for row in db.execute(sql, (limit, offset))], total
+
+
+def documents_of(db: Connection, uri: str, with_narrower: bool) -> dict[int, float]:
+    """Each with the best score among its subjects at or below the concept, the best first."""
+    sql = """SELECT document_id, score FROM concepts CROSS JOIN concept_documents ON concept_id = id
+             WHERE uri = ? AND (is_own OR ?) ORDER BY score DESC, is_own DESC, document_id DESC"""
+    return dict(db.execute(sql, (uri, with_narrower)))
+
+
+def commonest_unknown(
+    db: Connection, limit: int, offset: int
+) -> tuple[list[tuple[str, int, bytes, str]], int]:
+    """Each label with its number of documents and the path and language of one, and the number of
+    all such labels."""
+    sql = """SELECT label, number, path, language FROM (
+                 SELECT label, count(*) AS number, min(document_id) AS first FROM unknown_labels
+                 GROUP BY label ORDER BY number DESC, label LIMIT ? OFFSET ?
+             ) CROSS JOIN documents ON id = first ORDER BY number DESC, label"""
+    return db.execute(sql, (limit, offset)).fetchall(), totals(db)[1]
+
+
 def unknown_uris(db: Connection) -> list[tuple[bytes, str]]:
     """Each with the path of a document that was given it."""
     sql = """SELECT path, label FROM unknown_labels CROSS JOIN documents ON id = document_id

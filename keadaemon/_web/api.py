@@ -6,6 +6,7 @@ from flask import Blueprint, Response, abort, request
 
 from keadaemon._search import browsing, lookup, searching
 from keadaemon._search.status import status as index_status
+from keadaemon._search.subjects import SubjectBrowser
 from keadaemon._store import state
 from keadaemon._web import guards
 from keadaemon._web.context import site
@@ -26,7 +27,8 @@ def _required_text() -> str:
 
 @routes.get("/api/search")
 def search() -> Response:
-    text, (limit, offset) = _required_text(), guards.window(10)
+    text = request.args.get("q", "") if guards.repeated("subject") else _required_text()
+    limit, offset = guards.window(10)
     with site().index() as db:
         found = searching.search(
             db,
@@ -53,6 +55,28 @@ def phrase() -> Response:
         return as_json(browsing.phrase(db, _required_text(), site().journal))
 
 
+@routes.get("/api/subjects")
+def subjects() -> Response:
+    text, window = request.args.get("q", ""), guards.window(20)
+    with site().index() as db:
+        return as_json(SubjectBrowser(db).listed(text, *window))
+
+
+@routes.get("/api/subject")
+def subject() -> Response:
+    text = _required_text()
+    with site().index() as db:
+        browser = SubjectBrowser(db)
+        return as_json(browser.report(browser.named(text)))
+
+
+@routes.get("/api/unknown-labels")
+def unknown_labels() -> Response:
+    window = guards.window(20)
+    with site().index() as db:
+        return as_json(SubjectBrowser(db).unknown_labels(*window))
+
+
 @routes.get("/api/documents/<int:id>")
 def document(id: int) -> Response:
     with site().index() as db:
@@ -70,20 +94,30 @@ def status() -> Response:
     return as_json(index_status(site().config.database))
 
 
-@routes.post("/api/extract")
-def extract() -> Response:
+def _text_and_limit() -> tuple[str, int | None]:
     try:
         body = json.loads(request.get_data())
     except (ValueError, RecursionError):
         abort(400, "the body is not JSON")
     if not isinstance(body, dict) or not isinstance(body.get("text"), str):
         abort(400, 'the body must be an object whose "text" is a string')
-    if (limit := body.get("limit")) is None:
+    if (limit := body.get("limit")) is not None:
+        limit = guards.whole_number("limit", limit, 1, guards.MAX_PAGE_SIZE)
+    return body["text"], limit
+
+
+@routes.post("/api/extract")
+def extract() -> Response:
+    text, limit = _text_and_limit()
+    if limit is None:
         with site().index() as db:
             limit = state.read_settings(db).keyphrases
-    else:
-        limit = guards.whole_number("limit", limit, 1, guards.MAX_PAGE_SIZE)
-    return as_json({"keyphrases": site().extract(body["text"], limit)})
+    return as_json({"keyphrases": site().extract(text, limit)})
+
+
+@routes.post("/api/suggest")
+def suggest() -> Response:
+    return as_json({"subjects": site().suggest(*_text_and_limit())})
 
 
 @routes.get("/openapi.json")

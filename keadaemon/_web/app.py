@@ -10,15 +10,21 @@ from werkzeug.exceptions import HTTPException
 from keadaemon import __version__
 from keadaemon._citation import byline, doi_url
 from keadaemon._config import Config
-from keadaemon._errors import ConflictError, InvalidDecisionError, KeadaemonError, NotFoundError
+from keadaemon._errors import (
+    ConflictError,
+    InvalidDecisionError,
+    KeadaemonError,
+    NotFoundError,
+    UnknownSubjectError,
+)
 from keadaemon._search.query import MAX_QUERY_CHARACTERS, QueryTooLongError
 from keadaemon._terminal import printable
-from keadaemon._web import api, citations, guards, monitoring, pages
+from keadaemon._web import annif_api, api, citations, guards, monitoring, pages, subject_pages
 from keadaemon._web.context import Site
 from keadaemon._web.review import api as review_api
 from keadaemon._web.review import pages as review_pages
 
-_PAGE_ERRORS_UNLESS = ("/api/", "/healthz", "/metrics", "/openapi.json")
+_PAGE_ERRORS_UNLESS = ("/api/", annif_api.PREFIX, "/healthz", "/metrics", "/openapi.json")
 
 
 def create_app(config: Config) -> Flask:
@@ -36,7 +42,16 @@ def create_app(config: Config) -> Flask:
         site_title=config.web.title, version=__version__, max_query=MAX_QUERY_CHARACTERS
     )
     app.jinja_env.globals["can_review"] = bool(config.web.review_token_file)
-    for module in (pages, citations, api, monitoring, review_pages, review_api):
+    for module in (
+        pages,
+        subject_pages,
+        citations,
+        api,
+        annif_api,
+        monitoring,
+        review_pages,
+        review_api,
+    ):
         app.register_blueprint(module.routes)
 
     @app.before_request
@@ -83,5 +98,7 @@ def _own_error(error: KeadaemonError) -> Response:
         return _error(404, "There is no such document. Its file may have been removed.")
     if isinstance(error, ConflictError):
         return _error(409, str(error))
-    is_bad_request = isinstance(error, QueryTooLongError | InvalidDecisionError)
+    is_bad_request = isinstance(
+        error, QueryTooLongError | InvalidDecisionError | UnknownSubjectError
+    )
     return _error(400 if is_bad_request else 503, str(error))

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 from flask import current_app
 
 from keadaemon._config import Config
-from keadaemon._records import Keyphrase
+from keadaemon._records import Keyphrase, Subject
 from keadaemon._store.connection import Connection, snapshot, translate_errors
 from keadaemon._store.reader import open_reader
 
 if TYPE_CHECKING:
     from keadaemon._standalone.extractor import Extractor
+    from keadaemon._standalone.suggester import Suggester
     from keadaemon._store.frequencies import Journal
 
 # Python's sqlite3 keeps a weak reference to every blob that a connection has ever opened, and each
@@ -28,6 +29,7 @@ class Site:
     journal: "Journal" = field(default_factory=dict)
     _idle: list[tuple[Connection, int]] = field(default_factory=list)
     _extractor: "Extractor | None" = None
+    _suggester: "Suggester | None" = None
     _extracting: threading.Lock = field(default_factory=threading.Lock)
 
     @contextmanager
@@ -55,6 +57,16 @@ class Site:
             if self._extractor is None:
                 self._extractor = Extractor(ModelSource(Settings(), database=self.config.database))
             return self._extractor.from_string(text, limit)
+
+    def suggest(self, text: str, limit: int | None) -> list[Subject]:
+        from keadaemon._settings import Settings
+        from keadaemon._standalone.subject_source import SubjectSource
+        from keadaemon._standalone.suggester import Suggester
+
+        with self._extracting:
+            if self._suggester is None:
+                self._suggester = Suggester(SubjectSource(Settings(), self.config.database))
+            return self._suggester.from_string(text, limit)
 
 
 def site() -> Site:

@@ -97,12 +97,16 @@ def flag(name: str) -> bool:
     return value.lower() in ("true", "1")
 
 
+def repeated(name: str) -> list[str]:
+    values = list(dict.fromkeys(filter(str.strip, request.args.getlist(name))))
+    if len(values) > MAX_NARROWING:
+        abort(400, f"{name} may be given {MAX_NARROWING} times at most")
+    return values
+
+
 def required_phrases() -> list[str]:
     """The keyphrases given as `with`."""
-    phrases = list(dict.fromkeys(filter(str.strip, request.args.getlist("with"))))
-    if len(phrases) > MAX_NARROWING:
-        abort(400, f"with may be given {MAX_NARROWING} times at most")
-    return phrases
+    return repeated("with")
 
 
 def filters() -> Filters:
@@ -111,6 +115,7 @@ def filters() -> Filters:
         having=required_phrases(),
         keyphrases_only=flag("keyphrases_only"),
         distinct=flag("distinct"),
+        subject=repeated("subject"),
         any_words=flag("any"),
     )
 

@@ -57,6 +57,12 @@ def _document(**more: Schema) -> Schema:
     )
 
 
+_SUBJECT_COUNT = {
+    "uri": _STRING,
+    "label": _STRING,
+    "documents": _INTEGER,
+    "with_narrower": _INTEGER,
+}
 _SCHEMAS = {
     "Keyphrase": _object(
         phrase=_STRING, score=_NUMBER, origin={"enum": ["label", "declared", "extracted"]}
@@ -66,7 +72,7 @@ _SCHEMAS = {
     ),
     "Document": _document(),
     "Hit": _document(
-        match={"enum": ["keyphrase", "partial", "text", "some"]},
+        match={"enum": ["keyphrase", "partial", "subject", "text", "some"]},
         score=_NUMBER,
         snippet=_STRING,
         highlights=_array(_array(_INTEGER)),
@@ -84,6 +90,16 @@ _SCHEMAS = {
         documents=_INTEGER,
         document_frequency=_INTEGER,
         related=_array(_named("PhraseCount")),
+    ),
+    "SubjectCount": _object(**_SUBJECT_COUNT),
+    "SubjectReport": _object(
+        **_SUBJECT_COUNT,
+        notation=_MAYBE_STRING,
+        alternative_labels=_array(_STRING),
+        **dict.fromkeys(("broader", "narrower", "related"), _array(_named("SubjectCount"))),
+    ),
+    "UnknownLabel": _object(
+        label=_STRING, documents=_INTEGER, path=_STRING, meanings=_array(_STRING)
     ),
     "Status": _object(
         **dict.fromkeys(("documents", "labelled", "pending", "failed", "phrases"), _INTEGER),
@@ -188,6 +204,12 @@ _GETS = {
             _array(_TEXT) | {"maxItems": guards.MAX_NARROWING},
             "Keyphrases that every result must have. Repeats and blanks are ignored.",
         ),
+        _query(
+            "subject",
+            _array(_TEXT) | {"maxItems": guards.MAX_NARROWING},
+            "URIs or labels. Every result has each subject or one below it, and q may be empty. "
+            "Repeats and blanks are ignored, and one that names no single concept gets 400.",
+        ),
         *_window(10),
     ),
     "/api/phrases": _operation(
@@ -201,6 +223,25 @@ _GETS = {
         "One phrase, keyphrase or not.",
         _named("Phrase"),
         _query("q", _TEXT, "The phrase.", required=True),
+    ),
+    "/api/subjects": _operation(
+        "The subjects that match a text. 503 if there is no vocabulary.",
+        _page("SubjectCount"),
+        _query("q", _TEXT, "The text. Without it, the subjects in use, commonest first."),
+        *_window(20),
+    ),
+    "/api/subject": _operation(
+        "One subject, and those around it.",
+        _named("SubjectReport"),
+        _query(
+            "q",
+            _TEXT,
+            "A URI or a label. One that names no single concept gets 400.",
+            required=True,
+        ),
+    ),
+    "/api/unknown-labels": _operation(
+        "The documents' labels that the vocabulary lacks.", _page("UnknownLabel"), *_window(20)
     ),
     "/api/documents/{id}": _operation("One document.", _named("Document"), _ID),
     "/api/documents/{id}/similar": _operation(
@@ -223,6 +264,10 @@ _EXTRACT = _operation(
     "The keyphrases of a text, which is not stored.",
     _object(keyphrases=_array(_named("Keyphrase"))),
 ) | {"requestBody": {"required": True, "content": {"application/json": {"schema": _EXTRACT_BODY}}}}
+_SUGGEST = _EXTRACT | _operation(
+    "The subjects of a text, which is not stored. 503 if there is no vocabulary.",
+    _object(subjects=_array(_named("Subject"))),
+)
 
 
 _BEARER: Schema = {"security": [{"reviewer": []}]}
@@ -259,7 +304,7 @@ def description(root: str) -> Schema:
         "openapi": "3.1.0",
         "info": {"title": "keadaemon", "version": __version__},
         "servers": [{"url": root}],
-        "paths": paths | {"/api/extract": {"post": _EXTRACT}},
+        "paths": paths | {"/api/extract": {"post": _EXTRACT}, "/api/suggest": {"post": _SUGGEST}},
         "components": {
             "schemas": _SCHEMAS,
             "securitySchemes": {"reviewer": {"type": "http", "scheme": "bearer"}},

@@ -24,7 +24,7 @@ from keadaemon._web.context import site
 routes = Blueprint("pages", __name__)
 
 _DOCUMENTS, _PHRASES, _PROBLEMS = 10, 90, 25
-_KEPT = ("q", "with", "letter", "any", "sort", "keyphrases_only", "subject")
+_KEPT = ("q", "with", "letter", "any", "sort", "keyphrases_only", "subject", "uri", "view")
 
 
 def _arguments() -> dict[str, Any]:

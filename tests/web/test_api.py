@@ -11,6 +11,7 @@ from tests.support import fetch, paper
 from tests.web.conftest import client_for
 
 SAMPLES = {
+    "subject": "",
     "sort": "newest",
     "q": "logic",
     "with": "sequent calculus",
@@ -39,20 +40,23 @@ def test_the_openapi_description_has_exactly_the_routes_that_are_not_pages(clien
     routes = {
         (re.sub(r"<int:(\w+)>", r"{\1}", rule.rule), method.lower())
         for rule in client.application.url_map.iter_rules()
-        if not rule.endpoint.startswith(("pages.", "citations.", "review.", "static"))
+        if not rule.endpoint.startswith(("pages.", "citations.", "subjects.", "review.", "static"))
+        and not rule.rule.startswith("/v1")  # these have a description of their own
         for method in rule.methods - {"HEAD", "OPTIONS"}
     }
     paths = client.get("/openapi.json").json["paths"]
     assert routes == {(path, method) for path in paths for method in paths[path]}
 
 
-def test_every_answer_has_exactly_the_described_fields(client):
+def test_every_answer_has_exactly_the_described_fields(subject_library):
+    client = client_for(subject_library)
     description = client.get("/openapi.json").json
     for path, operations in description["paths"].items():
         if path.endswith("/review"):  # it needs the secret, and is in test_review.py
             continue
         ((method, operation),) = operations.items()
         query = {p["name"]: SAMPLES.get(p["name"], 1) for p in operation["parameters"]}
+        query |= {"q": "cut elimination"} if path == "/api/subject" else {}
         body = {"text": paper(1), "limit": 3} if method == "post" else None
         response = client.open(
             path.replace("{id}", "5"), method=method, query_string=query, json=body

@@ -12,6 +12,7 @@ from jsonschema import Draft202012Validator
 
 from keadaemon._web.openapi import description
 from tests.support import paper
+from tests.web.conftest import client_for
 from tests.web.test_api import closed
 
 DESCRIPTION = description("/")
@@ -32,6 +33,11 @@ AWKWARD = [
     *("logic", "sequent calculus", '"cut elim"*', "log* OR -proof", '"', "*", "-", "NEAR(a b)"),
     "9" * 5000,
 ]
+
+
+@pytest.fixture(scope="module")
+def client(subject_library):
+    return client_for(subject_library)
 
 
 def complete(schema):
@@ -126,6 +132,9 @@ def check(client, method, path, values):
     allowed = {400} if invalid else {200}
     if url != path and any(values[n] != 5 for n, p in parameters.items() if p["in"] == "path"):
         allowed.add(404)
+    # No schema can say which texts name a concept.
+    if path == "/api/subject" or any(map(str.strip, options["query_string"].get("subject", ()))):
+        allowed.add(400)
     assert response.status_code in allowed, (url, options, response.text)
 
     answers = DESCRIPTION["paths"][path][method]["responses"]

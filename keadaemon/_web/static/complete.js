@@ -18,7 +18,7 @@ document.querySelectorAll("input[data-complete]").forEach((input, number) => {
       if (!answer?.ok) return;
       const { results } = await answer.json();
       if (input.value !== typed) return;
-      list.replaceChildren(...results.map((each) => new Option("", each.phrase)));
+      list.replaceChildren(...results.map((each) => new Option("", each.phrase ?? each.label)));
     }, 120);
   });
 });
