@@ -16,10 +16,10 @@ from keadaemon._subjects.text_words import Bag, read_words, title_length
 from keadaemon._subjects.vocabulary import Vocabulary
 
 # How many of a text's weightiest words are compared letter by letter, and with other texts.
-WORDS_FOR_GRAMS = 120
-WORDS_IN_PROFILE = 300
+WORDS_FOR_GRAMS = 160
+GRAMS_IN_PROFILE = 600
 # How many concepts are candidates for having all or most of a label's words, in any order.
-SCATTERED_CANDIDATES = 100
+WORDS_FOR_CANDIDATES, SCATTERED_CANDIDATES = 400, 100
 LEAST_COVER = 0.5
 
 Columns = dict[str, Floats]
@@ -45,7 +45,7 @@ def tables_of(vocabulary: Vocabulary) -> Tables:
 
 
 class Profile(NamedTuple):
-    """A text's weightiest words, as a unit vector."""
+    """The runs of letters in a text's weightiest words, as a unit vector."""
 
     keys: Integers  # sorted
     weights: Floats
@@ -108,8 +108,8 @@ def gather_evidence(
     # A phrase too long to be counted is rare, and a lone word that is not counted is not.
     uncounted = np.where(mentions.example_ends - mentions.example_starts > 1, 0.7, 0.05)
     mention_rarities = np.where(mentions.frequency_keys, rarities[len(bag.keys) :], uncounted)
-    weights = np.log1p(bag.early_counts) * word_rarities
-    found = _found_words(index, bag, weights, word_rarities, is_foreign=is_foreign)
+    grams = _grams(bag, word_rarities)
+    found = _found_words(index, bag, word_rarities, None if is_foreign else grams)
     return Evidence(
         tables,
         index,
@@ -118,52 +118,71 @@ def gather_evidence(
         mentions,
         mention_rarities,
         found,
-        _profile(bag, weights),
+        _profile(grams),
         np.union1d(mentions.concepts, _scattered(index, found)),
     )
 
 
-def _profile(bag: Bag, weights: Floats) -> Profile:
-    rows = np.sort(top(weights, WORDS_IN_PROFILE))
-    unit = weights[rows] / (np.linalg.norm(weights[rows]) + 1e-9)
-    return Profile((bag.keys[rows] >> np.uint64(32)).astype(np.uint32), unit.astype(np.float32))
+class _Grams(NamedTuple):
+    """The distinct runs of letters in a text's weightiest words, in order of hash."""
+
+    hashes: Integers
+    weights: Floats  # TF×IDF of the weightiest word that each is in
+    shares: Floats  # of the squared weights of all the words that it is in
 
 
-def _in_part(index: LabelIndex, terms: list[str], weights: Floats) -> tuple[Integers, Floats]:
-    """The vocabulary's words that share letters with some terms, the weightiest first, and for each
-    its `covers`, `soft_weights` and `is_contained`."""
-    hashes, owners, _ = grams_of(terms)
-    hashes, firsts = np.unique(hashes, return_index=True)
-    rows = index.grams.searchsorted(hashes)
-    is_known = rows < index.grams.searchsorted(hashes, side="right")
+def _grams(bag: Bag, rarities: Floats) -> _Grams:
+    # For comparing texts, common words matter more than TF×IDF would have it.
+    frequencies = np.log1p(bag.early_counts)
+    best = top(frequencies * np.sqrt(rarities), WORDS_FOR_GRAMS)
+    hashes, owners, _ = grams_of([bag.terms[n] for n in best.tolist()])
+    order = hashes.argsort(kind="stable")
+    groups, words = np.flatnonzero(run_starts(hashes[order])), best[owners[order]]
+    weights = frequencies[words] * rarities[words]
+    shares = weights * frequencies[words] / np.sqrt(np.bincount(owners)[owners[order]])
+    return _Grams(
+        hashes[order[groups]], np.maximum.reduceat(weights, groups), np.add.reduceat(shares, groups)
+    )
+
+
+def _profile(grams: _Grams) -> Profile:
+    kept = np.sort(top(grams.shares, GRAMS_IN_PROFILE))
+    unit = np.sqrt(grams.shares[kept] / grams.shares[kept].sum())
+    return Profile(grams.hashes[kept], unit.astype(np.float32))
+
+
+def _in_part(index: LabelIndex, text: _Grams) -> tuple[Integers, Floats]:
+    """The vocabulary's words that share letters with a text's, and for each its `covers`,
+    `soft_weights` and `is_contained`."""
+    rows = rows_in(index.grams, text.hashes)
+    is_known = rows < len(index.grams)
     places, grams = index.gram_words.places(rows[is_known])
     # Sorting one array of word, place in the word and run is the quickest way to group by word.
     packed = index.gram_words.items[places].astype(np.int64) << 32
     packed |= index.gram_places[places].astype(np.int64) << 24 | grams
     packed.sort()
-    groups = np.flatnonzero(run_starts(packed >> 32))
-    words = packed[groups] >> 32
+    words = packed >> 32
+    groups = np.flatnonzero(run_starts(words))
     # A bit for each run of the word that the text has, and then one for each letter.
     runs = np.bitwise_or.reduceat(1 << (packed >> 24 & 255), groups)
-    lengths = index.word_lengths[words].astype(np.int64)
-    letters = runs.copy()
-    for offset in range(1, LETTERS_A_GRAM):
-        letters |= runs << offset
-    covers = np.bitwise_count(letters >> 1 & (1 << lengths) - 1) / lengths
-    totals = np.add.reduceat(weights[owners[firsts[is_known]]][packed & 0xFFFFFF], groups)
+    lengths = index.word_lengths[words[groups]].astype(np.int64)
+    letters = runs | runs << 1
+    letters |= letters << 2 | runs << LETTERS_A_GRAM - 1
+    covered = np.bitwise_count(letters >> 1 & (1 << lengths) - 1)
+    totals = np.add.reduceat(text.weights[is_known][packed & 0xFFFFFF], groups)
+    kept = np.flatnonzero(covered >= LEAST_COVER * lengths)
+    runs, lengths, covers = runs[kept], lengths[kept], covered[kept] / lengths[kept]
     inner = (1 << np.maximum(lengths - LETTERS_A_GRAM + 1, 0)) - 1
     is_contained = (runs >> 1 & inner == inner) & (covers == 1)
-    columns = np.array([covers, totals / np.bitwise_count(runs), is_contained])
-    return words[covers >= LEAST_COVER], columns[:, covers >= LEAST_COVER]
+    columns = np.array([covers, totals[kept] / np.bitwise_count(runs), is_contained])
+    return words[groups[kept]], columns
 
 
-def _found_words(
-    index: LabelIndex, bag: Bag, weights: Floats, rarities: Floats, *, is_foreign: bool
-) -> FoundWords:
-    numbers = rows_in(index.words, bag.keys)
-    rows = np.flatnonzero((numbers < len(index.words)) & (bag.counts > 0) & (not is_foreign))
-    best = top(weights, 0 if is_foreign else WORDS_FOR_GRAMS)
-    similar, shares = _in_part(index, [bag.terms[n] for n in best.tolist()], weights[best])
+def _found_words(index: LabelIndex, bag: Bag, rarities: Floats, grams: _Grams | None) -> FoundWords:
+    """With no `grams` the text is in another language, where single words are not to be trusted."""
+    numbers, weights = rows_in(index.words, bag.keys), np.log1p(bag.early_counts) * rarities
+    rows = np.flatnonzero((numbers < len(index.words)) & (bag.counts > 0) & (grams is not None))
+    similar, shares = _in_part(index, grams) if grams else (rows, np.zeros((3, 0)))
     words = distinct(np.append(numbers[rows], similar))
     whole = words.searchsorted(numbers[rows])
     columns = np.zeros((7, len(words) + 1), np.float32)
@@ -187,10 +206,10 @@ def word_scores(found: FoundWords) -> Floats:
 def _scattered(index: LabelIndex, found: FoundWords) -> Integers:
     """The concepts whose labels' words weigh most in the text, wherever they stand."""
     scores = word_scores(found)[:-1]
-    rows = top(scores, 4 * WORDS_FOR_GRAMS)
+    rows = top(scores, WORDS_FOR_CANDIDATES)
     entries, owners = index.word_entries.gather(found.words[rows])
     totals = np.bincount(entries, np.sqrt(scores[rows])[owners])
-    entries = np.flatnonzero(totals)
+    entries = np.flatnonzero(totals > 0)
     sizes = index.entry_words.sizes(entries)
     best = top(totals[entries] / sizes**0.85, 2 * SCATTERED_CANDIDATES)
     concepts, firsts = np.unique(index.concepts[entries[best]], return_index=True)

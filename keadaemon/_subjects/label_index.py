@@ -122,7 +122,7 @@ def _index(
     words = distinct(hashes)
     label_words = ArrayLists.of_sizes(sizes, words.searchsorted(hashes).astype(np.int32))
     keys = np.add.reduceat(hashes, label_words.starts[:-1])
-    order = np.lexsort((concepts, keys))
+    order = np.lexsort((concepts, flags & SHORTENED, keys))
     firsts = np.flatnonzero(run_starts(keys[order]) | run_starts(concepts[order]))
     leading = np.where(is_inverted, -1, label_words.items[label_words.starts[:-1]])[order]
     lowest, highest = np.minimum.reduceat(leading, firsts), np.maximum.reduceat(leading, firsts)

@@ -10,8 +10,6 @@ from keadaemon._subjects.evidence import Columns, Profile, Tables, rows_in, top
 from keadaemon._subjects.lists import ArrayLists
 
 NEIGHBOURS = 30
-# About how often a text's strongest candidate is one of its subjects.
-USUAL_RATE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +39,7 @@ class Tally:
         hits = np.concatenate([among(d.subjects, d.proposed) for d in documents])
         concepts = distinct(np.append(chosen, proposed))
         rows, size = concepts.searchsorted(proposed), len(concepts) + 1
-        weights = (None, hits, USUAL_RATE * strengths**2, strengths * hits, strengths)
+        weights = (None, hits, strengths, np.sqrt(strengths) * hits, np.sqrt(strengths))
         totals = [np.bincount(concepts.searchsorted(chosen), minlength=size)]
         return cls(
             concepts, np.array(totals + [np.bincount(rows, w, size) for w in weights], float)
@@ -121,7 +119,7 @@ class LabelledDocuments:
         columns["nearest"] = np.zeros(len(uses))
         np.maximum.at(columns["nearest"], self._label_rows, similar[self._label_owners])
         # The documents whose subjects are those that this text seems to have vote too.
-        guess = np.append(scores, 0)[rows_in(concepts, self.used)] ** 2
+        guess = np.append(scores, 0)[rows_in(concepts, self.used)]
         guess += columns[f"votes_{NEIGHBOURS}"][:-1] ** 2
         guess *= np.log((others + 1) / (uses[:-1] + 0.5))
         overlap = np.bincount(self._label_owners, guess[self._label_rows], len(similar)) * is_other

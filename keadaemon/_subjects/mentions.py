@@ -12,7 +12,7 @@ from keadaemon._subjects.label_index import LabelIndex, salted
 from keadaemon._subjects.text_words import OPENING, Sequence, earliness, title_length
 
 LONGEST_LABEL = 8
-# A key that names more concepts than this says nothing about which is meant.
+# Of the concepts that share a key, these few are taken: those that need no qualifier first.
 MOST_MEANINGS = 12
 # A word of another language is taken for a label only if it has this many letters.
 SHORTEST_FOREIGN_WORD = 7
@@ -20,7 +20,8 @@ SHORTEST_FOREIGN_WORD = 7
 # Sums over a concept's mentions.
 COLUMNS = (
     "count", "early", "title", "opening", "whole", "spelt", "preferred_spelt", "preferred",
-    "in_order", "shortened", "acronym", "capitalised", "unambiguous", "words", "alone", "trusted",
+    "in_order", "shortened", "acronym", "capitalised", "unambiguous", "words", "opens", "closes",
+    "alone", "trusted",
 )  # fmt: skip
 
 
@@ -89,7 +90,7 @@ def find_mentions(
     starts, ends, entries = _matches(sequence, index)
     is_whole = ~_inside_longer(starts, ends, len(sequence.places))
     meanings = index.keys.searchsorted(index.keys[entries], side="right") - entries
-    meanings[meanings > MOST_MEANINGS] = 0
+    meanings = np.minimum(meanings, MOST_MEANINGS)
     # From here on there is a row for each meaning of each match.
     matches, entries = np.arange(len(starts)).repeat(meanings), spans(entries, meanings)
     starts, ends = starts[matches], ends[matches]
@@ -114,14 +115,13 @@ def find_mentions(
     trust = np.where(is_spelt, 1, np.where(is_anothers, 0.15, 0.5))
     trust *= np.where(is_whole[matches], 1, 0.4) * np.where(in_order, 1, 0.6)
     trust *= np.where(is_preferred, 1, 0.7) * np.where(is_shortened, 0.3, 1)
-    is_alone = (lasts + 1 != np.append(sequence.places, 0)[ends]) & (
-        places - 1 != sequence.places[starts - 1]
-    )
+    opens, closes = (tokens.flags[beside] & ALONE == 0 for beside in (places - 1, lasts + 1))
+    early = earliness(places)
     columns = [
-        kept, earliness(places), places < title_length(tokens), places < OPENING,
+        kept, early, places < title_length(tokens), places < OPENING,
         is_whole[matches], is_spelt, among(index.preferred_spellings, spellings), is_preferred,
         in_order, is_shortened != 0, is_acronym, kinds & text_words.CAPITALISED != 0,
-        1 / meanings[matches], ends - starts, is_alone, trust * earliness(places),
+        1 / meanings[matches], ends - starts, opens, closes, opens & closes, trust * early,
     ]  # fmt: skip
     order = np.flatnonzero(kept)[np.lexsort((places[kept], -trust[kept], concepts[kept]))]
     groups = np.flatnonzero(run_starts(concepts[order]))

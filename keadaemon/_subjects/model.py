@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from keadaemon._extraction.adoption import Provenance
-from keadaemon._extraction.arrays import Floats, Integers
+from keadaemon._extraction.arrays import Floats, Integers, distinct
 from keadaemon._extraction.plus.network import Network, sigmoid
 from keadaemon._subjects.evidence import Columns, Evidence, top
 from keadaemon._subjects.labelled import NEIGHBOURS, LabelledDocuments
-from keadaemon._subjects.text_features import linked, plain_scores, text_features
+from keadaemon._subjects.text_features import linked, text_features
 from keadaemon._subjects.vocabulary import Vocabulary
 
 # How many candidates come from the text, and how many from the labelled documents.
-FROM_TEXT, FROM_VOTES = 150, 80
+FROM_TEXT, FROM_VOTES = 120, 80
 
 
 def identity_of(digest: bytes) -> int:
@@ -31,19 +31,30 @@ class Text:
     @cached_property
     def plain(self) -> Floats:
         """The score that needs no model, for each of the evidence's concepts."""
-        return plain_scores(self.evidence)
+        columns = text_features(self.evidence, self.evidence.concepts)
+        # Without labels to go by, only a part of a label is too little.
+        return sigmoid(columns["plain"].astype(float)) * (
+            columns["least_covered"] + columns["is_mentioned"] > 0
+        )
 
 
 def featurise(text: Text, labelled: LabelledDocuments) -> tuple[Integers, Columns]:
     """A text's candidates, in order, and their features. Its own labels play no part."""
     evidence, own = text.evidence, labelled.places.get(text.identity or -1)
-    relative = text.plain / max(text.plain.max(initial=0), 1e-6)
-    votes = labelled.votes(evidence.profile, evidence.concepts, relative, own)
+    votes = labelled.votes(evidence.profile, evidence.concepts, text.plain, own)
     voted = top((votes[f"votes_{NEIGHBOURS}"] + votes["company"])[:-1], FROM_VOTES)
-    concepts = np.union1d(evidence.concepts[top(text.plain, FROM_TEXT)], labelled.used[voted])
+    concepts = distinct(
+        np.append(evidence.concepts[top(text.plain, FROM_TEXT)], labelled.used[voted])
+    )
     columns = text_features(evidence, concepts) | labelled.features(concepts, votes, own)
-    scores = {"plain": columns["plain"] ** 2, "votes": columns[f"votes_{NEIGHBOURS}"] ** 2}
-    return concepts, columns | linked(evidence.tables, concepts, scores)
+    ranks = np.empty(len(concepts))
+    ranks[np.argsort(-columns["plain"], kind="stable")] = np.arange(len(concepts))
+    return concepts, columns | {
+        "plain_rank": 1 / (1 + ranks / 5),
+        "plain_gap": columns["plain"] - columns["plain"].max(initial=-10),
+        "length": np.full(len(concepts), np.log(evidence.length)),
+        **linked(evidence.tables, concepts, "votes", concepts, columns[f"votes_{NEIGHBOURS}"]),
+    }
 
 
 def as_rows(columns: Columns, names: tuple[str, ...]) -> Floats:
@@ -70,6 +81,6 @@ class SubjectModel:
 def score_concepts(model: SubjectModel | None, text: Text) -> tuple[Integers, Floats]:
     """A text's candidates, in order, and their scores from 0 to 1."""
     if model is None:
-        return text.evidence.concepts, text.plain**2 / (text.plain**2 + 8)
+        return text.evidence.concepts, text.plain.copy()
     concepts, columns = featurise(text, model.labelled)
     return concepts, sigmoid(model.network.log_odds(as_rows(columns, model.features)).astype(float))

@@ -17,7 +17,7 @@ from keadaemon._subjects.model import SubjectModel
 from keadaemon._subjects.vocabulary import Vocabulary
 
 # Raise this with any change to the features. A model of another version is then trained again.
-VERSION = 1
+VERSION = 2
 _FORMAT = f"keadaemon-subject-model {VERSION} {sys.byteorder}"
 _NETWORK = ("centre", "scale", "first", "second", "output")
 

@@ -7,51 +7,45 @@ from keadaemon._subjects.evidence import Columns, Evidence, Tables, rows_in, wor
 from keadaemon._subjects.label_index import ACRONYM, NOT_PREFERRED, SHORTENED
 from keadaemon._subjects.mentions import COLUMNS
 
-
-def _plain(columns: Columns) -> Floats:
-    return columns["phrase_weight"] + 0.25 * columns["word_score"]
-
-
-def plain_scores(evidence: Evidence) -> Floats:
-    """For each of the evidence's concepts: mostly TF×IDF, in which early mentions count more."""
-    concepts = evidence.concepts
-    return _plain(_phrase_features(evidence, concepts) | _word_features(evidence, concepts))
-
-
-def rank_strengths(scores: Floats) -> Floats:
-    """1 for the best score, and less for each place below it."""
-    ranks = np.empty(len(scores))
-    ranks[np.argsort(-scores, kind="stable")] = np.arange(len(scores))
-    return np.where(scores > 0, 1 / (1 + ranks / 5), 0)
+# With no model, a concept's log-odds are this sum of its features. The weights were fitted to the
+# training documents of all three corpora together (docs/subjects.md), and rounded.
+PLAIN_WEIGHTS = {
+    "log_trusted": 1.2, "log_early": -0.9, "spread": 0.75, "rarity": 0.8, "words_first": 1.8,
+    "words_contained": 1.5, "words_together": 0.3, "soft_weight": 1.1, "word_score": -0.7,
+    "label_letters": 0.95, "label_shortened": -1.9, "related_weight": 1.2, "broader_weight": 0.65,
+}  # fmt: skip
+PLAIN_BIAS = -8.6
 
 
 def text_features(evidence: Evidence, concepts: Integers) -> Columns:
-    """For some concepts, which are in order."""
-    columns = _phrase_features(evidence, concepts) | _word_features(evidence, concepts)
-    plain = _plain(columns)
-    return columns | {
-        "plain": plain / max(plain.max(initial=0), 1e-6),
-        "plain_rank": rank_strengths(plain),
-        "length": np.full(len(concepts), np.log(evidence.length)),
-    }
+    """Among them is "plain", the log-odds that need no model."""
+    mentioned = _phrase_features(evidence)
+    table = np.zeros((len(mentioned), len(evidence.mentions.concepts) + 1), np.float32)
+    table[:, :-1] = list(mentioned.values())
+    rows = rows_in(evidence.mentions.concepts, concepts)
+    columns = dict(zip(mentioned, table[:, rows], strict=True)) | _word_features(evidence, concepts)
+    weights = mentioned["phrase_weight"] / mentioned["phrase_weight"].max(initial=1e-6)
+    columns |= linked(evidence.tables, concepts, "weight", evidence.mentions.concepts, weights)
+    for link, lists in evidence.tables.links.items():
+        columns[f"{link}_count"] = np.log1p(lists.sizes(concepts))
+    plain = [weight * columns[name] for name, weight in PLAIN_WEIGHTS.items()]
+    return columns | {"plain": np.sum(plain, axis=0) + PLAIN_BIAS}
 
 
-def _phrase_features(evidence: Evidence, concepts: Integers) -> Columns:
+def _phrase_features(evidence: Evidence) -> Columns:
+    """Of the concepts that are mentioned."""
     mentions = evidence.mentions
     counts, rarities = mentions.column("count"), evidence.mention_rarities
     totals = ("count", "early", "title", "opening", "whole", "preferred_spelt", "alone", "trusted")
     columns = {f"log_{name}": np.log1p(mentions.column(name)) for name in totals}
     columns |= {f"mean_{name}": mentions.column(name) / counts for name in COLUMNS[4:-1]}
-    columns |= {
-        "is_mentioned": counts > 0,
+    return columns | {
+        "is_mentioned": np.ones(len(counts)),
         "rarity": rarities,
         "phrase_weight": columns["log_trusted"] * (rarities + 0.1),
         "first": 1 - np.log(mentions.firsts) / np.log(evidence.length),
         "spread": (mentions.lasts - mentions.firsts) / evidence.length,
     }
-    table = np.zeros((len(columns), len(counts) + 1), np.float32)
-    table[:, :-1] = list(columns.values())
-    return dict(zip(columns, table[:, rows_in(mentions.concepts, concepts)], strict=True))
 
 
 def _word_features(evidence: Evidence, concepts: Integers) -> Columns:
@@ -110,14 +104,15 @@ def _word_features(evidence: Evidence, concepts: Integers) -> Columns:
     return result
 
 
-def linked(tables: Tables, concepts: Integers, scores: Columns) -> Columns:
-    """How well the concepts that are broader, narrower and related do among the candidates."""
-    columns = {}
+def linked(
+    tables: Tables, concepts: Integers, name: str, scored: Integers, scores: Floats
+) -> Columns:
+    """How well each concept's broader, narrower and related concepts do, of those in `scored`."""
+    columns, squares = {}, np.append(scores**2, 0)
     for link, lists in tables.links.items():
-        others, owners = lists.gather(concepts)
-        rows = rows_in(concepts, others)
-        columns[f"{link}_count"] = np.log1p(lists.sizes(concepts))
-        for name, values in scores.items():
-            totals = np.bincount(owners, np.append(values, 0)[rows], len(concepts))
-            columns[f"{link}_{name}"] = np.sqrt(totals)
+        totals = np.zeros(len(concepts))
+        if len(lists.items):
+            others, owners = lists.gather(concepts)
+            totals += np.bincount(owners, squares[rows_in(scored, others)], len(concepts))
+        columns[f"{link}_{name}"] = np.sqrt(totals)
     return columns

@@ -3,6 +3,7 @@
 import struct
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, spans
 from keadaemon._extraction.candidates import LOW_BYTE
 from keadaemon._extraction.tokens import ALONE, ENDS, PARAGRAPH, Tokens
 from keadaemon._language.function_words import function_words
-from keadaemon._subjects.words import CACHED_CHUNKS, MASK, Word, key_of, words_in
+from keadaemon._subjects.words import CACHED_CHUNKS, MASK, Word, words_in
 
 # A book's subjects show well before this many tokens.
 MOST_TOKENS = 200_000
@@ -36,12 +37,16 @@ class _Forms(dict[str, bytes]):
     def __missing__(self, form: str) -> bytes:
         if len(self) >= CACHED_CHUNKS:
             self.clear()
-        words, bare = list(self.words[form]), form.rstrip("-‐–/&")
-        kind = LETTER if len(bare) == 1 and bare.isupper() else CAPITALISED * bare[:1].isupper()
-        kind |= ACRONYM * (sum(map(str.isupper, bare)) > 1)
-        kind |= FUNCTION_WORD * (bare.lower() in self._function_words and not kind & ACRONYM)
-        spelling, first = sum(word.spelling for word in words) & MASK, words[0].key if words else 0
-        self[form] = packed = _PACK(key_of(words), spelling, first, len(words), kind)
+        words, bare = self.words[form], form.rstrip("-‐–/&")
+        kind = key = spelling = 0
+        if not bare.islower():
+            kind = LETTER if len(bare) == 1 and bare.isupper() else CAPITALISED * bare[:1].isupper()
+            kind |= ACRONYM * (not bare[1:].islower() and sum(map(str.isupper, bare)) > 1)
+        if bare.lower() in self._function_words and not kind & ACRONYM:
+            kind |= FUNCTION_WORD
+        for word in words:
+            key, spelling = (key + word.key) & MASK, (spelling + word.spelling) & MASK
+        self[form] = packed = _PACK(key, spelling, words[0].key if words else 0, len(words), kind)
         return packed
 
 
@@ -75,7 +80,7 @@ class Bag:
 
 def earliness(places: Integers) -> Floats:
     """What a mention counts for at each place."""
-    return np.asarray(0.25 + 2 * np.exp(-places / TITLE) + np.exp(-places / OPENING))
+    return np.asarray(4 / np.sqrt(1 + places / TITLE))
 
 
 def read_words(analysis: Analysis, language: str) -> tuple[Tokens, Sequence, Bag]:
@@ -91,7 +96,7 @@ def read_words(analysis: Analysis, language: str) -> tuple[Tokens, Sequence, Bag
     kept = (table["size"][rows] > 0) & ~is_link
     places, rows = places[kept], rows[kept]
     sequence = Sequence(table[rows], places, np.cumsum(tokens.forms == 0)[places])
-    words = [word for form in written for word in cache.words[form]]
+    words = list(chain.from_iterable(map(cache.words.__getitem__, written)))
     return tokens, sequence, _bag(tokens, words, table["size"].astype(np.int64), rows, places)
 
 

@@ -10,7 +10,7 @@ from keadaemon._errors import ModelError
 from keadaemon._extraction import adoption
 from keadaemon._extraction.arrays import Integers, among
 from keadaemon._extraction.frequencies import Frequencies
-from keadaemon._extraction.plus.network import Network, Sample, Schedule, train, untrained
+from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train, untrained
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._subjects.evidence import tables_of, top
 from keadaemon._subjects.examples import SubjectExample, by_content, concepts_of
@@ -23,18 +23,18 @@ from keadaemon._subjects.model import (
     identity_of,
     score_concepts,
 )
-from keadaemon._subjects.text_features import rank_strengths
 from keadaemon._subjects.vocabulary import Vocabulary
 
 # These bound the time and memory of training. More documents vote than teach the network.
 MAX_DOCUMENTS = 20_000
 MAX_TOKENS = 100_000_000
-MAX_TEXTS = 1000
+MAX_TEXTS = 800
 # How many of a text's concepts count as proposed by it.
 PROPOSED = 100
 WIDTHS = (32, 16)
 # The network starts as this sum of standardised features, so that few labels cannot lead it far.
-STARTING_WEIGHTS = {"plain": 0.5, "phrase_weight": 0.4, "votes_30": 0.4}
+STARTING_WEIGHTS = {"plain": 1.0, "votes_30": 0.4}
+UNJUDGED_WEIGHT = 0.03
 CUTOFFS = (5, 10)
 
 
@@ -66,8 +66,8 @@ class _Judged:
         rows = np.sort(top(self.text.plain, PROPOSED))
         rows = rows[self.is_judged(evidence.concepts[rows])]
         # A rejected concept was proposed, if only by the votes of other documents.
-        unnamed = np.setdiff1d(self.rejected, evidence.concepts[rows])
-        strengths = np.append(rank_strengths(self.text.plain)[rows], np.full(len(unnamed), 0.5))
+        unnamed = self.rejected[~among(evidence.concepts[rows], self.rejected)]
+        strengths = np.append(self.text.plain[rows], np.full(len(unnamed), 0.2))
         proposed = np.append(evidence.concepts[rows], unnamed)
         return LabelledDocument(
             identity, evidence.profile, self.subjects, proposed, strengths.astype(np.float32)
@@ -113,10 +113,12 @@ def _fit(
     labelled, samples = LabelledDocuments(documents, tables_of(vocabulary)), []
     for judged in texts:
         concepts, columns = featurise(judged.text, labelled)
-        features, weights = tuple(columns), judged.is_judged(concepts).astype(np.float32)
-        if weights.any():
+        features, is_judged = tuple(columns), judged.is_judged(concepts)
+        if is_judged.any():
+            # What a reviewer passed over stays about as likely as it is with no model.
+            wanted = np.where(is_judged, among(judged.subjects, concepts), sigmoid(columns["plain"]))
             rows = np.ascontiguousarray(as_rows(columns, features))
-            samples.append(Sample(rows, among(judged.subjects, concepts), weights))
+            samples.append(Sample(rows, wanted, np.where(is_judged, 1, UNJUDGED_WEIGHT)))
     if not samples:
         return None
     network = train(_starting_network(samples, features), samples, _schedule(len(samples)))
@@ -163,18 +165,25 @@ def learn_subjects(
         raise ModelError("no document is labelled with a subject of the vocabulary: add some")
     documents, texts = _prepare(vocabulary, examples, frequencies, settings)
 
+    fold_models = []
+
     def fit(kept: Sequence[int]) -> SubjectModel | None:
         own = [documents[n] for n in kept if n < len(documents)]
-        return _fit(vocabulary, own, [texts[n] for n in kept if n < len(texts)])
+        fold_models.append(_fit(vocabulary, own, [texts[n] for n in kept if n < len(texts)]))
+        return fold_models[-1]
 
-    model = fit(range(len(documents)))
-    if model is None:
-        raise ModelError("the labelled documents name no concept of the vocabulary: label others")
     folds = adoption.folds_of(example.digest for example in examples)
     prints = adoption.fingerprints_of(
         (e.digest, (*e.subjects, f"{e.is_partial}", *e.rejected)) for e in examples
     )
     new = adoption.held_out_scores(folds, len(texts), fit, lambda m, n: texts[n].score(m))
+    if len(texts) > adoption.CROSS_VALIDATE_UP_TO and (model := fold_models[0]):
+        # The one fold's network has seen texts enough, and needs only all the documents' votes.
+        model = replace(model, labelled=LabelledDocuments(documents, tables_of(vocabulary)))
+    else:
+        model = _fit(vocabulary, documents, texts)
+    if model is None:
+        raise ModelError("the labelled documents name no concept of the vocabulary: label others")
     model = replace(model, provenance=adoption.Provenance.of(prints, new))
     outdated = current is not None and not (
         model.provenance.covers(current.provenance) and current.learnt_with == model.learnt_with

@@ -22,7 +22,7 @@ from keadaemon._subjects.flat_file import FlatFile, Lists
 from keadaemon._subjects.words import inflection, key_of, searchable, without_qualifier, words_in
 
 # Raise this with any change to the compiled file, or to what `words.py` makes of a label.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 3
 PREFERRED, ALTERNATIVE, HIDDEN = range(3)
 # Completion looks at this many of the shortest labels that have the words.
 MOST_COMPLETIONS = 2000
@@ -68,6 +68,7 @@ class Vocabulary:
         self._deprecated, self._successors = file.array("deprecated"), Lists(file, "successors")
         self._broader, self._narrower = Lists(file, "broader"), Lists(file, "narrower")
         self._related = Lists(file, "related")
+        self._found: dict[str, int] = {}
         self._texts, self._first_labels = Lists(file, "labels"), file.array("first_labels")
         self._label_kinds, self._label_tags = file.array("label_kinds"), file.array("label_tags")
 
@@ -88,9 +89,13 @@ class Vocabulary:
         return len(self._uris)
 
     def find(self, uri: str) -> int | None:
-        wanted = uri.encode(errors="replace")
-        at = bisect_left(range(len(self)), wanted, key=lambda row: bytes(self._uris[row]))
-        return at if at < len(self) and self._uris[at] == wanted else None
+        if uri not in self._found:
+            wanted = uri.encode(errors="replace")
+            at = bisect_left(range(len(self)), wanted, key=lambda row: self._uris[row].tobytes())
+            if at == len(self) or self._uris[at] != wanted:
+                return None
+            self._found[uri] = at
+        return self._found[uri]
 
     def current(self, uri: str) -> int | None:
         """The concept to use for a URI: itself, or the one that replaced it. Never deprecated."""

@@ -16,6 +16,7 @@ from keadaemon._language.terms import normaliser
 
 MASK = 2**64 - 1
 CACHED_CHUNKS = 200_000
+_LATIN_WORD = re.compile("[A-Za-zÀ-ÖØ-öø-ž]+")
 _LINKING = ("article", "preposition", "conjunction")
 _QUALIFIER = re.compile(r"(?<=\S) +(?:\([^()]*\)|<[^<>]*>)$")
 _BREAKS = re.compile(r"[\W_]+")
@@ -51,13 +52,13 @@ class Words(dict[str, tuple[Word, ...]]):
     def __missing__(self, chunk: str) -> tuple[Word, ...]:
         if len(self) >= CACHED_CHUNKS:
             self.clear()
-        if chunk.isascii() and chunk.isalpha():
+        if _LATIN_WORD.fullmatch(chunk):
             written = [chunk]
         else:
             whole = unicodedata.normalize("NFC", chunk)
             written = [whole[start:end] for start, end in self._normaliser.spans(whole)]
-        found = (self._word(word.lower()) for word in written if not self._is_link(word))
-        self[chunk] = words = tuple(word for word in found if word.term)
+        found = [self._word(word.lower()) for word in written if not self._is_link(word)]
+        self[chunk] = words = tuple([word for word in found if word.term])
         return words
 
     def _is_link(self, word: str) -> bool:
@@ -67,9 +68,10 @@ class Words(dict[str, tuple[Word, ...]]):
     def _word(self, word: str) -> Word:
         if self.language == "english":
             word = _BRITISH.sub(lambda found: _AMERICAN[found[0]], word)
-        term = self._normaliser[word]
-        key, folded = _hash(term), fold(word)
-        return Word(term, key, folded, key if folded == term else _hash(folded))
+        folded = fold(word)
+        term = self._normaliser[folded if folded.isascii() and folded.isalpha() else word]
+        key = _hash(term)
+        return Word(term.replace(" ", ""), key, folded, key if folded == term else _hash(folded))
 
     def of(self, label: str) -> list[Word]:
         if label[-2:-1] == " ":

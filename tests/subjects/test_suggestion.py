@@ -1,6 +1,9 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from keadaemon._extraction import AnalyserSettings
+from keadaemon._subjects import Vocabulary, compile_vocabulary
 from tests.subjects.samples import flat, suggested, suggestions, turtle, uri
 from tests.subjects.test_vocabulary import ORCHARD
 
@@ -86,3 +89,23 @@ def test_chinese_labels_are_found():
 def test_a_text_with_no_label_in_it_gets_nothing(text):
     assert suggested(turtle(ORCHARD), text) == []
     assert suggested(flat("The", "?"), text) == []
+
+
+WORDS = st.lists(
+    st.sampled_from(
+        ["µm", "İl", "ǅ", "A", "of", "C++", "x-ray", "(y)", "ﬁn", "海", "½", "l'eau", ","]
+    )
+    | st.text(st.characters(exclude_categories=["Cs", "Cc"]), max_size=6),
+    max_size=4,
+).map(" ".join)
+
+
+@given(st.lists(WORDS, max_size=4), WORDS, st.sampled_from(["english", "french", "chinese"]))
+def test_any_labels_can_be_matched_with_any_text(labels, other, language):
+    rows = "".join(f"<x:{n}>\t{label}\n" for n, label in enumerate(["Oak", *labels]))
+    v = Vocabulary(compile_vocabulary("v.tsv", rows.encode(), language=language))
+    text, settings = ". ".join([*labels, other, "Oak"]), AnalyserSettings(language=language)
+    found = suggestions(v, text, settings=settings, explain=True)
+    assert "x:0" in [s.uri for s in found]
+    assert all(0 < s.score < 1 for s in found)
+    assert set(v.meanings(other, language)) <= set(v.complete(other, 9, language))
