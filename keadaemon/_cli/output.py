@@ -79,6 +79,8 @@ def hit(found: Hit) -> None:
         done = end
     print("  " + "".join(pieces) + styled(found.snippet[done:]))
     say("  Keyphrases: " + "; ".join(k.phrase for k in found.keyphrases[:6]), DIM)
+    if found.match == "subject":
+        say("  Subjects: " + "; ".join(each.label for each in found.subjects), DIM)
     say()
 
 

@@ -2,7 +2,9 @@
 
 import os
 from array import array
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -10,7 +12,7 @@ from keadaemon._errors import UnknownSubjectError
 from keadaemon._language.letters import fold
 from keadaemon._records import Document, Page, SubjectCount, SubjectReport, UnknownLabel
 from keadaemon._search.query import require_short
-from keadaemon._store import queries, state, subjects
+from keadaemon._store import copies, queries, state, subjects
 from keadaemon._store.compiled_vocabulary import require_vocabulary
 from keadaemon._store.connection import Connection
 
@@ -20,13 +22,18 @@ if TYPE_CHECKING:
 _MOST_MATCHES = 2000
 # An error names this many of the concepts that may have been meant.
 _HINTS = 5
+# For more concepts than this, it is quicker to start from those that are in use.
+_MOST_LOOKUPS = 10_000
 
 
 class SubjectBrowser:
-    """An index's vocabulary with its counts. Labels are in the index's language."""
+    """An index's vocabulary with its counts. Labels are in the index's language.
 
-    def __init__(self, db: Connection) -> None:
-        self._db = db
+    With `distinct`, a set of copies is one document.
+    """
+
+    def __init__(self, db: Connection, *, distinct: bool = False) -> None:
+        self._db, self._distinct = db, distinct
         self.vocabulary = require_vocabulary(db)
         self._language = state.read_settings(db).language
 
@@ -72,7 +79,7 @@ class SubjectBrowser:
             SubjectCount(row.uri, row.uri if n is None else self.label(n), *row[1:])
             for row, n in zip(rows, concepts, strict=True)
         )
-        return Page(results, total)
+        return Page(self._without_repeats(results), total)
 
     def matching(self, text: str, limit: int, offset: int = 0) -> Page[SubjectCount]:
         """Those that `text` names, then those in use, and then the closest."""
@@ -91,10 +98,19 @@ class SubjectBrowser:
 
     def top(self, limit: int, offset: int = 0) -> Page[SubjectCount]:
         """The concepts that all others are below."""
-        return self._page(self._commonest_first(self.vocabulary.top_concepts()), limit, offset)
+        concepts = _alphabetical(self.vocabulary, self._language, only_top=True)
+        used = self._counts(concepts)
+        leading = sorted((n for n in concepts if n in used), key=lambda n: -used[n].with_narrower)
+        return self._page(leading + [n for n in concepts if n not in used], limit, offset)
 
-    def alphabetical(self, limit: int, offset: int = 0) -> Page[SubjectCount]:
-        return self._page(_alphabetical(self.vocabulary, self._language), limit, offset)
+    def alphabetical(self, limit: int, offset: int = 0, start: str = "") -> Page[SubjectCount]:
+        """Those whose labels begin with `start`."""
+        concepts, start = _alphabetical(self.vocabulary, self._language), fold(start)
+        first, end = (
+            search(concepts, start, key=lambda n: fold(self.label(n))[: len(start)])
+            for search in (bisect_left, bisect_right)
+        )
+        return self._page(concepts[first:end], limit, offset)
 
     def report(self, concept: int) -> SubjectReport:
         vocabulary = self.vocabulary
@@ -127,7 +143,15 @@ class SubjectBrowser:
         self, concept: int, limit: int, offset: int = 0, *, with_narrower: bool
     ) -> Page[Document]:
         ids = list(self.scores(concept, with_narrower=with_narrower))
+        if self._distinct and (firsts := copies.firsts(self._db)):
+            best: dict[int, int] = {}
+            ids = [id_ for id_ in ids if best.setdefault(firsts.get(id_, id_), id_) == id_]
         return Page(tuple(queries.documents(self._db, ids[offset : offset + limit])), len(ids))
+
+    def is_within(self, uri: str, concept: int) -> bool:
+        """Whether `uri` is that of the concept, or of one below it."""
+        found = self.vocabulary.find(uri)
+        return found is not None and concept in (found, *self.vocabulary.ancestors(found))
 
     def unknown_labels(self, limit: int, offset: int = 0) -> Page[UnknownLabel]:
         """The labels and URIs that name no one concept, the commonest first."""
@@ -147,6 +171,9 @@ class SubjectBrowser:
         return self.vocabulary.label(concept, self._language)
 
     def _counts(self, concepts: Sequence[int]) -> dict[int, subjects.ConceptCount]:
+        if len(concepts) > _MOST_LOOKUPS:
+            found = ((self.vocabulary.find(c.uri), c) for c in subjects.all_counts(self._db))
+            return {concept: count for concept, count in found if concept is not None}
         by_uri = {self.vocabulary.uri(n): n for n in concepts}
         return {by_uri[uri]: count for uri, count in subjects.counts(self._db, by_uri).items()}
 
@@ -154,27 +181,36 @@ class SubjectBrowser:
         used = self._counts(concepts)
         return sorted(
             (n for n in concepts if not self.vocabulary.is_deprecated(n)),
-            key=lambda n: (-used[n].with_narrower if n in used else 0, _sort_key(self.label(n))),
+            key=lambda n: (-used[n].with_narrower if n in used else 0, fold(self.label(n))),
         )
 
     def _described(self, concepts: Sequence[int]) -> tuple[SubjectCount, ...]:
         used = self._counts(concepts)
-        return tuple(
+        described = tuple(
             SubjectCount(
                 self.vocabulary.uri(n), self.label(n), *(used[n][1:] if n in used else (0, 0))
             )
             for n in concepts
+        )
+        return self._without_repeats(described)
+
+    def _without_repeats(self, counts: tuple[SubjectCount, ...]) -> tuple[SubjectCount, ...]:
+        if not self._distinct:
+            return counts
+        extra = subjects.repeats(self._db, [each.uri for each in counts])
+        return tuple(
+            replace(c, documents=c.documents - less[1], with_narrower=c.with_narrower - less[2])
+            if (less := extra.get(c.uri))
+            else c
+            for c in counts
         )
 
     def _page(self, concepts: Sequence[int], limit: int, offset: int) -> Page[SubjectCount]:
         return Page(self._described(concepts[offset : offset + limit]), len(concepts))
 
 
-def _sort_key(label: str) -> str:
-    return label.lower() if label.isascii() else fold(label)
-
-
-@lru_cache(1)
-def _alphabetical(vocabulary: "Vocabulary", language: str) -> Sequence[int]:
-    current = (n for n in range(len(vocabulary)) if not vocabulary.is_deprecated(n))
-    return array("I", sorted(current, key=lambda n: _sort_key(vocabulary.label(n, language))))
+@lru_cache(2)
+def _alphabetical(vocabulary: "Vocabulary", language: str, only_top: bool = False) -> Sequence[int]:
+    concepts = vocabulary.top_concepts() if only_top else range(len(vocabulary))
+    current = (n for n in concepts if not vocabulary.is_deprecated(n))
+    return array("I", sorted(current, key=lambda n: fold(vocabulary.label(n, language))))

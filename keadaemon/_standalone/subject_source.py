@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from keadaemon._config import Config
 from keadaemon._errors import VocabularyError
+from keadaemon._indexing import vocabulary_file
 from keadaemon._settings import Settings
 from keadaemon._store import state
 from keadaemon._store.compiled_vocabulary import require_vocabulary
@@ -37,6 +38,8 @@ def subject_source(
             if state.read(db).vocabulary and wanted in (None, stored.vocabulary):
                 require_vocabulary(db)
                 is_indexed = True
+                if state.read(db).vocabulary_error or vocabulary_file.is_behind(db, stored):
+                    warn(f"{stored.vocabulary} has changed. Using it as the index last read it.")
     except NoIndexError:
         pass
     except ForbiddenError:

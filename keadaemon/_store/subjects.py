@@ -107,6 +107,22 @@ def counts(db: Connection, uris: Collection[str]) -> dict[str, ConceptCount]:
     return {row[0]: ConceptCount(*row) for row in db.execute(sql, (_compact(list(uris)),))}
 
 
+def all_counts(db: Connection) -> list[ConceptCount]:
+    rows = db.execute("SELECT uri, documents, with_narrower FROM concepts")
+    return [ConceptCount(*row) for row in rows]
+
+
+def repeats(db: Connection, uris: Collection[str]) -> dict[str, ConceptCount]:
+    """How much lower their counts are if each set of copies counts once."""
+    sql = f"""SELECT uri, sum(max(own - 1, 0)), sum(number - 1) FROM (
+                  SELECT uri, sum(is_own) AS own, count(*) AS number
+                  FROM concepts CROSS JOIN copies CROSS JOIN concept_documents AS listed
+                      ON concept_id = id AND listed.document_id = copies.document_id
+                  WHERE uri IN {_LISTED} GROUP BY uri, digest
+              ) GROUP BY uri"""
+    return {row[0]: ConceptCount(*row) for row in db.execute(sql, (_compact(list(uris)),))}
+
+
 def commonest(db: Connection, limit: int, offset: int) -> tuple[list[ConceptCount], int]:
     """Some of the concepts in use, and the number of them all."""
     sql = """SELECT uri, documents, with_narrower FROM concepts WHERE documents > 0

@@ -1,6 +1,9 @@
 """The pages that browse the vocabulary."""
 
 import os
+from collections.abc import Callable
+from functools import partial
+from string import ascii_lowercase
 from typing import Any
 from urllib.parse import urlencode
 
@@ -47,7 +50,7 @@ def browse() -> str:
         if not state.read_settings(db).vocabulary:
             abort(404, "This collection has no subjects, since no vocabulary is configured.")
         try:
-            browser = SubjectBrowser(db)
+            browser = SubjectBrowser(db, distinct=True)
         except VocabularyError:
             abort(503, "The vocabulary has not been read yet. The status page says why.")
         if not (uri := request.args.get("uri")):
@@ -61,18 +64,20 @@ def browse() -> str:
 
 def _list(browser: SubjectBrowser, text: str, view: str) -> str:
     pager = Pager.requested(_SUBJECTS)
-    views = {
+    letter = request.args.get("letter", "").lower()[:1]
+    views: dict[str, Callable[[int, int], Page[Any]]] = {
         "top": browser.top,
         "used": browser.in_use,
-        "all": browser.alphabetical,
+        "all": partial(browser.alphabetical, start=letter),
         "unknown": browser.unknown_labels,
     }
     if is_flat := browser.is_flat:
         del views["top"]
     view = "" if text else view if view in views else next(iter(views))
-    found: Any = browser.matching(text, *pager.window) if text else views[view](*pager.window)
+    found = browser.matching(text, *pager.window) if text else views[view](*pager.window)
     offered = [name for name in views if name != "unknown" or browser.unknown_labels(0).total]
     shown = {"word": text, "view": view, "views": offered, "is_flat": is_flat}
+    shown |= {"letter": letter, "letters": ascii_lowercase}
     return render_template("subjects.html", found=found, pager=pager, **shown)
 
 
@@ -92,6 +97,7 @@ def _concept(browser: SubjectBrowser, concept: int, view: str) -> str:
         subject=report,
         path=browser.path_to(concept),
         translations={tag: text for tag, text in sorted(labels.items()) if text != report.label},
+        is_within=partial(browser.is_within, concept=concept),
         view=view,
         found=found,
         pager=pager,

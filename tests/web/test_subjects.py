@@ -24,19 +24,28 @@ def concept(browser, name, **more):
     return browser.get("/subjects", query_string={"uri": BASE + name, **more})
 
 
-def test_top_concepts_count_the_documents_below_them(browser):
+def test_top_concepts_count_the_documents_below_them_and_copies_once(browser):
     listed = tally(browser.get("/subjects"))
-    assert listed[0] == ("Crops", 5)
+    assert listed[0] == ("Crops", 4)
     assert ("Silage", 0) in listed
     assert {"Cereals", "Spelt"}.isdisjoint(dict(listed))
-    assert tally(browser.get("/subjects?q=corn")) == [("Maize", 3)]
+    assert tally(browser.get("/subjects?q=corn")) == [("Maize", 2)]
+    assert ("Maize", 2) in tally(browser.get("/subjects?view=used"))
+    assert tally(browser.get("/subjects?view=all&letter=C"))[::3] == [("Cereals", 4), ("Crops", 4)]
     assert tally(browser.get("/subjects?view=unknown")) == [("joinery", 2), ("cranes ", 1)]
+
+
+def test_a_large_vocabulary_is_counted_in_another_way_with_the_same_result(browser, monkeypatch):
+    expected = tally(browser.get("/subjects"))
+    monkeypatch.setattr("keadaemon._search.subjects._MOST_LOOKUPS", 0)
+    assert tally(browser.get("/subjects")) == expected
 
 
 def test_a_concepts_page_has_its_labels_links_and_documents(browser):
     page = concept(browser, "maize")
-    assert tally(page) == [("Cereals", 5), ("Silage", 0)]
+    assert tally(page) == [("Cereals", 4), ("Silage", 0)]
     assert all(text in page.text for text in ("Indian corn", "Maïs", "633.15", "The harvest"))
+    assert page.text.count("Growing maize") == 1
     assert "mealies" not in page.text
     assert "The barn" in concept(browser, "crops").text
     assert "The barn" not in concept(browser, "crops", view="own").text
@@ -56,6 +65,10 @@ def test_every_link_works_even_in_a_cycle_and_labels_stay_text(browser):
         waiting += links - seen
         seen |= links
     assert sum("uri=" in url and "view" not in url for url in seen) == 11
+
+
+def test_the_status_page_points_to_the_labels_that_the_vocabulary_lacks(browser):
+    assert 'href="/subjects?view=unknown">2 labels' in browser.get("/status").text
 
 
 def test_a_search_shows_its_subject_and_can_drop_it(browser):
