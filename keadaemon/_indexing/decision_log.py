@@ -6,10 +6,10 @@ added whenever either changes, which lets a new index find the document again.
 
 import json
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
-from keadaemon._store import decisions, decisions_file, reviews, state
+from keadaemon._store import decisions, decisions_file, files, folders, reviews, state
 from keadaemon._store.connection import Connection, database_path
 from keadaemon._store.decisions import WHOLE_COLLECTION, Decision
 from keadaemon._store.reviews import Place, Review
@@ -78,15 +78,40 @@ def follow(db: Connection, document_ids: Collection[int]) -> set[int]:
     if not document_ids or not reviews.any_exist(db):
         return set()
     concerned = reviews.concerning(db, document_ids)
+    names = [each.review for each in concerned]
+    _record_moves(db, concerned, _has_changed)
+    changed = _pair(db, reviews.named(db, names))
+    # A copy that only stands in for a file that has gone is not among these.
+    arrived = [
+        each
+        for each in reviews.named(db, names)
+        if each.document_id in document_ids or files.at(db, each.path)
+    ]
+    _record_moves(db, arrived, partial(_has_changed_unseen, db))
+    return changed
+
+
+def _record_moves(
+    db: Connection, paired: Sequence[Review], has_changed: Callable[[Review, Place], bool]
+) -> None:
     moves = []
-    for each in concerned:
+    for each in paired:
         now = reviews.place_of(db, each.document_id)
-        if now and _has_changed(each, now):
+        if now and has_changed(each, now):
             content = (now.size, now.digest) if now.digest else (each.size, each.digest)
             moves.append(Decision(each.review, "", "move", "", "", now.path, *content))
     if moves:
         record(db, moves)
-    return _pair(db, reviews.named(db, [each.review for each in concerned]))
+
+
+def _has_changed_unseen(db: Connection, review: Review, now: Place) -> bool:
+    """Whether a new document is surely the reviewed one, renamed or edited while nothing looked."""
+    if now.path == review.path:
+        return now.digest not in (None, review.digest) and not files.any_queued(db, review.size)
+    folder = folders.innermost(folders.list_all(db), review.path)
+    there = files.at(db, review.path)
+    is_vacated = there is None or there.digest not in (None, review.digest)
+    return is_vacated and folder is not None and not folder.offline
 
 
 def _has_changed(review: Review, now: Place) -> bool:

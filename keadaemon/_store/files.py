@@ -199,6 +199,12 @@ def queued(db: Connection, limit: int, skip: Collection[int], newer_than: int) -
     return [File(*row) for row in rows]
 
 
+def any_queued(db: Connection, size: int) -> bool:
+    """Whether a file of this size waits to be read."""
+    sql = "SELECT 1 FROM files WHERE ticket IS NOT NULL AND +size = ?"
+    return db.execute(sql, (size,)).fetchone() is not None
+
+
 def queued_under(db: Connection, top: bytes, last_ticket: int) -> bool:
     sql = f"SELECT 1 FROM files WHERE ticket IS NOT NULL AND ticket <= :last AND {UNDER}"
     return db.execute(sql, under(top) | {"last": last_ticket}).fetchone() is not None

@@ -82,6 +82,16 @@ def test_decisions_follow_a_rename_and_an_edit_into_a_new_index(reviewed):
     site.scan()
     assert site.finds(ADDED) == ["again.txt"]
     assert is_reviewed(site, "again.txt")
+
+    for change in (
+        lambda: (site.folder / "again.txt").rename(site.folder / "last.txt"),
+        lambda: site.write("last.txt", "Corrected. " + paper(1)),
+        lambda: (site.folder / "last.txt").rename(site.folder / "final.txt"),
+    ):
+        delete_index(site)
+        change()
+        site.scan()
+    assert site.finds(ADDED) == ["final.txt"]
     site.run("check")
 
 
