@@ -3,22 +3,33 @@
 ProcessPoolExecutor cannot stop a call that hangs, and one crash fails every call it holds.
 """
 
+import contextlib
 import itertools
 import queue
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from functools import partial
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+from weakref import WeakSet
 
 from keadaemon._processes.child import Child, WorkerDiedError
 from keadaemon._processes.scratch import remove_abandoned
+from keadaemon._processes.serving import answer_each
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-_Call = tuple[Future[Any], Callable[[], Any], float | None]
+
+
+class _Call(NamedTuple):
+    future: Future[Any]
+    function: Callable[[], Any]
+    seconds: float | None
+    is_quick: bool
+
 
 _BEFORE_ALL = float("-inf")
+_MOST_IN_A_GROUP = 32
 
 
 class WorkerPool(Executor):
@@ -33,6 +44,7 @@ class WorkerPool(Executor):
         self._lock = threading.Lock()
         self._children: dict[int, Child] = {}
         self._busy: dict[Future[Any], Child] = {}
+        self._aborted: WeakSet[Future[Any]] = WeakSet()
         self._closed = False
         self._threads = [
             threading.Thread(target=self._attend, args=(seat,), daemon=True)
@@ -44,36 +56,83 @@ class WorkerPool(Executor):
     def submit(self, fn: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs) -> Future[_T]:
         return self.schedule(partial(fn, *args, **kwargs), 0, self._seconds)
 
-    def schedule(self, call: Callable[[], _T], priority: int, seconds: float | None) -> Future[_T]:
-        """Like `submit`, with a time limit of its own. The lowest `priority` goes first."""
+    def schedule(
+        self,
+        call: Callable[[], _T],
+        priority: int,
+        seconds: float | None,
+        *,
+        is_quick: bool = False,
+    ) -> Future[_T]:
+        """Like `submit`, with a time limit of its own. The lowest `priority` goes first.
+
+        Quick calls travel in groups, since the way to a worker and back costs more than they do.
+        If a group fails as a whole, its calls are made again one by one.
+        """
         future: Future[_T] = Future()
-        self._calls.put((priority, next(self._order), (future, call, seconds)))
+        self._calls.put((priority, next(self._order), _Call(future, call, seconds, is_quick)))
         return future
 
     def _attend(self, seat: int) -> None:
         while call := self._calls.get()[2]:
-            self._run(seat, *call)
-            del call
+            group = [
+                each
+                for each in self._with_followers(call)
+                if each.future.set_running_or_notify_cancel()
+            ]
+            if len(group) < 2 or not self._run_group(seat, group):
+                for call in group:
+                    self._run(seat, call)
+            del call, group
 
-    def _run(
-        self, seat: int, future: Future[Any], call: Callable[[], Any], seconds: float | None
-    ) -> None:
-        if not future.set_running_or_notify_cancel():
-            return
+    def _with_followers(self, first: _Call) -> list[_Call]:
+        """Takes no more than this worker's share of what is waiting."""
+        group, share = [first], self._calls.qsize() // len(self._threads)
+        with contextlib.suppress(queue.Empty):
+            while first.is_quick and len(group) < min(share, _MOST_IN_A_GROUP):
+                entry = self._calls.get_nowait()
+                if not (entry[2] and entry[2].is_quick):
+                    self._calls.put(entry)
+                    break
+                group.append(entry[2])
+        return group
+
+    def _run_group(self, seat: int, group: list[_Call]) -> bool:
+        try:
+            answers = self._ask(seat, group, partial(answer_each, [c.function for c in group]))
+        except Exception:
+            return False
+        for call, (error, value) in zip(group, answers, strict=True):
+            if error:
+                call.future.set_exception(error)
+            else:
+                call.future.set_result(value)
+        return True
+
+    def _run(self, seat: int, call: _Call) -> None:
+        try:
+            if call.future in self._aborted:
+                raise WorkerDiedError("the call was aborted")
+            call.future.set_result(self._ask(seat, [call], call.function))
+        except Exception as error:
+            call.future.set_exception(error)
+
+    def _ask(self, seat: int, calls: list[_Call], function: Callable[[], Any]) -> Any:
         try:
             child = self._child(seat)
-            self._busy[future] = child
-            child.send(call)
-            future.set_result(child.receive(seconds))
-        except Exception as error:
-            future.set_exception(error)
+            self._busy.update({call.future: child for call in calls})
+            child.send(function)
+            return child.receive(calls[0].seconds)
         finally:
-            self._busy.pop(future, None)
+            for call in calls:
+                self._busy.pop(call.future, None)
 
     def abort(self, future: Future[Any]) -> None:
         """Cancels a call, and kills its worker if it has begun."""
-        if not future.cancel() and (child := self._busy.get(future)):
-            child.kill()
+        if not future.cancel():
+            self._aborted.add(future)
+            if child := self._busy.get(future):
+                child.kill()
 
     def _child(self, seat: int) -> Child:
         with self._lock:
@@ -101,6 +160,6 @@ class WorkerPool(Executor):
             thread.join()
         while not self._calls.empty():
             if call := self._calls.get()[2]:
-                call[0].cancel()
+                call.future.cancel()
         while self._children:
             self._children.popitem()[1].close()

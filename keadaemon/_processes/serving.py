@@ -5,7 +5,9 @@ import os
 import pickle
 import socket
 import time
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import partial
 
 from keadaemon._processes import memory
 from keadaemon._processes.runtime import tune_process
@@ -27,17 +29,24 @@ def serve(descriptor: int, niceness: int) -> None:
         with suppress(EOFError, ConnectionError):
             while True:
                 function, arguments = pickle.load(calls)
-                answer: tuple[Exception | None, object]
-                try:
-                    answer = None, function(*arguments)
-                except Exception as error:
-                    answer = _with_origin(error), None
+                answer = _answer(partial(function, *arguments))
                 parent.sendall(pickle.dumps(answer, pickle.HIGHEST_PROTOCOL))
-                del arguments, answer
+                del function, arguments, answer
                 # Loading a model leaves cycles, and hundreds of loads fit under the threshold.
                 if time.monotonic() - collected_at > _COLLECT_SECONDS:
                     gc.collect()
                     collected_at = time.monotonic()
+
+
+def _answer(call: Callable[[], object]) -> tuple[Exception | None, object]:
+    try:
+        return None, call()
+    except Exception as error:
+        return _with_origin(error), None
+
+
+def answer_each(calls: Iterable[Callable[[], object]]) -> list[tuple[Exception | None, object]]:
+    return list(map(_answer, calls))
 
 
 def _with_origin(error: Exception) -> Exception:

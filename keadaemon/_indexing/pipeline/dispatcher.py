@@ -23,7 +23,7 @@ from keadaemon._store.files import File
 
 _BYTES_OUT = 64_000_000
 _BATCH_CHARACTERS = 2_000_000
-_QUICK_LABEL_BYTES = 50_000
+_QUICK_BYTES = 50_000
 # Work on stored text is not held to the limit on a file, only kept from hanging for ever.
 _STORED_SECONDS = 3600
 # Lower goes first. Files stand between, at minus their queue position: the latest leads.
@@ -42,7 +42,7 @@ class BatchSettings:
 
 
 BULK = BatchSettings(
-    False, commit_seconds=1, commit_documents=128, reads_per_worker=64, batch_documents=32
+    False, commit_seconds=1, commit_documents=512, reads_per_worker=256, batch_documents=128
 )
 LIVE = BatchSettings(
     True, commit_seconds=0.2, commit_documents=64, reads_per_worker=8, batch_documents=12
@@ -59,7 +59,7 @@ class RemoteReaders(Protocol):
 
 def _is_slow(file: File) -> bool:
     if file.format in (files.LABELS, files.CATALOGUE):
-        return file.size > _QUICK_LABEL_BYTES
+        return file.size > _QUICK_BYTES
     is_quick = file.format in FORMATS and FORMATS[file.format].is_quick
     return not is_quick or file.size > _BATCH_CHARACTERS
 
@@ -208,7 +208,9 @@ class Dispatcher:
 
     def _schedule(self, file: File, call: Callable[[], object]) -> Future[Any]:
         seconds = self._session.config.limits.seconds
-        return self._lane(slow=_is_slow(file)).schedule(call, -(file.queue_position or 0), seconds)
+        is_slow, priority = _is_slow(file), -(file.queue_position or 0)
+        is_quick = not (is_slow or self._batching.live) and file.size <= _QUICK_BYTES
+        return self._lane(slow=is_slow).schedule(call, priority, seconds, is_quick=is_quick)
 
     def _stored(self, row: DocumentRow) -> Stored:
         return Stored(row, texts.packed_text(self._db, row.id) or b"")

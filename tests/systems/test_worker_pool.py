@@ -1,0 +1,29 @@
+"""Quick calls travel to a worker in groups, and each still succeeds or fails alone."""
+
+import os
+import time
+from functools import partial
+
+from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
+from keadaemon._processes.pool import WorkerPool
+
+
+def outcomes(*calls, seconds=60):
+    with WorkerPool(1) as pool:
+        pool.schedule(partial(time.sleep, 0.1), 0, 60)  # so that the others wait together
+        futures = [pool.schedule(call, 1, seconds, is_quick=True) for call in calls]
+        return [
+            type(future.exception()) if future.exception() else future.result()
+            for future in futures
+        ]
+
+
+def test_an_error_or_a_crash_in_a_group_costs_only_its_own_call():
+    one, two, bad = partial(int, "1"), partial(int, "2"), partial(int, "x")
+    assert outcomes(one, bad, two, one) == [1, ValueError, 2, 1]
+    assert outcomes(one, partial(os._exit, 3), two, one) == [1, WorkerDiedError, 2, 1]
+
+
+def test_a_call_that_hangs_in_a_group_is_the_one_that_times_out():
+    calls = [partial(int, "1"), partial(time.sleep, 60), partial(int, "2")]
+    assert outcomes(*calls, seconds=2) == [1, WorkerTimeoutError, 2]
