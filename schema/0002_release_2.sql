@@ -144,11 +144,13 @@ CREATE TABLE records (
     digest      BLOB    NOT NULL, -- of its entry in the catalogue
     line        INTEGER NOT NULL,
     name        TEXT    NOT NULL, -- its key, or else its title
+    handle      TEXT,             -- DSpace's, which an item's records share
     is_pending  INTEGER NOT NULL DEFAULT 1, -- it waits to be matched with documents
     is_used     INTEGER NOT NULL DEFAULT 0,
     ambiguity   TEXT              -- how it fits several documents
 );
 CREATE INDEX records_by_file ON records (file_id);
+CREATE INDEX records_by_handle ON records (handle) WHERE handle IS NOT NULL;
 CREATE INDEX records_pending ON records (id) WHERE is_pending;
 CREATE INDEX records_unused ON records (id) WHERE NOT is_used;
 CREATE TABLE record_data (

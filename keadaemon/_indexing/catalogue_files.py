@@ -63,7 +63,13 @@ def _entries(name: str, data: bytes, options: ReadOptions, known: Collection[byt
     except BrokenCatalogueError as error:
         catalogue, fault = error.sound, str(error)
     entries = [
-        Entry(digest, line, (record.key or record.title)[:_NAME_CHARACTERS], dump_record(record))
+        Entry(
+            digest,
+            line,
+            (record.key or record.title)[:_NAME_CHARACTERS],
+            record.handle or None,
+            dump_record(record),
+        )
         if record
         else Entry(digest, line)
         for digest, line, record in catalogue.entries

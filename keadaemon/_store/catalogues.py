@@ -9,7 +9,9 @@ from keadaemon._store.connection import Connection
 from keadaemon._store.folders import UNDER, under
 
 _LISTED = "(SELECT value FROM json_each(?))"
-_SETTLED = "NOT is_used AND NOT is_pending AND file_id IS NOT NULL"
+# A row of DSpace's CSV names no file, and needs none if its item's dublin_core.xml is in use.
+_SETTLED = """NOT is_used AND NOT is_pending AND file_id IS NOT NULL AND NOT EXISTS (
+    SELECT 1 FROM records AS twin WHERE twin.handle = records.handle AND twin.is_used)"""
 _IS_UNMATCHED = """ambiguity IS NULL
                    AND NOT EXISTS (SELECT 1 FROM record_matches WHERE record_id = records.id)"""
 # To give way to another catalogue is no fault: an export may lie beside its original.
@@ -40,6 +42,7 @@ class Entry(NamedTuple):
     digest: bytes
     line: int
     name: str = ""
+    handle: str | None = None
     data: str | None = None
 
 
@@ -103,8 +106,8 @@ def replace(db: Connection, file_id: int, entries: Sequence[Entry], *, is_whole:
     (last,) = db.execute("SELECT coalesce(max(id), 0) FROM records").fetchone()
     numbered = list(enumerate(added, last + 1))
     db.executemany(
-        "INSERT INTO records (id, file_id, digest, line, name) VALUES (?, ?, ?, ?, ?)",
-        ((id_, file_id, *entry[:3]) for id_, entry in numbered),
+        "INSERT INTO records (id, file_id, digest, line, name, handle) VALUES (?, ?, ?, ?, ?, ?)",
+        ((id_, file_id, *entry[:4]) for id_, entry in numbered),
     )
     db.executemany("INSERT INTO record_data VALUES (?, ?)", ((id_, e.data) for id_, e in numbered))
 

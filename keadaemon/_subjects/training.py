@@ -116,7 +116,9 @@ def _fit(
         features, is_judged = tuple(columns), judged.is_judged(concepts)
         if is_judged.any():
             # What a reviewer passed over stays about as likely as it is with no model.
-            wanted = np.where(is_judged, among(judged.subjects, concepts), sigmoid(columns["plain"]))
+            wanted = np.where(
+                is_judged, among(judged.subjects, concepts), sigmoid(columns["plain"])
+            )
             rows = np.ascontiguousarray(as_rows(columns, features))
             samples.append(Sample(rows, wanted, np.where(is_judged, 1, UNJUDGED_WEIGHT)))
     if not samples:

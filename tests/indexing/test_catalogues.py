@@ -97,11 +97,15 @@ def test_files_that_are_no_catalogues_are_unsupported_and_an_archive_item_is_des
     site.write("pom.xml", "<project><name>x</name></project>")
     site.write("item_1/thesis.txt", paper(1))
     value = '<dcvalue element="title" qualifier="none">Salt marshes</dcvalue>'
+    handle = "http://hdl.handle.net/123/9"
+    value += f'<dcvalue element="identifier" qualifier="uri">{handle}</dcvalue>'
+    site.write("metadata.csv", f"id,dc.title,dc.identifier.uri\n7,Marshes,{handle}\n")
     site.write("item_1/dublin_core.xml", f"<dublin_core>{value}</dublin_core>")
     site.scan()
     status = site.status()
     assert (status["documents"], status["unsupported"], status["failed"]) == (1, 3, 0)
     assert described(site, "item_1/thesis.txt")[0] == "Salt marshes"
+    assert status["catalogues"] == {"files": 2, "records": 2, "unmatched": 0, "ambiguous": 0}
 
     site.write("item_1/dublin_core.xml", "<project><name>x</name></project>")
     site.scan()
