@@ -2,6 +2,7 @@
 
 import html
 import os
+import threading
 import time
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from keadaemon._config import Config
 from keadaemon._errors import ConfigError
 from keadaemon._search import review_queue
 from keadaemon._store.reader import read_snapshot
-from keadaemon._web.review import access
+from keadaemon._web.review import access, handover
 from keadaemon._web.review.secret import read_secret
 from tests.support import paper, subject
 from tests.web.conftest import SCRIPT, client_for
@@ -221,6 +222,15 @@ def test_an_unsafe_secret_stops_the_start_or_else_the_reviewing(site, desk, app)
     assert "chmod 600" in site.run("run", site.folder, "--port", "0", status=2).err
     write_secret(desk.home / "token", mode=0o644)
     assert app.test_client().post(API, json={"accept": ["a"]}, headers=BEARER).status_code == 503
+
+
+def test_a_reviewer_is_told_when_too_many_wait_for_the_daemon(app, monkeypatch):
+    monkeypatch.setattr(handover, "_places", threading.Semaphore(0))
+    monkeypatch.setattr(handover, "PATIENCE_SECONDS", 0)
+    client = signed_in(app)
+    form = rejecting(client)
+    refused = client.post(PAGE, data=form)
+    assert (refused.status_code, fields(refused)) == (503, form)
 
 
 def test_two_reviewers_get_different_documents_and_do_not_overwrite_each_other(desk, app):

@@ -10,6 +10,7 @@ from keadaemon._web import guards
 from keadaemon._web.api import as_json
 from keadaemon._web.context import site
 from keadaemon._web.review import access
+from keadaemon._web.review.handover import hand_over
 
 routes = Blueprint("review_api", __name__)
 routes.before_request(access.require_bearer)
@@ -27,8 +28,6 @@ def standing(id: int) -> Response:
 
 @routes.post("/api/documents/<int:id>/review")
 def decide(id: int) -> Response:
-    from keadaemon._indexing.reviews import submit
-
     try:
         body = json.loads(request.get_data())
     except (ValueError, RecursionError):
@@ -43,6 +42,6 @@ def decide(id: int) -> Response:
         revision = guards.whole_number("revision", revision, 0, 2**53)
     with site().index() as db:
         lookup.document(db, id)
-    submit(site().config, id, expected=revision, **asked)
+    hand_over(id, asked, revision)
     with site().index() as db:
         return as_json(lookup.document(db, id))

@@ -53,7 +53,7 @@ def added_phrases() -> list[str]:
 
 
 def decisions_for(changed: Sequence[Change], added: Sequence[str]) -> dict[str, list[str]]:
-    """The arguments of `submit`. To block a phrase is also to reject it in this document."""
+    """To block a phrase is also to reject it in this document."""
     return {
         "accept": [*(c.value for c in changed if c.choice == "accept"), *added],
         "reject": [c.value for c in changed if c.choice in ("reject", "block")],

@@ -14,6 +14,7 @@ from keadaemon._web import guards
 from keadaemon._web.api import as_json
 from keadaemon._web.context import site
 from keadaemon._web.review import access, form
+from keadaemon._web.review.handover import hand_over
 from keadaemon._web.review.visits import Visits
 
 routes = Blueprint(
@@ -154,8 +155,6 @@ def _document_page(
 
 @routes.post("/<int:id>")
 def save(id: int) -> Response:
-    from keadaemon._indexing.reviews import submit
-
     revision = request.form.get("revision", type=int)
     if revision is None:
         abort(400, "The form has no revision.")
@@ -169,7 +168,7 @@ def save(id: int) -> Response:
         added.append(f"<{uri}>")
     if changed or added:
         try:
-            submit(site().config, id, expected=revision, **form.decisions_for(changed, added))
+            hand_over(id, form.decisions_for(changed, added), revision)
         except NotFoundError:
             raise
         except KeadaemonError as error:
@@ -213,8 +212,5 @@ def _explanation(error: KeadaemonError) -> str:
 
 @routes.post("/blocked")
 def change_blocked() -> Response:
-    from keadaemon._indexing.reviews import submit
-
-    block, unblock = (request.form.getlist(name) for name in ("block", "unblock"))
-    submit(site().config, None, block=block, unblock=unblock)
+    hand_over(None, {action: request.form.getlist(action) for action in ("block", "unblock")})
     return _go_to(".queue", _anchor="blocked")
