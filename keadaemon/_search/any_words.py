@@ -11,10 +11,11 @@ from keadaemon._language.function_words import function_words
 from keadaemon._language.letters import is_unspaced
 from keadaemon._language.terms import Normaliser, normaliser
 from keadaemon._search import extension, ranking
-from keadaemon._search.atoms import Atom, parse_atom
+from keadaemon._search.atoms import Atom, in_a_row, parse_atom
 from keadaemon._search.languages import Languages
 from keadaemon._search.matching import Matcher, Matches
 from keadaemon._search.openings import Openings
+from keadaemon._search.query import Query
 from keadaemon._search.ranking import Ranked, Scores
 from keadaemon._store import fts, stats
 from keadaemon._store.connection import Connection
@@ -33,9 +34,9 @@ class Weights(NamedTuple):
 
 WEIGHTS = Weights()
 # BM25 is computed for so many documents, which are those with the most and the rarest words.
-_SCORED = 1000
+_SCORED = 500
 # So many of those are compared with each other.
-_COMPARED = 80
+_COMPARED = 50
 # Having more of the words decides where BM25 cannot, as in a very small collection.
 _COVERAGE = 0.1
 _SHORTEST_SENTENCE = 4
@@ -134,7 +135,7 @@ def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
     for found in readings:
         own, words = _coverage(found, size)
         coverage |= own
-        relevance |= _bm25(db, words, own)
+        relevance |= _bm25(db, words, _pairs(found.query), own)
     most_covered, most_relevant = (max(s.values(), default=0) or 1 for s in (coverage, relevance))
     scored = {
         id_: (score / most_relevant + _COVERAGE * coverage[id_] / most_covered) / (1 + _COVERAGE)
@@ -154,7 +155,7 @@ def _coverage(found: Matches, size: int) -> tuple[Scores, list[Atom]]:
     """For each document the summed rarity of its words, and the words that BM25 gives weight."""
     coverage = dict.fromkeys(found.everything, 0.0)
     holders = {atom: ids for atom, ids in found.holders.items() if ids}
-    is_large = size > 2 * _SCORED
+    is_large = size > _COMPARED
     words = [atom for atom, ids in holders.items() if not is_large or 2 * len(ids) < size]
     words = words or sorted(holders, key=lambda atom: len(holders[atom]))[:2]
     for atom in words:
@@ -164,11 +165,21 @@ def _coverage(found: Matches, size: int) -> tuple[Scores, list[Atom]]:
     return coverage, words
 
 
-def _bm25(db: Connection, words: list[Atom], coverage: Scores) -> Scores:
+def _pairs(query: Query) -> list[Atom]:
+    """Words that were typed side by side, and may be one term, as in "climate change policy"."""
+    return [
+        in_a_row(pair)
+        for clause in query.clauses[:1]
+        for pair in pairwise(clause)
+        if not any(atom.stopword_class or atom.prefix for atom in pair)
+    ]
+
+
+def _bm25(db: Connection, words: list[Atom], pairs: list[Atom], coverage: Scores) -> Scores:
     if not words:
         return dict.fromkeys(coverage, 0.0)
     expression = fts.any_of(atom.expression for atom in words)
-    caseless = fts.any_of(atom.caseless_expression for atom in words)
+    caseless = fts.any_of(atom.caseless_expression for atom in (*words, *pairs))
     ids = list(coverage)
     if len(ids) > _SCORED:
         # A long text has many words by chance, so having one among the keyphrases counts as well.
@@ -181,7 +192,7 @@ def _bm25(db: Connection, words: list[Atom], coverage: Scores) -> Scores:
     scores = dict.fromkeys(ids, 0.0) | fts.bm25(db, "text_index", expression, ids)
     for others in (
         fts.bm25(db, "keyphrase_index", caseless, ids),
-        fts.bm25(db, "metadata_index", expression, ids),
+        fts.bm25(db, "metadata_index", caseless, ids),
     ):
         for id_, score in others.items():
             scores[id_] += WEIGHTS.description * score

@@ -91,7 +91,7 @@ def parse_atom(
 
     def spellings(term: str, word: str) -> Iterable[str]:
         others = variants(word, normaliser.language)
-        others += usage.hyphenated(word, normaliser) if usage else []
+        others += usage.halves(word, normaliser) if usage else []
         return dict.fromkeys([term, *map(normaliser.term, others)])
 
     terms, *others = _combined(spellings(*word) for word in words)

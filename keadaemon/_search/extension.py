@@ -8,6 +8,8 @@ import heapq
 import math
 from collections import Counter, defaultdict
 from functools import cache
+from itertools import chain, filterfalse
+from operator import mul
 
 from keadaemon._language.function_words import function_words
 from keadaemon._language.terms import normaliser
@@ -17,7 +19,7 @@ from keadaemon._store.connection import Connection
 _BEST = 5
 _NEIGHBOURS = 5
 # As much of a text as stands in for an abstract.
-_ABSTRACT_LENGTH = 1500
+_ABSTRACT_LENGTH = 1000
 
 Vector = dict[str, float]
 
@@ -45,6 +47,8 @@ def rescored(
         nearest = heapq.nlargest(_NEIGHBOURS, zip(row, extended, strict=True))
         around = sum(like * other for like, other in nearest) / (sum(n[0] for n in nearest) or 1)
         final.append((1 - neighbours) * score + neighbours * around)
+    # Someone who is looking for one particular document has usually described it best.
+    final[0] = 1.0
     return dict(zip(scores, final, strict=True))
 
 
@@ -59,7 +63,10 @@ def _function_terms(language: str) -> frozenset[str]:
 
 
 def _vectors(db: Connection, ids: list[int]) -> list[Vector]:
-    """TF×IDF, where a word's rarity is judged among these documents alone."""
+    """TF×IDF of length 1, where a word's rarity is judged among these documents alone.
+
+    A word that only one has counts towards the length, and is then left out.
+    """
     summaries, keywords = queries.summaries(db, ids), queries.keyphrase_words(db, ids)
     vectors = []
     for id_ in ids:
@@ -68,19 +75,25 @@ def _vectors(db: Connection, ids: list[int]) -> list[Vector]:
             text = f"{about.title} {about.abstract[:_ABSTRACT_LENGTH]}"
         else:
             text = texts.opening(db, id_, _ABSTRACT_LENGTH)
-        counts = Counter(normaliser(about.language).term(text).split())
-        kept = counts.keys() - _function_terms(about.language)
-        vector = {word: math.log1p(counts[word]) for word in sorted(kept)}
-        for word, weight in keywords[id_].items():
-            if word not in _function_terms(about.language):
-                vector[word] = vector.get(word, 0) + math.sqrt(weight)
+        is_grammar = _function_terms(about.language).__contains__
+        counts = Counter(filterfalse(is_grammar, normaliser(about.language).term(text).split()))
+        vector = dict(zip(counts, map(math.log1p, counts.values()), strict=True))
+        for word in filterfalse(is_grammar, keywords[id_]):
+            vector[word] = vector.get(word, 0) + math.sqrt(keywords[id_][word])
         vectors.append(vector)
     in_keyphrases = set().union(*keywords.values())
+    holders = Counter(chain.from_iterable(vectors))
     rarity = {
         word: math.log(3 * len(ids) / count) * (1 if word in in_keyphrases else 0.5)
-        for word, count in Counter(word for vector in vectors for word in vector).items()
+        for word, count in holders.items()
     }
-    return [{word: weight * rarity[word] for word, weight in each.items()} for each in vectors]
+    shared = []
+    for vector in vectors:
+        weights = list(map(mul, vector.values(), map(rarity.__getitem__, vector)))
+        length = math.hypot(*weights)
+        pairs = zip(vector, weights, strict=True)
+        shared.append({word: weight / length for word, weight in pairs if holders[word] > 1})
+    return shared
 
 
 def _cosines(vectors: list[Vector]) -> list[list[float]]:
@@ -88,9 +101,7 @@ def _cosines(vectors: list[Vector]) -> list[list[float]]:
     rows = [[0.0] * len(vectors) for _ in vectors]
     earlier: dict[str, list[tuple[int, float]]] = defaultdict(list)
     for i, (vector, row) in enumerate(zip(vectors, rows, strict=True)):
-        length = math.hypot(*vector.values()) or 1
         for word, weight in vector.items():
-            weight /= length
             holders = earlier[word]
             for j, other in holders:
                 row[j] += weight * other

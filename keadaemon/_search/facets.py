@@ -24,14 +24,13 @@ def facets(
     """Those that leave some of `ids` out. `leaders` are the best of them."""
     if text.count("(") >= MAX_DEPTH:
         return ()
-    sample = list(dict.fromkeys([*leaders, *sorted(ids, reverse=True)[:_SAMPLE]]))[:_SAMPLE]
     names = languages.names if languages.are_several else []
     spoken = Counter({name: len(ids & stored_languages.documents_in(db, name)) for name in names})
     found = (
         Facet(field, value, count, narrowed(text, field, value))
         for field, counts in (
             ("year", _years(db, ids)),
-            ("author", _authors(db, ids, sample)),
+            ("author", _authors(db, ids, leaders[:_SAMPLE])),
             ("language", spoken.most_common()),
         )
         for value, count in counts
@@ -61,12 +60,14 @@ def _years(db: Connection, ids: set[int]) -> list[tuple[str, int]]:
     ]
 
 
-def _authors(db: Connection, ids: set[int], sample: list[int]) -> list[tuple[str, int]]:
+def _authors(db: Connection, ids: set[int], sample: Sequence[int]) -> list[tuple[str, int]]:
     names = Counter(
         name
         for about in queries.summaries(db, sample).values()
         for name in dict.fromkeys(about.authors)
     )
-    common = [name for name, count in names.most_common(_MOST_AUTHORS) if count > 1]
-    counts = Counter({name: len(ids & authors.documents_by(db, name)) for name in common})
-    return counts.most_common()
+    common = [name for name, count in names.most_common(2 * _MOST_AUTHORS) if count > 1]
+    found: dict[frozenset[int], str] = {}
+    for name in common:  # Of authors who always write together, the first stands for the rest.
+        found.setdefault(frozenset(ids & authors.documents_by(db, name)), name)
+    return Counter({name: len(own) for own, name in found.items()}).most_common(_MOST_AUTHORS)

@@ -55,8 +55,12 @@ def narrowing_phrases(
     """
     common = queries.common_terms(db, sample[:_SAMPLE], _CANDIDATES_A_PLACE * limit + len(asked))
     counts = {term: count for term, count in common if not repeats(term, asked)}
-    worth = specificity(db, queries.document_counts(db, counts))
-    candidates = sorted(counts, key=lambda term: -(counts[term] - 0.5) * worth[term])
+    overall = queries.document_counts(db, counts)
+    # A phrase that is common everywhere says less about these documents.
+    merit = {term: (count - 0.7) / overall[term] ** 0.25 for term, count in counts.items()}
+    hopeful = sorted(merit, key=lambda t: -merit[t] * (1 if " " in t else _SINGLE_WORD))
+    worth = specificity(db, {term: overall[term] for term in hopeful[: limit + 2 * _SPARE]})
+    candidates = sorted(worth, key=lambda term: -merit[term] * worth[term])
     most = len(ids) if all_too else _MOST_LEFT * len(ids)
     chosen: dict[str, set[int]] = {}
     for term in candidates[: limit + _SPARE]:

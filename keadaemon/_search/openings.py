@@ -3,7 +3,7 @@
 from keadaemon._store import texts
 from keadaemon._store.connection import Connection
 
-OPENING_BYTES = 32_000
+OPENING_BYTES = 16_000
 
 
 class Openings(dict[int, str]):

@@ -18,7 +18,7 @@ from keadaemon._store.connection import Connection
 # and with more matches than this, no phrase is scored over the text.
 _SCORED = 500
 # So many of the best are read, to see how they word the query.
-_READ = 15
+_READ = 12
 # What the model's score for the query counts beside BM25. More did not help on training data.
 _MODEL_SHARE = 0.1
 # What the two together count beside the points for wording.

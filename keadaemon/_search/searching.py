@@ -25,7 +25,7 @@ _RELATED = 8
 _SUGGESTIONS = 3
 _FEW = 3
 # Narrowing phrases come from the best so many results at least, whichever page is asked for.
-_LEADERS = 15
+_LEADERS = 12
 # Within a year, the best so many results come in order of relevance.
 _RANKED_BY_YEAR = 200
 
@@ -77,6 +77,7 @@ def search(
         return found
     from keadaemon._search.facets import facets
 
+    sample += [] if is_loose else sorted(everything.difference(sample), reverse=True)
     return replace(found, facets=facets(db, languages, text, everything, sample))
 
 

@@ -1,10 +1,12 @@
 """The line that shows why a document matched, from its abstract or its best passage."""
 
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from keadaemon._language.function_words import function_words
 from keadaemon._language.letters import is_mark, is_unspaced
 from keadaemon._language.terms import Normaliser
 from keadaemon._patterns import lazy_pattern
@@ -17,9 +19,13 @@ from keadaemon._store.connection import Connection
 from keadaemon._store.queries import Summary
 
 _BEFORE, _LENGTH = 70, 220
+# A line that shows one match also shows those that start within this of it.
+_REACH = _LENGTH - _BEFORE - 20
 # Most matches are near the top, so the text is searched in growing parts, up to a bound.
-_FIRST_PART, _LAST_PART = 3_000, 2_000_000
-_WEIGHED = 24
+_FIRST_PART = 3_000
+_PARTS = (_FIRST_PART, OPENING_BYTES, 64_000, 2_000_000)
+_WEIGHED = 12
+_ABOVE_TITLE = 600
 # A passage's merit is the share of the query that it has, with these added.
 _TOGETHER, _IN_ABSTRACT, _NOT_PROSE, _NOT_BODY = 0.5, 0.55, -1.6, -4.0
 # Shorter stretches of boilerplate are authors' names, which may stand inside a sentence.
@@ -45,10 +51,13 @@ class _Passage(NamedTuple):
 class SnippetBuilder:
     def __init__(self, db: Connection, openings: Openings, query: Query, words: Normaliser) -> None:
         self._db, self._openings = db, openings
-        atoms = [atom._replace(stopword_class=None) for atom in query.atoms]
+        grammatical = function_words(words.language)
+        telling = [a for a in query.atoms if a.acronyms or a.typed.lower() not in grammatical]
+        atoms = [atom._replace(stopword_class=None) for atom in telling or query.atoms]
         self._phrases = {phrase for phrase in query.phrases if query.can_be_apart}
         self._wanted = min(len(set(atoms)), max(map(len, query.clauses), default=1), 4) or 1
         self._has_words = bool(atoms)
+        self._perfect = 1 + _TOGETHER * bool(self._phrases)
         self._locator = Locator(dict.fromkeys([*self._phrases, *atoms]), words)
 
     def snippet(self, document_id: int, about: Summary) -> tuple[str, tuple[Span, ...]]:
@@ -61,10 +70,12 @@ class SnippetBuilder:
         if abstract := about.abstract:
             for merit, at in self._merits(abstract, 0):
                 found.append(_Passage(merit + _IN_ABSTRACT, abstract, at, 0, len(abstract)))
+                if merit == self._perfect:
+                    break
         searched, text = 0, ""
-        for size in (_FIRST_PART, OPENING_BYTES, _LAST_PART) if self._has_words else ():
+        for size in _PARTS if self._has_words else ():
             # The rest is unpacked only for a document that has shown no match in its prose.
-            enough = 0 if size == _LAST_PART else 1
+            enough = 0 if size > OPENING_BYTES else min(2 / self._wanted, 1)
             if any(passage.merit >= enough for passage in found):
                 break
             text = self._text(document_id, size)
@@ -82,7 +93,7 @@ class SnippetBuilder:
         return self._opening(text or self._text(document_id, _FIRST_PART), about)
 
     def _text(self, document_id: int, size: int) -> str:
-        if size == _LAST_PART:
+        if size > OPENING_BYTES:
             return texts.opening(self._db, document_id, size)
         return self._openings[document_id][:size]
 
@@ -97,24 +108,30 @@ class SnippetBuilder:
 
     def _merits(self, text: str, start: int) -> Iterator[tuple[float, int]]:
         """For each of the first matches, how much of the query a line from there would show."""
-        matches: list[tuple[int, Atom]] = [
-            (at, atom) for (at, _), atom in islice(self._locator.find(text, start), _WEIGHED)
-        ]
-        for number, (at, _) in enumerate(matches):
-            near = {atom for place, atom in matches[number:] if place < at + _LENGTH - _BEFORE - 20}
-            is_together = not near.isdisjoint(self._phrases)
-            yield 1 + _TOGETHER if is_together else min(len(near) / self._wanted, 1), at
+        waiting: deque[tuple[int, Atom]] = deque()
+        for (at, _), atom in islice(self._locator.find(text, start), _WEIGHED):
+            while waiting and at > waiting[0][0] + _REACH:
+                yield self._share(waiting), waiting.popleft()[0]
+            waiting.append((at, atom))
+            while waiting and self._share(waiting) == self._perfect:
+                yield self._perfect, waiting.popleft()[0]
+        while waiting:
+            yield self._share(waiting), waiting.popleft()[0]
+
+    def _share(self, matches: Iterable[tuple[int, Atom]]) -> float:
+        near = {atom for _, atom in matches}
+        return 1 + _TOGETHER if near & self._phrases else min(len(near) / self._wanted, 1)
 
     def _passages(self, text: str, start: int, about: Summary) -> Iterator[_Passage]:
         """The matches that are better than any before them."""
         body = _body_start(text, about.title)
-        end, best = len(text), _NOT_BODY * 2
-        if start and (heading := _REFERENCES.search(text, min(len(text) // 4, 20_000))):
-            end = heading.start()
+        best = _NOT_BODY * 2
+        end = None
         notices = [span for span in about.boilerplate if span[1] - span[0] >= _SHORTEST_NOTICE]
         for merit, at in self._merits(text, start):
             if merit <= best:
                 continue
+            end = end or _body_end(text)
             floor = max([body, *(last for _, last in notices if last <= at)])
             ceiling = min([end, *(first for first, _ in notices if first > at)])
             if at >= end or any(first <= at < last for first, last in about.boilerplate):
@@ -124,6 +141,8 @@ class SnippetBuilder:
             if merit > best:
                 best = merit
                 yield _Passage(merit, text, at, floor, ceiling)
+            if merit == self._perfect:
+                return
 
 
 def _is_prose(text: str, at: int, floor: int, ceiling: int) -> bool:
@@ -158,6 +177,19 @@ def _can_cut(text: str, at: int) -> bool:
     return before.isspace() or after.isspace() or (is_unspaced(after) and not is_mark(after))
 
 
+def _body_end(text: str) -> int:
+    """A heading near the top of a long text is a line of its table of contents."""
+    heading = _REFERENCES.search(text, len(text) // 4 if len(text) > _FIRST_PART else 0)
+    return heading.start() if heading else len(text)
+
+
 def _body_start(text: str, title: str) -> int:
-    end = text.find("\n\n", 0, 2 * len(title) + 4)
-    return end + 2 if end > 0 and " ".join(text[:end].split()).rstrip(".") == title else 0
+    """After the title, if the text has that on lines of its own near the top."""
+    ending = " ".join(title.split()[-3:])
+    front = text[: len(title) + _ABOVE_TITLE]
+    at = front.replace("\n", " ").find(ending) + len(ending)
+    rest = front[at:].lstrip(" .*")
+    if at < len(ending) or not rest.startswith("\n"):
+        return 0
+    printed = " ".join(front[:at].split())
+    return len(front) - len(rest.lstrip()) if printed.endswith(title) else 0

@@ -1,7 +1,6 @@
 """How the collection writes a word, where a query cannot be understood without knowing."""
 
 import re
-from collections.abc import Iterator
 
 from keadaemon._language import acronyms
 from keadaemon._language.function_words import function_words
@@ -13,6 +12,11 @@ _SAMPLED_DOCUMENTS = 8
 _SAMPLED_BYTES = 200_000
 _LONGEST_COMPOUND = 24
 _PARTICLES = ("up", "off", "out", "down", "over")
+# Words that are also endings. The index knows no punctuation, and "body mass, age" is no massage.
+_ENDINGS = "able age ally ant ants ate ion ions ism ice king let ling ring ship some ward"
+_SHORTEST_HALF = 3
+_ENOUGH = 20
+_MOST_WORDS = 6
 
 
 class Usage:
@@ -20,39 +24,40 @@ class Usage:
 
     def __init__(self, db: Connection) -> None:
         self._db = db
-        self._hyphens: dict[tuple[str, str], bool] = {}
+        self._words: set[str] = set()
+        self._counts: dict[str, int] = {}
 
     def is_acronym(self, word: str, normaliser: Normaliser) -> bool:
         """RATS is not, if no document has it in capitals and some have it in lower case."""
-        if fts.sample(self._db, fts.quoted(*acronyms.markers([word])), 1):
+        if self._count(*acronyms.markers([word])):
             return True
         pattern = re.compile(rf"\b{word}\b", re.IGNORECASE)
-        return not any(map(pattern.search, self._texts(normaliser[word])))
+        ids = fts.sample(self._db, fts.quoted(normaliser[word]), _SAMPLED_DOCUMENTS)
+        return not any(pattern.search(texts.opening(self._db, id_, _SAMPLED_BYTES)) for id_ in ids)
 
-    def hyphenated(self, word: str, normaliser: Normaliser) -> list[str]:
-        """The ways in which documents part `word` with a hyphen, as in "wild type"."""
-        if not (word.isalpha() and 4 <= len(word) <= _LONGEST_COMPOUND):
-            return []
+    def halves(self, word: str, normaliser: Normaliser) -> list[str]:
+        """The ways in which documents write `word` in two, as in "wild-type" or "x-ray"."""
         grammatical = function_words(normaliser.language)
-        parts = ((word[:at], word[at:]) for at in range(1, len(word) - 1))
-        return [
-            f"{left} {right}"
-            for left, right in parts
-            if word not in grammatical
-            and left not in grammatical
-            and (right in _PARTICLES or (len(right) > 2 and right not in grammatical))
-            and self._has_hyphen(left, right, normaliser)
-        ]
+        if not word.isalpha() or len(word) > _LONGEST_COMPOUND or word in grammatical:
+            return []
+        # In a long query each word matters less, and this takes several look-ups for each.
+        self._words.add(word)
+        if len(self._words) > _MOST_WORDS:
+            return []
+        found = []
+        for at in (1, *range(_SHORTEST_HALF, len(word) - 1)):
+            left, right = word[:at], word[at:]
+            is_word = len(right) >= _SHORTEST_HALF and right not in grammatical
+            is_word = right in _PARTICLES or (is_word and right not in _ENDINGS.split())
+            if not is_word or left in grammatical:
+                continue
+            count = self._count(f"{normaliser[left]} {normaliser[right]}")
+            # A lone letter stands before any word in a formula, and "s table" is not stable.
+            if count and (at > 1 or count >= self._count(normaliser[word]) < _ENOUGH):
+                found.append(f"{left} {right}")
+        return found
 
-    def _has_hyphen(self, left: str, right: str, normaliser: Normaliser) -> bool:
-        """The index knows no punctuation, and "body mass, age" is no massage."""
-        key = (f"{left}-{right[:3]}", f"{normaliser[left]} {normaliser[right]}")
-        if key not in self._hyphens:
-            forms = [key[0].replace("-", hyphen) for hyphen in "-‐‑–"]
-            lowered = map(str.lower, self._texts(key[1]))
-            self._hyphens[key] = any(form in text for text in lowered for form in forms)
-        return self._hyphens[key]
-
-    def _texts(self, terms: str) -> Iterator[str]:
-        for id_ in fts.sample(self._db, fts.quoted(terms), _SAMPLED_DOCUMENTS):
-            yield texts.opening(self._db, id_, _SAMPLED_BYTES)
+    def _count(self, terms: str) -> int:
+        if terms not in self._counts:
+            self._counts[terms] = len(fts.sample(self._db, fts.quoted(terms), _ENOUGH))
+        return self._counts[terms]
