@@ -14,23 +14,22 @@ from keadaemon._patterns import lazy_pattern
 # A longer word in capitals is more often a heading, or typed with Caps Lock on.
 LONGEST = 5
 
-# Each byte as its kind. A pattern that starts with one literal byte is several times quicker.
-_KINDS = bytes(
-    ord("A" if "A" <= c <= "Z" else c if c in "s." else "a" if "a" <= c <= "z" else " ")
-    if c.isascii()
-    else ord(" " if c in "\xe2\xe3\xef" or c < "\xc3" or "\xe4" <= c <= "\xe9" else "a")
-    for c in map(chr, range(256))
-)
+# Each byte as its kind, since a pattern that starts with one literal is several times quicker to
+# search for. A is a capital, and a and s are other letters. UTF-8's lead bytes count as letters
+# unless they begin punctuation or Chinese, and - is a byte that goes on from one.
+_KINDS = bytearray(b" " * 256)
+for _first, _last, _kind in ("AZA", "aza", "sss", "...", "\x80\xbf-", "\xc3\xdfa", "\xe1\xe1a"):
+    _KINDS[ord(_first) : ord(_last) + 1] = _kind.encode() * (ord(_last) - ord(_first) + 1)
 _CAPITALS = lazy_pattern(r"A(?:[Aas]{0,3}As?|(?:\.A){1,4})(?![Aas])")
 
 
 def _in_capitals(text: str) -> Iterator[bytes]:
-    data = b"  " + text.encode(errors="replace")
+    data = b"    " + text.encode(errors="replace")
     kinds = data.translate(_KINDS).decode()
     for match in _CAPITALS.finditer(kinds):
         start, end = match.span()
         start -= kinds[start - 1] in "Aas"  # the i of iOS
-        if kinds[start - 1] not in "Aas":
+        if not kinds[start - 3 : start].rstrip("-").endswith(("A", "a", "s")):
             yield data[start:end]
 
 

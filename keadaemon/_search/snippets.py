@@ -36,7 +36,7 @@ _REFERENCES = lazy_pattern(
     r":? *\n"
 )
 _SIGNS_OF_A_REFERENCE = lazy_pattern(r"@|©|https?:|\bdoi\b|\bpp\. ?\d|\d\(\d+\)[:,]|^\[\d+\] ")
-_SENTENCE_START = re.compile(r"(?<=[a-z)\]]{2}[.!?])\s+(?=[A-ZÀ-Ý])|(?<=[。！？])|\n\n")
+_SENTENCE_START = re.compile(r"(?<=[a-z0-9)\]]{2}[.!?])\s+(?=[A-ZÀ-Ý])|(?<=[。！？])|\n\n")
 
 
 class _Passage(NamedTuple):

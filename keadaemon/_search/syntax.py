@@ -62,8 +62,7 @@ def parse(text: str, normaliser: Normaliser, usage: Usage | None = None) -> Quer
     tokens = list(_tokens(text))
     if _is_all_in_capitals(tokens):
         tokens = [t if t.is_bare(*_OPERATORS) else t._replace(text=t.text.lower()) for t in tokens]
-    if all(t.is_excluded and not t.field and not t.opens for t in tokens):
-        # With nothing to exclude from, "-v" is the text "v".
+    if _only_excludes(tokens):
         tokens = [token._replace(is_excluded=False) for token in tokens]
     tree = _Parser(tokens, normaliser, usage).group("")
     return None if tree is None else Query.of(tree)
@@ -75,6 +74,8 @@ def narrowed(text: str, field: str, value: str) -> str:
     if text.translate(_QUOTES).count('"') % 2:
         text = " ".join(text.translate(_QUOTES).rsplit('"', 1))
     tokens = list(_tokens(text))
+    if _only_excludes(tokens):
+        text = re.sub(r"(?<!\S)-", "", text)
     depth, is_choice = 0, False
     for token in tokens:
         depth += token.opens - token.is_bare(")")
@@ -103,9 +104,16 @@ def _tokens(text: str) -> Iterator[_Token]:
             yield _Token(")")
 
 
+def _only_excludes(tokens: list[_Token]) -> bool:
+    """With nothing to exclude from, "-v" is the text "v"."""
+    return all(t.is_excluded and not t.field and not t.opens for t in tokens)
+
+
 def _is_all_in_capitals(tokens: list[_Token]) -> bool:
     """In HEARING AIDS, the capitals do not make an acronym. In HIV AIDS they do."""
-    text = " ".join(t.text for t in tokens if not t.is_bare(*_OPERATORS))
+    text = " ".join(
+        t.text for t in tokens if t.field in ("", "title") and not t.is_bare(*_OPERATORS)
+    )
     words = re.findall(r"[^\W\d_]+", text)
     return text.isupper() and any(len(w) > acronyms.LONGEST or w in ("THE", "OF") for w in words)
 

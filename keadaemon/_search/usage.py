@@ -53,7 +53,7 @@ class Usage:
                 continue
             count = self._count(f"{normaliser[left]} {normaliser[right]}")
             # A lone letter stands before any word in a formula, and "s table" is not stable.
-            if count and (at > 1 or count >= self._count(normaliser[word]) < _ENOUGH):
+            if count and (at > 1 or left in "kqxz" or count > self._count(normaliser[word])):
                 found.append(f"{left} {right}")
         return found
 

@@ -110,6 +110,11 @@ def test_a_structured_abstract_keeps_its_parts():
     assert described(f"Abstract\n\n{parts}\n\nBackground").abstract == " ".join(parts.split())
 
 
+def test_a_stored_author_counts_if_only_the_properties_have_the_title():
+    claim = Claim(PROPERTIES, "Salt Marsh Gazetteer", AUTHORS)
+    assert describe("Eels swim up the creek at night.", [claim]).metadata.authors == AUTHORS
+
+
 def test_a_stored_author_counts_only_if_the_text_names_them():
     stored = Claim(PROPERTIES, authors=("Odo Farthing",))
     assert described("", stored).authors == ()

@@ -48,15 +48,16 @@ ARCHIVE = {
         "Herons", "Herons stand at the weir, as Pennywort saw.", "Ida Quill, Tom Pennywort", 2004
     ),
     "Hartwell_FieldNotes.txt": "Notes\n\nThe weir was dry.",
-    "loutres.txt": "Les loutres\n\n" + "Les loutres de la rivière sont dans le weir avec nous. " * 5,
+    "loutres.txt": "Les loutres\n\n"
+    + "Les loutres de la rivière sont dans le weir avec nous. " * 5,
     "page.html": '<title>Peat Gazette</title><meta name="citation_author" content="Orla Fenwick">'
     "<p>The bog grew deeper this year.</p>",
     "als.txt": "Clinics\n\nPeople with ALS were seen by the WHO, and two PDEs were solved.",
     "cited.txt": "Sources\n\nSee Moss et al. for those who keep rats and a wild-type x-ray fly.",
     "mass.txt": "Weights\n\nWe noted body mass, age and an s table.",
     "ringing.txt": "Ringing\n\nBirds were caught, and the stable population was ringed.",
-    "universe.txt": "Aside\n\nTulips grow. Tulips fade. So does a universe, said a neighbour.",
-    "university.txt": "Aside\n\nTulips grow. Tulips fade. So does a university, said a neighbor.",
+    "animal.txt": "Aside\n\nTulips grow. Tulips fade. So does an animal, said a neighbour.",
+    "animation.txt": "Aside\n\nTulips grow. Tulips fade. So does an animation, said a neighbor.",
     "paper.txt": (
         "Drainage of upland fields\n\nR. Tansy\nInstitute of Hydrology, University of Wessex\n"
         f"tansy@example.org\n\n{FILLER} Drains change the hydrology of a slope. {FILLER}\n\n"
@@ -73,7 +74,7 @@ ARCHIVE = {
 @pytest.fixture(scope="session")
 def archive(tmp_path_factory):
     """Documents with authors, years, copies and a second language."""
-    blocked = '["universe", "university", "neighbour", "neighbor", "weir"]'
+    blocked = '["animal", "animation", "neighbour", "neighbor", "weir"]'
     site = Site(tmp_path_factory.mktemp("archive"), f"blocked_phrases = {blocked}")
     for name, text in ARCHIVE.items():
         site.write(name, text)

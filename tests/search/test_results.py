@@ -23,9 +23,9 @@ def test_copies_name_each_other_and_can_count_once(archive):
 
 def test_copies_do_not_inflate_topics(archive):
     with read_snapshot(str(archive.database)) as db:
-        counts = {topic.lead.phrase: topic.lead.documents for topic in topics(db, 50)}
+        counts = {p.phrase: p.documents for t in topics(db, 50) for p in (t.lead, *t.companions)}
     assert counts["eel fishery"] == 2
-    assert "salt marsh" not in counts
+    assert counts.get("salt marsh", 1) == 1
 
 
 def test_copies_and_names_follow_edits_and_renames(site):

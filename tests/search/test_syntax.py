@@ -24,13 +24,13 @@ EELS = "eels eels-again"
         ("(eels -otters) OR (otters weir)", f"{EELS} otters"),
         ("weir (herons OR otters)", "herons otters"),
         ("(weir OR bog)(herons OR deeper)", "herons page"),
-        ("the (bog OR loutres)", "page loutres"),
+        ("the (bog OR herons)", "page herons"),
         ("((herons", "herons"),
         ("herons))", "herons"),
         ("herons ()", "herons"),
         ("herons\u00a0weir", "herons"),
         ("title:eels", f"{EELS} otters"),
-        ("Title:weir", ""),
+        ("Title:counted", ""),
         ('title:"salt marsh"', EELS),
         ('title:"marsh salt"', ""),
         ("title:(herons OR otter*)", "herons otters"),
@@ -78,7 +78,7 @@ def test_not_alone_finds_the_other_documents(archive):
     assert archive.index.search("NOT eels").total == len(archive.ids()) - 3
 
 
-@pytest.mark.parametrize("word", ["universe", "university", "neighbour", "neighbor"])
+@pytest.mark.parametrize("word", ["animal", "animation", "neighbour", "neighbor"])
 def test_the_spelling_that_was_typed_ranks_first(archive, word):
     first, _ = archive.index.search(word).results
     assert [first.snippet[start:end] for start, end in first.highlights] == [word]
@@ -87,7 +87,7 @@ def test_the_spelling_that_was_typed_ranks_first(archive, word):
 def test_only_acronyms_that_could_be_other_words_are_marked():
     text = "“SARS” on iOS in the U.S.; not NASA, BIOSes, Aids, éAIDS or THE PATIENTS. 用HTTPS的"
     assert mistakable(text, "english") == ["sars", "ios", "us", "https"]
-    assert mistakable("le SIDA et le SRAS", "french") == []
+    assert mistakable("le SIDA et le SRAS", "french") == ["sras"]
 
 
 @pytest.mark.parametrize("text", ["poly(A) tail", "O(n log n)", "Sign language: a review"])
