@@ -56,10 +56,8 @@ if TYPE_CHECKING:
         SearchResults,
         SimilarDocument,
         Subject,
-        SubjectCount,
-        SubjectReport,
-        UnknownLabel,
     )
+    from keadaemon._subject_records import SubjectCount, SubjectReport, UnknownLabel
 else:
     __getattr__ = deferred(
         globals(),
@@ -68,7 +66,8 @@ else:
             "_errors": "ConfigError DatabaseError KeadaemonError ModelError NotFoundError "
             "UnknownSubjectError VocabularyError",
             "_records": "Document Facet Hit Keyphrase Page PhraseCount PhraseReport SearchResults "
-            "SimilarDocument Subject SubjectCount SubjectReport UnknownLabel",
+            "SimilarDocument Subject",
+            "_subject_records": "SubjectCount SubjectReport UnknownLabel",
         },
     )
 

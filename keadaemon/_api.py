@@ -18,9 +18,6 @@ from keadaemon._records import (
     SearchResults,
     SimilarDocument,
     Subject,
-    SubjectCount,
-    SubjectReport,
-    UnknownLabel,
 )
 from keadaemon._search import browsing, lookup, searching, status
 from keadaemon._search.filters import Filters
@@ -28,6 +25,7 @@ from keadaemon._search.subjects import SubjectBrowser
 from keadaemon._settings import LANGUAGES, METHODS, Settings
 from keadaemon._store import texts
 from keadaemon._store.reader import read_snapshot
+from keadaemon._subject_records import SubjectCount, SubjectReport, UnknownLabel
 
 _Path = str | os.PathLike[str]
 

@@ -6,9 +6,10 @@ import click
 
 from keadaemon._cli import output
 from keadaemon._cli.options import TextCommand, command, configuration, json_option
-from keadaemon._records import Page, SubjectCount, UnknownLabel
+from keadaemon._records import Page
 from keadaemon._search.subjects import SubjectBrowser
 from keadaemon._store.reader import read_snapshot
+from keadaemon._subject_records import SubjectCount, UnknownLabel
 
 # A person is shown the head of a long list. A script gets all of it.
 _SHOWN = 20

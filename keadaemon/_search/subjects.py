@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 
 from keadaemon._errors import UnknownSubjectError
 from keadaemon._language.letters import fold
-from keadaemon._records import Document, Page, SubjectCount, SubjectReport, UnknownLabel
+from keadaemon._records import Document, Page
 from keadaemon._search.query import require_short
 from keadaemon._store import copies, queries, state, subjects
 from keadaemon._store.compiled_vocabulary import require_vocabulary
 from keadaemon._store.connection import Connection
+from keadaemon._subject_records import SubjectCount, SubjectReport, UnknownLabel
 
 if TYPE_CHECKING:
     from keadaemon._subjects import Vocabulary

@@ -8,6 +8,7 @@ from keadaemon._config import Config
 from keadaemon._settings import Settings
 from keadaemon._standalone.files import UnindexedFiles
 from keadaemon._standalone.labelled_folder import phrase_examples
+from tests.cli.test_conventions import imported_by
 from tests.subjects.farm import BARLEY, MAIZE
 from tests.subjects.samples import BASE
 from tests.support import Outcome
@@ -127,3 +128,10 @@ def test_subject_models_have_a_history_of_their_own(farm, command):
     assert record["trained_on"] > 1
     assert record["reason"] in command("models", "--subjects").out
     command("models", "use", "1", "--subjects", status=2)
+
+
+def test_a_query_loads_no_numpy_for_subjects_and_nothing_at_all_without_a_vocabulary(farm, library):
+    modules = imported_by(farm, "query", "mealies", "--subject", "crops")
+    assert "keadaemon._subjects" in modules
+    assert "numpy" not in modules
+    assert "keadaemon._subjects" not in imported_by(library, "query", "logic")
