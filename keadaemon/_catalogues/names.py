@@ -8,6 +8,7 @@ from keadaemon._catalogues.values import one_line
 from keadaemon._reading.metadata.authors import MOST_AUTHORS
 
 _SUFFIX = re.compile(r"(?:Jr|Sr|Jnr|Snr|II|III|IV|2nd|3rd)\.?")
+_INITIALS = re.compile(r"(?:[A-Z][.-]{0,2}){1,3}")
 # Authority files add years of life, and MARC a role.
 _ADDITIONS = re.compile(
     r",? \(?(?:[bd]\. ?|ca\. ?)?\d{4}\??(?: ?[-–] ?(?:\d{4}|\.+)?)?\)?\.?(?:, \w+\.?)?$"
@@ -52,11 +53,21 @@ def parse_name(text: str) -> Name:
     words = parts[0].split()
     if len(words) > 2 and _SUFFIX.fullmatch(words[-1]):
         suffix = words.pop()
-    if len(words) > 1 and re.fullmatch(r"(?:[A-Z][.-]{0,2}){1,3}", words[-1]):  # "Smith JA"
+    if len(words) > 1 and _INITIALS.fullmatch(words[-1]) and "." not in words[0]:  # "Smith JA"
         return Name(" ".join(words[:-1]), words[-1], suffix)
     particles = (at for at, word in enumerate(words) if at and word.islower())
     start = next(particles, len(words) - 1)
     return Name(" ".join(words[start:]), " ".join(words[:start]), suffix)
+
+
+def parse_names(text: str) -> list[Name]:
+    """From a field for one name, into which people paste several."""
+    people = one_line(text).split(";")
+    parts = people[0].split(",")
+    is_list = len(parts) > 2 and all(" " in part.strip() for part in parts)
+    if len(people) == 1 and is_list and not _ORGANISATION.search(text):
+        people = parts
+    return [name for name in map(parse_name, people) if name.family]
 
 
 def printed(names: Iterable[Name]) -> tuple[str, ...]:

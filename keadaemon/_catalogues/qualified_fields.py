@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from keadaemon._catalogues.keywords import labels_of, split_values
-from keadaemon._catalogues.names import Name, parse_name, printed
+from keadaemon._catalogues.names import Name, parse_names, printed
 from keadaemon._catalogues.record import Record
 from keadaemon._catalogues.values import (
     abstract_of,
@@ -93,7 +93,7 @@ def values(fields: Fields, *names: str) -> list[str]:
 
 def authors_in(fields: Fields) -> list[Name]:
     people = values(fields, "contributor.author") or values(fields, "creator")
-    return [name for name in map(parse_name, people) if name.family]
+    return [name for person in people for name in parse_names(person)]
 
 
 def keywords_in(fields: Fields) -> list[str]:

@@ -37,11 +37,12 @@ _DSPACE_HEADING = lazy_pattern(
     r"(?:title|subject|contributor|creator|description|abstract|identifier|date)[.\[\" ,;\t\r\n]",
     re.IGNORECASE,
 )
-_JSON_ITEMS = lazy_pattern(r"\s*+(?:\[\s*+)?\{")
-_CSL_TYPE = lazy_pattern(
+_JSON_ITEMS = lazy_pattern(r"\s*+(?:\[\s*+[{\]]|\{)")
+_ONLY_IN_CSL = lazy_pattern(
     r'"type"\s*+:\s*+"(?:article-(?:journal|magazine|newspaper)|paper-conference|legal_case'
     r"|entry-(?:dictionary|encyclopedia)|post-weblog|motion_picture|personal_communication"
-    r'|review-book|musical_score)"'
+    r'|review-book|musical_score)"|"date-parts"\s*+:|\A\s*+\[\s*+\]\s*+\Z'
+    r'|\{\s*+"id"\s*+:\s*+"[^"]*+",\s*+"type"\s*+:\s*+"(?:book|chapter|thesis|report)",\s*+"title"'
 )
 # Other JSON has such a "type" too, so it takes a second sign.
 _EVERYDAY_TYPE = lazy_pattern(
@@ -116,7 +117,8 @@ def looks_like_catalogue(name: str, head: bytes) -> bool:
         return bool(_DSPACE_HEADING.match(text))
     if kind == "csl-json" and _JSON_ITEMS.match(text):
         return bool(
-            _CSL_TYPE.search(text) or (_EVERYDAY_TYPE.search(text) and _CSL_VARIABLE.search(text))
+            _ONLY_IN_CSL.search(text)
+            or (_EVERYDAY_TYPE.search(text) and _CSL_VARIABLE.search(text))
         )
     if kind == "dc" and (root := _XML_ROOT.match(text)):
         if root[1] == "dublin_core":

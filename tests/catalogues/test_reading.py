@@ -81,6 +81,7 @@ def test_csl_items_need_not_be_in_a_bare_list(shape):
         ),
         (r"\emph{In vivo} CO$_2$ and $\alpha$-decay at 5$^\circ$", "In vivo CO2 and α-decay at 5°"),
         (r"a `Sch\''on' day", "a 'Schön' day"),
+        ("ask\n@lee (or me)", "ask @lee (or me)"),
         (r"From $5 to $10, 7% of ~20", "From $5 to $10, 7% of ~20"),
         (r"``Quoted'' --- 1--2, Fig.~3", '"Quoted" — 1–2, Fig. 3'),
         (r"a {\textless} b \textbar\ c{\textregistered}", "a < b | c®"),
@@ -102,6 +103,8 @@ def test_latex_becomes_text(source, text):
         ),
         ("Ana de la Cruz and\n Bo {Li Wang}", ("Ana de la Cruz", "Bo Li Wang")),
         ("family=Berg, given=Jan, prefix=van", ("Jan van Berg",)),
+        ("A. Lee, B. Okafor, C. Berg", ("A. Lee", "B. Okafor", "C. Berg")),
+        ("Lee, A.; Okafor, B.; and Berg C.D.", ("A. Lee", "B. Okafor", "C.D. Berg")),
         ("王, 小明", ("王小明",)),
     ],
 )
@@ -148,7 +151,7 @@ def test_ris_links_give_paths():
     [
         "keywords = {logs,Liver.}",
         "keywords = {{logs; *Liver/drug effects}}",
-        "keywords = {logs}, keywords = {Liver}",
+        "keywords = {logs} % first\n, keywords = {Liver}",
         'keywords = "logs,\n  Liver", % checked\n % keywords = {old},\n',
         "KEYWORDS = {logs, http://example.org/p1, Liver, Logs},",
     ],
@@ -174,8 +177,18 @@ def test_a_list_in_one_value_is_split_but_a_controlled_heading_is_not():
     )
 
 
+def test_a_library_that_was_emptied_is_still_a_catalogue():
+    assert records("a.json", "[]\n") == records("a.bib", "% Encoding: UTF-8\n") == []
+
+
+def test_ris_whose_tags_cannot_be_made_out_is_not_taken_for_empty():
+    with pytest.raises(BrokenCatalogueError, match="line 3: the record has no tags"):
+        records("a.ris", "TY- JOUR\nTI- A\nER-")
+
+
 def test_comments_are_not_records():
     text = "% @book{old, title = {A}}\n@Comment{jabref-meta: x;}\n@preamble{{\\x}}\nNotes.\n"
+    text += "@comment{\n@book{a, title = {A}}\n@book{b, title = {B}}\n}\n"
     assert [r.key for r in records("a.bib", text + '@book(new, title = "B (2)")')] == ["new"]
 
 

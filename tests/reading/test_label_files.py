@@ -1,5 +1,6 @@
 import base64
 import random
+import textwrap
 
 import pytest
 from hypothesis import example, given
@@ -117,6 +118,17 @@ def test_subjects_are_known_by_their_uris_with_or_without_a_label(name):
 )
 def test_technical_names_are_labels(phrase):
     assert labels(f"{phrase}\nreview\n") == (phrase, "review")
+
+
+@pytest.mark.parametrize("separator", [", ", "; "])
+def test_a_list_that_an_editor_wrapped_is_joined(separator):
+    phrases = tuple(f"merge policy number {number}" for number in range(9))
+    assert labels(textwrap.fill(separator.join(phrases), 76)) == phrases
+
+
+@pytest.mark.parametrize("line", ["MH  - *Liver/blood", "Liver/di [Diagnosis]", "Liver/*chirurgie"])
+def test_mesh_is_read_as_databases_print_it(line):
+    assert labels(f"{line}\nHumans") == ("Liver", "Humans")
 
 
 def test_mesh_headings_lose_their_stars_and_qualifiers():

@@ -5,13 +5,14 @@ A file is cut where a line starts a block, and bibtexparser is given only the pi
 
 import logging
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
 from keadaemon._catalogues import latex
 from keadaemon._catalogues.keywords import NOTE_MARK, labels_of, split_keywords, without_full_stop
-from keadaemon._catalogues.names import Name, parse_name, printed
+from keadaemon._catalogues.names import Name, parse_names, printed
 from keadaemon._catalogues.readers.items import FaultError, Item, LineCounter
 from keadaemon._catalogues.record import Record
 from keadaemon._catalogues.values import (
@@ -34,7 +35,8 @@ _NOT_INHERITED = word_set(
 
 # With no opening brace, it still starts an entry if a key and a field follow: a broken one.
 _BLOCK = re.compile(
-    r"@[ \t]*+([A-Za-z]++)\s*+([{(]|(?=[^\s,{}=]*+,\s*+[\w-]++\s*+=))\s*+([^\s,{}=]*+)"
+    r"@[ \t]*+([A-Za-z]++)\s*+(\{|\((?=[^\n()]*[,=]|\s*+\Z)|(?=[^\s,{}=]*+,\s*+[\w-]++\s*+=))"
+    r"\s*+([^\n,{}=@]{0,200}+)"
 )
 _STRAY_FIELD = re.compile(r",?\s*+[\w-]++\s*+=\s*+[{\"\w]")
 _MACRO = re.compile(r"[=#]\s*+([^\s\d{}\"#,()=][^\s{}\"#,()=]*+)")
@@ -81,14 +83,21 @@ def read(name: str, text: str) -> Iterator[Item | FaultError]:
 
 def _blocks(text: str) -> Iterator[_Block]:
     starts: list[re.Match[str]] = []
+    comment_end = 0
     for found in _BLOCK.finditer(text):
+        if found.start() < comment_end:
+            continue
         before = text[max(0, found.start() - 200) : found.start()].rpartition("\n")[2].strip()
         if not before or (starts and _follows_a_block(text, starts[-1], found, before)):
             starts.append(found)
+            if found[1].lower() == "comment":
+                comment_end = _end_of_text(text, found.start(2), found.end() + _LONGEST_MACRO)
     lines = LineCounter(text)
     for start, following in zip(starts, [*starts[1:], None], strict=False):
         source = text[start.start() : following.start() if following else None].rstrip()
-        yield _Block(lines.at(start.start()), start[1].lower(), start[3], source, not following)
+        yield _Block(
+            lines.at(start.start()), start[1].lower(), start[3].strip(), source, not following
+        )
 
 
 def _follows_a_block(text: str, last: re.Match[str], found: re.Match[str], before: str) -> bool:
@@ -115,6 +124,8 @@ def _fields(block: _Block, macros: Mapping[str, str]) -> list[tuple[str, str]]:
 
     logging.getLogger("bibtexparser").setLevel(logging.CRITICAL)
     source = re.sub(r"\A@\s*\w+\s*", f"@{block.kind}", block.source)
+    # The parser would take such a line in an abstract for another entry.
+    source = re.sub(r"\n[ \t]*+@", " @", source)
     if "%" in source:
         source = _without_comments(source)
     parsed, *rest = Splitter(source.replace("\\\\}", "\\\\ }")).split().blocks
@@ -152,7 +163,7 @@ def _without_comments(source: str) -> str:
     """Biber allows them between fields. Within a value, a percent sign is text."""
 
     def outside_values(comment: re.Match[str]) -> str:
-        depth = source.count("{", 0, comment.start()) - source.count("}", 0, comment.start())
+        depth = source.count("{", 0, comment.end(1)) - source.count("}", 0, comment.end(1))
         return comment[1] if depth <= 1 else comment[0]
 
     return re.sub(r"(?m)(^|[,}\"])[ \t]*+%.*+", outside_values, source, count=200)
@@ -212,11 +223,12 @@ def _pieces(value: str) -> list[str] | None:
     return pieces
 
 
-def _end_of_text(value: str) -> int:
-    depth = 0
-    for mark in _DELIMITER.finditer(value) if value[0] in '{"' else ():
+def _end_of_text(value: str, start: int = 0, limit: int = sys.maxsize) -> int:
+    """Where the text in braces or quotation marks ends, or 0."""
+    depth, opening = 0, value[start : start + 1]
+    for mark in _DELIMITER.finditer(value, start, limit) if opening in ("{", '"') else ():
         depth += (mark[0] == "{") - (mark[0] == "}")
-        if not depth and mark.start() and mark[0] == ("}" if value[0] == "{" else '"'):
+        if not depth and mark.start() > start and mark[0] == ("}" if opening == "{" else '"'):
             return mark.end()
     return 0
 
@@ -327,26 +339,29 @@ def keywords_in(source: str) -> list[str]:
 
 def names_in(source: str) -> list[Name]:
     people = (person.strip() for person in _split(squeeze(source), r"(?i: and )"))
-    return [_name(person) for person in people if person not in ("", "others")]
+    return [name for person in people if person not in ("", "others") for name in _names(person)]
 
 
-def _name(source: str) -> Name:
+def _names(source: str) -> list[Name]:
+    """One, unless a list was written without "and"."""
+
+    def text(source: str) -> str:
+        return one_line(latex.to_text(source))
+
     if _is_group(source):
-        return Name(one_line(latex.to_text(source)))
+        return [Name(text(source))]
     parts = [part.strip() for part in _split(source, ",")]
-    texts = [one_line(latex.to_text(part)) for part in parts]
+    texts = [*map(text, parts)]
     if "=" in parts[0]:  # BibLaTeX's extended form
         named = {key.strip(): value.strip() for key, _, value in (t.partition("=") for t in texts)}
         family = squeeze(f"{named.get('prefix', '')} {named.get('family', '')}")
-        return Name(family, named.get("given", ""), named.get("suffix", ""))
-    words = _split(source, " ")
-    if len(parts) == 1 and len(words) > 1 and _is_group(words[-1]) and " " in words[-1]:
-        return Name(
-            one_line(latex.to_text(words[-1])), one_line(latex.to_text(" ".join(words[:-1])))
-        )
+        return [Name(family, named.get("given", ""), named.get("suffix", ""))]
+    *given, family = _split(source, " ")
+    if len(parts) == 1 and _is_group(family) and " " in family:
+        return [Name(text(family), text(" ".join(given)))]
     if len(parts) == 2 and all(texts) and _is_group(parts[0]):
-        return Name(*texts)
-    return parse_name(", ".join(texts))
+        return [Name(*texts)]
+    return parse_names(", ".join(texts))
 
 
 def _links(source: str) -> Iterator[str]:

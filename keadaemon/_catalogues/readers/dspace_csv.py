@@ -18,7 +18,9 @@ def read(name: str, text: str) -> Iterator[Item | FaultError]:
     csv.field_size_limit(MAX_CATALOGUE_BYTES)
     above, separator = _find_heading(text)
     stream = io.StringIO(text)
-    rows = csv.reader(islice(stream, above, None), delimiter=separator, strict=True)
+    rows = csv.reader(
+        islice(stream, above, None), delimiter=separator, skipinitialspace=True, strict=True
+    )
     headings: list[str] = []
     while True:
         line = above + rows.line_num + 1

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 
 from keadaemon._catalogues.keywords import NOTE_MARK, labels_of, split_values
-from keadaemon._catalogues.names import Name, parse_name, printed
+from keadaemon._catalogues.names import Name, parse_names, printed
 from keadaemon._catalogues.readers.items import FaultError, Item, LineCounter
 from keadaemon._catalogues.record import Record
 from keadaemon._catalogues.values import (
@@ -21,29 +22,28 @@ from keadaemon._reading import NotADocumentError
 Fields = Sequence[tuple[str, str]]
 
 # The format has two spaces before the dash and one after. Editors and mail programs lose some.
-_DASH = r"[ \t\xa0]{1,4}[-–](?:[ \t\xa0]|$)"
+_DASH = r"(?:[ \t\xa0]{1,4}[-–](?:[ \t\xa0]|$)|  -)"
 _TAG = re.compile(rf"(?m)^[ \t]*+([A-Z][A-Z0-9]){_DASH}")
+_TITLE = re.compile(rf"(?m)^[ \t]*+(?:TI|T1){_DASH}")
 # Files that are joined may have a record's start on the line of the last one's end.
 _BOUNDARY = re.compile(rf"(?m)^[ \t]*+(?:(ER)(?:[ \t\xa0]*+[-–] *+|$))?(?:(TY){_DASH}|(?(1)|(?!)))")
 
 
 def read(name: str, text: str) -> Iterator[Item | FaultError]:
-    lines, start, done = LineCounter(text), None, 0
+    lines, done = LineCounter(text), 0
+    types: list[int] = []
     for mark in _BOUNDARY.finditer(text):
         if mark[1]:
             # Some programs put other tags before the type.
-            first = _TAG.search(text, done, mark.start())
-            if first:
-                source = text[first.start() : mark.start()].strip()
-                yield Item(lines.at(first.start()), source, partial(_record, source))
-            start, done = None, mark.start(2) if mark[2] else mark.end()
+            if first := _TAG.search(text, done, mark.start()):
+                yield from _items(text, [first.start(), *types[1:], mark.start()], lines)
+            elif text[done : mark.start()].strip():
+                yield FaultError(lines.at(mark.start()), 'the record has no tags such as "TY  - "')
+            types, done = [], mark.start(2) if mark[2] else mark.end()
         if mark[2]:
-            if start is not None and _starts_another(text, start, mark.start(2)):
-                yield FaultError(lines.at(start), "the record that starts here has no ER line")
-                start, done = None, mark.start(2)
-            start = mark.start(2) if start is None else start
-    if start is not None or text[done:].split()[-1:] in (["T"], ["TY"]):
-        line = lines.at(len(text.rstrip()) if start is None else start)
+            types.append(mark.start(2))
+    if types or text[done:].split()[-1:] in (["T"], ["TY"]):
+        line = lines.at(types[0] if types else len(text.rstrip()))
         raise FaultError(
             line, "the file ends within the record that starts here, before its ER line"
         )
@@ -51,15 +51,15 @@ def read(name: str, text: str) -> Iterator[Item | FaultError]:
         raise NotADocumentError("not a catalogue: it has no RIS record")
 
 
-def _starts_another(text: str, start: int, end: int) -> bool:
-    """A type may be repeated within a record, but a second title after it is a second work."""
-    titles = re.compile(rf"(?m)^[ \t]*+(?:TI|T1){_DASH}")
-    following = re.compile(rf"(?m)^[ \t]*+ER{_DASH}|\Z").search(text, end)
-    return bool(
-        following
-        and titles.search(text, start, end)
-        and titles.search(text, end, following.start())
-    )
+def _items(text: str, cuts: list[int], lines: LineCounter) -> Iterator[Item | FaultError]:
+    """What stands before an ER line, cut at each type. A record may repeat its type, but a second
+    title after that is a second work."""
+    titled = [start for start, end in pairwise(cuts) if _TITLE.search(text, start, end)]
+    *unclosed, start = cuts[0], *titled[1:]
+    for offset in unclosed:
+        yield FaultError(lines.at(offset), "the record that starts here has no ER line")
+    source = text[start : cuts[-1]].strip()
+    yield Item(lines.at(start), source, partial(_record, source))
 
 
 def values(fields: Fields, *tags: str) -> list[str]:
@@ -79,7 +79,7 @@ def notes_in(fields: Fields) -> list[str]:
 
 def names_in(fields: Fields, *tags: str) -> list[Name]:
     lines = (line for tag, value in fields if tag in tags for line in value.split("\n"))
-    return [name for line in lines if (name := parse_name(line)).family]
+    return [name for line in lines for name in parse_names(line)]
 
 
 def _record(source: str) -> Record:

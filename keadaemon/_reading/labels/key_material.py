@@ -17,7 +17,7 @@ _LICENCE_KEY = re.compile(
 _FORMULA = re.compile(
     r"(?:(?:A[cglmrsu]|B[aeir]?|C[adelorsu]?|Dy|E[ru]|Fe?|G[ade]|H[efgo]?|I[nr]?|Kr?|L[aiu]|M[gno]"
     r"|N[abdei]?|Os?|P[bdrtu]?|R[behu]|S[bceimnr]?|T[abcehilm]|U|V|W|Xe|Yb?|Z[nr]|[FM]A)"
-    r"(?:[1-9]\d?)?+x?)+"
+    r"(?:[1-9]\d?|0\d)?+x?)+"
 )
 # Words and acronyms that are run together, as in "InceptionResNetV2" and "H3K27me3".
 _WORDS = re.compile(
@@ -55,6 +55,8 @@ def is_secret(text: str, harmless: re.Pattern[str]) -> bool:
 
 
 def _holds_key(line: str) -> bool:
+    if line.startswith("InChI="):
+        return False
     if "://" in line:
         # A concept's identifier may be hexadecimal. A long one in mixed case is a credential.
         steps = re.findall(r"(?<=/)(?=\w*[a-z])(?=\w*[A-Z])[A-Za-z0-9]{24,}+", line[:2000])

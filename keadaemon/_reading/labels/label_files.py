@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 from keadaemon._errors import UnreadableError
@@ -19,6 +20,7 @@ from keadaemon._reading.text.decoding import BinaryError, decode
 LONGEST_PHRASE = 300
 # Each label costs the writer rows in four tables, and no document has a use for more.
 MOST_PHRASES = 2000
+_WRAPPING_WIDTHS = range(60, 101)
 # Heads a written file whose phrases could otherwise be taken for key material.
 _VOUCHER = "# keyphrases – one a line\n"
 
@@ -30,8 +32,8 @@ _ANNIF_URI = re.compile(
 )
 _LABELLED_URI = re.compile(r"<[A-Za-z]{1,10}:[^<>\s]{1,500}+>|^\"?(?:https?|urn|info):\S++ *+\t")
 _NO_SUBJECTS = "not taken for labels: its rows are not a subject's URI and its label"
-_KEY_MATERIAL = "not taken for labels: it looks like a secret key"
-_LIST_MARK = re.compile(r"(?:[-*•]|\d{1,2}[.)]) +")
+_KEY_MATERIAL = "not taken for labels: it looks like a secret key, or another program's data"
+_LIST_MARK = re.compile(r"(?:[-*•]|\d{1,2}[.)]|(?:MH|OT|KW) +-) +")
 _HEADING = re.compile(rf"{HEADING} ?: ?", re.IGNORECASE)
 
 
@@ -53,7 +55,7 @@ def read_labels(name: str, data: bytes, options: ReadOptions) -> LabelFile:
     # Each line is cleaned alone, so that a phrase ending in a hyphen is not joined to the next.
     lines = [_indent(line) + rest for line in text.splitlines() if (rest := clean_text(line))]
     lines = [line for line in lines if not line.lstrip().startswith("# ")]
-    rows = [_row(line.lstrip(), anywhere=is_table) for line in lines]
+    rows = [_row(line.lstrip(), anywhere=is_table or "\t" in line) for line in lines]
     subjects = [row for row in rows if row]
     if is_table and not _is_subject_table(subjects, lines):
         raise NotADocumentError(_NO_SUBJECTS)
@@ -103,6 +105,8 @@ def _is_plain(phrase: str, alone: bool) -> bool:
     if _LIST_MARK.match(phrase) or _HEADING.match(phrase) or main_heading(phrase) != phrase:
         return False
     if _ANNIF_URI.match(phrase):
+        return False
+    if len(re.findall("[,;] ", phrase)) > 1 and len(phrase) >= _WRAPPING_WIDTHS.start // 2:
         return False
     return not alone or split_list(phrase) == [phrase]
 
@@ -180,13 +184,26 @@ def _key_phrases(lines: list[str]) -> list[str]:
 
 
 def _unwrapped(lines: list[str]) -> list[str]:
-    """Joins a list that was wrapped within its phrases, as a hanging indent shows."""
+    """Joins a list that is wrapped within phrases, as a hanging indent or its width shows."""
     first, *others = lines or [""]
     is_hanging = others and first[0] != " " and all(line[0] == " " for line in others)
     is_list = len(split_list(first + ",")) > 1 or first.endswith((",", ";"))
-    if is_hanging and is_list and not any("\t" in line for line in lines):
-        return ["".join(lines)]
+    if is_list and (is_hanging or _is_filled(lines)) and not any("\t" in line for line in lines):
+        return [" ".join(lines)]
     return [line.lstrip() for line in lines]
+
+
+def _is_filled(lines: list[str]) -> bool:
+    """Whether each line but the last is a list that had no room for the next line's first word."""
+    width = max(map(len, lines))
+    return (
+        len(lines) > 1
+        and width in _WRAPPING_WIDTHS
+        and all(
+            len(re.findall("[,;] ", line)) > 1 and len(f"{line} {following.split()[0]}") > width
+            for line, following in pairwise(lines)
+        )
+    )
 
 
 def _is_wrapped_list(cells: list[str]) -> bool:

@@ -37,12 +37,17 @@ def main_heading(phrase: str) -> str:
         return phrase
     heading, *rest = (part.strip() for part in phrase.split("/"))
     # A heading starts with a capital or a digit, which "risk/benefit analysis" does not.
-    is_heading = re.match(r"\*?[\W\d]*[A-Z]|\*?\d|\*?[a-z]+[- ][A-Z\d]", heading)
-    if rest and is_heading and all(map(_is_qualifier, rest)):
+    is_heading = re.match(r"[\W\d]*[A-Z]|\d|[a-z]+[- ][A-Z\d]", heading)
+    # A star vouches for qualifiers in any spelling, and so in MeSH's translations.
+    is_starred = re.match(r"\*[^\W_]{2}", heading) or any(
+        re.match(r"\*[^\W\d_]{3}", q) for q in rest
+    )
+    if rest and (is_starred or (is_heading and all(map(_is_qualifier, rest)))):
         phrase = heading
     # MEDLINE puts the star first, and PubMed's pages put it last.
     return re.sub(r"^\*(?=[^\W_]{2}|\d|[A-Z]-)(?!.*\*)|(?<=[a-z]{3})\*$", "", phrase)
 
 
 def _is_qualifier(text: str) -> bool:
-    return text.strip("* ").replace(" and ", " & ") in _QUALIFIERS
+    name = re.sub(r"^[a-z]{2} \[(.*)\]$", r"\1", text.strip("* "))  # Ovid's "di [Diagnosis]"
+    return name.lower().replace(" and ", " & ") in _QUALIFIERS
