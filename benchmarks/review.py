@@ -45,6 +45,8 @@ ORDERS = {"queue": "The queue", "random": "Random", "uncertain": "Least certain 
 
 # A document, what is right for it, and what was rejected. With None, it has its full labels.
 Lesson = tuple[Document, tuple[str, ...], tuple[str, ...] | None]
+# A document's suggestions with their scores, best first.
+Shown = dict[str, float]
 # For "reviews" and for "labels", the score after each number of documents in REPORTED.
 Curves = dict[str, list[float]]
 
@@ -62,10 +64,10 @@ class Keyphrases:
         self.frequencies = FrequencyTable.count(self.analyses[d.text].keys for d in documents)
         self.untrained: Any = builtin_model(self.settings)
 
-    def suggest(self, model: Any, document: Document) -> list[tuple[str, float]]:
-        analyses = [self.analyses[document.text]]
-        (ranked,) = rank(model, analyses, self.frequencies, counted=True, limit=SHOWN)
-        return [(each.phrase, each.score) for each in ranked]
+    def suggest(self, model: Any, documents: Sequence[Document]) -> list[Shown]:
+        analyses = [self.analyses[document.text] for document in documents]
+        lists = rank(model, analyses, self.frequencies, counted=True, limit=SHOWN)
+        return [{each.phrase: each.score for each in ranked} for ranked in lists]
 
     def is_right(self, suggestion: str, document: Document) -> bool:
         return matches([suggestion], document.labels) > 0
@@ -84,12 +86,12 @@ class Subjects(Keyphrases):
         super().__init__(corpus, documents)
         self.vocabulary, self.untrained = Vocabulary(compile_vocabulary(str(vocabulary))), None
 
-    def suggest(self, model: Any, document: Document) -> list[tuple[str, float]]:
-        analysis = self.analyses[document.text]
-        found = suggest(
-            self.vocabulary, model, analysis, self.frequencies, counted=True, limit=SHOWN
+    def suggest(self, model: Any, documents: Sequence[Document]) -> list[Shown]:
+        lists = (
+            suggest(self.vocabulary, model, analysis, self.frequencies, counted=True, limit=SHOWN)
+            for analysis in (self.analyses[document.text] for document in documents)
         )
-        return [(each.uri, each.score) for each in found]
+        return [{each.uri: each.score for each in found} for found in lists]
 
     def is_right(self, suggestion: str, document: Document) -> bool:
         return suggestion in document.labels
@@ -125,8 +127,7 @@ def read_subjects(folder: Path) -> list[Document]:
     return documents
 
 
-def review(task: Keyphrases, model: Any, document: Document) -> Lesson:
-    shown = [suggestion for suggestion, _ in task.suggest(model, document)]
+def review(task: Keyphrases, document: Document, shown: Shown) -> Lesson:
     accepted = tuple(each for each in shown if task.is_right(each, document))
     return document, accepted, tuple(each for each in shown if each not in accepted)
 
@@ -138,8 +139,8 @@ def retrained(task: Keyphrases, current: Any, lessons: Sequence[Lesson]) -> Any:
 
 def quality(task: Keyphrases, model: Any, test: Sequence[Document]) -> float:
     return fmean(
-        task.score([each for each, _ in task.suggest(model, document)[:SCORED]], document)
-        for document in test
+        task.score(list(shown)[:SCORED], document)
+        for document, shown in zip(test, task.suggest(model, test), strict=True)
     )
 
 
@@ -151,11 +152,16 @@ def simulate(
     curves = {"reviews": [start], "labels": [start]}
     for total in ROUNDS:
         if by_doubt:
-            doubt = {d: sum(p * (1 - p) for _, p in task.suggest(model, d)) for d in waiting}
+            doubt = {
+                d: sum(p * (1 - p) for p in shown.values())
+                for d, shown in zip(waiting, task.suggest(model, waiting), strict=True)
+            }
             waiting = sorted(waiting, key=doubt.__getitem__, reverse=True)
         count = total - len(lessons)
-        lessons += [review(task, model, document) for document in waiting[:count]]
-        waiting = waiting[count:]
+        taken, waiting = waiting[:count], waiting[count:]
+        lessons += [
+            review(task, *pair) for pair in zip(taken, task.suggest(model, taken), strict=True)
+        ]
         model = retrained(task, model, lessons)
         if total in REPORTED:
             full = [(document, document.labels, None) for document, _, _ in lessons]

@@ -105,6 +105,16 @@ def baseline_scores(
     return scores
 
 
+def _doubt(differences: Floats, is_partial: Mask) -> float:
+    """Two standard errors of the reviewed documents' part in the mean difference.
+
+    Their scores cannot show the good phrases that a model finds beyond those judged, which is much
+    of its gain. Without this margin, chance would turn down many a model that is better.
+    """
+    own = differences[is_partial]
+    return 2 * float(own.std() * np.sqrt(len(own))) / len(differences) if len(own) else 0.0
+
+
 def judge(
     new: Floats,
     old: Floats,
@@ -112,17 +122,24 @@ def judge(
     *,
     measure: str = MATCHED,
     adopt_anyway: str | None = None,
+    is_partial: Mask | None = None,
 ) -> Verdict:
-    """Adopt the new model unless it is worse. `adopt_anyway` is a reason to adopt it even then."""
+    """Adopt the new model unless it is worse. `adopt_anyway` is a reason to adopt it even then.
+
+    `is_partial` marks the documents that are only partly labelled.
+    """
     both = ~np.isnan(new + old)
     if not both.any():
         reason = "No labelled document could tell the two models apart, so the newer labels decide."
         return Verdict(True, None, None, reason)
     score, baseline_score = float(new[both].mean()), float(old[both].mean())
-    adopted = score >= baseline_score - 1e-9
+    doubt = 0.0 if is_partial is None else _doubt((new - old)[both], is_partial[both])
+    adopted = score >= baseline_score - doubt - 1e-9
     documents = f"{both.sum()} held-out document{'s' if both.sum() > 1 else ''}"
     reason = f"It {measure.format(score)} on {documents}, against the {baseline_name} model's "
     reason += f"{baseline_score:.2f}"
     if not adopted:
         reason += f", but {adopt_anyway}" if adopt_anyway else ", so it was not adopted"
+    elif score < baseline_score - 1e-9:
+        reason += ", which is too small a difference for reviews to tell"
     return Verdict(adopted or adopt_anyway is not None, score, baseline_score, f"{reason}.")

@@ -123,6 +123,7 @@ def learn(
         old,
         "current" if baseline.trained_on else "built-in",
         measure=RANKED if any(labelled.is_partial for labelled in training_set) else MATCHED,
+        is_partial=np.array([example.is_partial for example in examples]),
         adopt_anyway=always if base.settings.rules.always_adopts else None,
     )
     return TrainingResult(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from keadaemon._extraction import builtin_model, dump_model, learn, load_model, training_data
-from keadaemon._extraction.adoption import accepted_above_rejected
+from keadaemon._extraction.adoption import accepted_above_rejected, judge
 from keadaemon._extraction.plus import ranker
 from keadaemon._extraction.plus.ranker import Ranker
 from tests.extraction.samples import (
@@ -88,6 +88,14 @@ def test_phrases_that_nobody_judged_do_not_count_against_a_model():
     *_, better, _, _, _, _, _, _, _, _, _, worse = phrases(PAPER, limit=32)
     result = learn(BASE, BASE, reviewed([example(PAPER)], (better,), (worse,)), frequencies([]))
     assert result.baseline_score == 1
+
+
+@pytest.mark.parametrize(
+    ("losses", "is_partial", "adopted"), [(11, True, True), (11, False, False), (18, True, False)]
+)
+def test_reviews_turn_a_model_down_only_for_more_than_chance(losses, is_partial, adopted):
+    new, old = np.array([0.0] * losses + [2.0] * (20 - losses)), np.ones(20)
+    assert judge(new, old, "current", is_partial=np.full(20, is_partial)).adopted is adopted
 
 
 def test_undoing_a_rejection_outdates_the_model_that_learnt_from_it():

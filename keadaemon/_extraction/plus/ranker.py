@@ -28,6 +28,8 @@ STEPS_A_DOCUMENT = 0.8
 FULL_RATE = 1.5e-3
 LABELS_FOR_FULL_RATE = 5000
 PULL = 3.0
+# Towards the size of the steps, a rejection counts as this much of a label.
+REJECTION_WORTH = 0.3
 # A phrase that nobody judged is held, with this weight, to the score that it had. With no weight
 # at all, a reviewer who only ever accepts would make the ranking worse.
 UNJUDGED_WEIGHT = 0.03
@@ -176,7 +178,9 @@ class Ranker:
         counts = LabelCounts.count(labels, accepted)
         usable = [labelled for labelled in training_set if len(labelled.featurised.keys)]
         samples = [self._sample(labelled, counts) for labelled in usable]
-        found = sum(int(labelled.is_judged.sum()) for labelled in usable)
+        found = sum(
+            int(d.is_label.sum()) + REJECTION_WORTH * int(d.is_rejected.sum()) for d in usable
+        )
         rate = FULL_RATE * min(found / LABELS_FOR_FULL_RATE, 1) ** 0.8
         schedule = Schedule(int(STEPS_A_DOCUMENT * len(samples)), rate, PULL, anchored=True)
         network = train(self.network, samples, schedule)
