@@ -11,6 +11,7 @@ from keadaemon._store.connection import Connection
 from keadaemon._store.documents import Labelling
 from keadaemon._store.subjects import Assignment
 from keadaemon._subjects import SubjectModel, Suggestion, Vocabulary, load_subject_model, suggest
+from keadaemon._subjects.model import LEAST_SCORE
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class SubjectRanker:
         counted: bool,
         limit: int,
         explain: bool = False,
+        only_likely: bool = True,
     ) -> tuple[Assignment, list[Suggestion]]:
         """`digest` is the text's, so that the model does not vote with the text's own labels."""
         own = subject_labels.resolve(self.vocabulary, labelling, analysis.language)
@@ -49,6 +51,7 @@ class SubjectRanker:
             limit=limit,
             digest=digest,
             leave_out=own.subjects + own.rejected,
+            least=LEAST_SCORE if only_likely else 0,
             explain=explain,
         )
         return subject_labels.assign(self.vocabulary, own, suggested, analysis.language), suggested

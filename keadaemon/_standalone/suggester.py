@@ -62,6 +62,7 @@ class Suggester:
                 Labelling(),
                 frequencies,
                 counted=False,
+                only_likely=False,
                 # An index may keep no suggestions, but someone who asks for them wants some.
                 limit=(settings.subjects or Settings.subjects) if limit is None else limit,
             )
@@ -93,6 +94,7 @@ def explain(db: Connection, document_id: int) -> dict[str, str]:
         counted=row.stage >= documents.Stage.COUNTED,
         # The collection has grown since it was ranked, so its subjects may have slipped a little.
         limit=3 * settings.subjects,
+        only_likely=False,
         explain=True,
     )
     return {each.uri: each.reason or "" for each in suggested}

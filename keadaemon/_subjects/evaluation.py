@@ -8,9 +8,8 @@ from statistics import fmean
 from keadaemon._errors import ModelError
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._extraction.settings import AnalyserSettings
-from keadaemon._subjects.evidence import top
 from keadaemon._subjects.examples import SubjectExample, concepts_of
-from keadaemon._subjects.model import SubjectModel, score_concepts
+from keadaemon._subjects.model import SubjectModel, best_rows, score_concepts
 from keadaemon._subjects.vocabulary import Vocabulary
 
 CUTOFFS = (1, 3, 5, 10)
@@ -78,7 +77,7 @@ def evaluate_subjects(
         concepts, scores = score_concepts(model, text)
         wanted = set(concepts_of(vocabulary, example.subjects))
         lacking = sum(vocabulary.current(uri) is None for uri in set(example.subjects))
-        hits = [concept in wanted for concept in concepts[top(scores, max(CUTOFFS))].tolist()]
+        hits = [concept in wanted for concept in concepts[best_rows(scores, max(CUTOFFS))].tolist()]
         documents.append((hits, len(wanted) + lacking))
         unknown += lacking
     if not documents:

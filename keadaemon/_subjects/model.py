@@ -15,6 +15,9 @@ from keadaemon._subjects.vocabulary import Vocabulary
 
 # How many candidates come from the text, and how many from the labelled documents.
 FROM_TEXT, FROM_VOTES = 120, 80
+# A concept that is less likely than this is not suggested, unless the best one is little better.
+LEAST_SCORE = 0.1
+HOPELESS_SCORE = 0.005
 
 
 def identity_of(digest: bytes) -> int:
@@ -57,6 +60,12 @@ def featurise(text: Text, labelled: LabelledDocuments) -> tuple[Integers, Column
     }
 
 
+def best_rows(scores: Floats, limit: int, least: float = LEAST_SCORE) -> Integers:
+    """The places of the scores that are worth suggesting, best first."""
+    rows = top(scores, max(limit, 0))
+    return rows[scores[rows] >= max(min(least, scores.max(initial=0) / 3), HOPELESS_SCORE)]
+
+
 def as_rows(columns: Columns, names: tuple[str, ...]) -> Floats:
     return np.array([columns[name] for name in names], np.float32).T
 
@@ -68,7 +77,9 @@ class SubjectModel:
     vocabulary: Vocabulary
     labelled: LabelledDocuments
     features: tuple[str, ...]
-    network: Network
+    # The lowest and highest that each feature was in training. A network cannot be trusted beyond.
+    bounds: Floats
+    network: Network  # It gives a change to the log-odds that need no model.
     # The fingerprint of the vocabulary that it learnt with.
     learnt_with: str
     provenance: Provenance = field(default_factory=Provenance)
@@ -83,4 +94,5 @@ def score_concepts(model: SubjectModel | None, text: Text) -> tuple[Integers, Fl
     if model is None:
         return text.evidence.concepts, text.plain.copy()
     concepts, columns = featurise(text, model.labelled)
-    return concepts, sigmoid(model.network.log_odds(as_rows(columns, model.features)).astype(float))
+    change = model.network.log_odds(as_rows(columns, model.features).clip(*model.bounds))
+    return concepts, sigmoid((columns["plain"] + change).astype(float))

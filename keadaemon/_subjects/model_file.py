@@ -17,7 +17,7 @@ from keadaemon._subjects.model import SubjectModel
 from keadaemon._subjects.vocabulary import Vocabulary
 
 # Raise this with any change to the features. A model of another version is then trained again.
-VERSION = 2
+VERSION = 3
 _FORMAT = f"keadaemon-subject-model {VERSION} {sys.byteorder}"
 _NETWORK = ("centre", "scale", "first", "second", "output")
 
@@ -37,6 +37,7 @@ def dump_subject_model(model: SubjectModel) -> bytes:
         "strengths": np.concatenate([d.strengths for d in documents]),
         **ArrayLists.of_sizes([len(each) for each in words], np.concatenate(words)).arrays("words"),
         "weights": np.concatenate([d.profile.weights for d in documents]),
+        "bounds": model.bounds.ravel(),
         "fingerprints": model.provenance.fingerprints,
         "scores": model.provenance.scores,
         **{name: getattr(model.network, name).ravel() for name in _NETWORK},
@@ -87,6 +88,7 @@ def _read(file: FlatFile, vocabulary: Vocabulary) -> SubjectModel:
         vocabulary,
         LabelledDocuments(documents, tables_of(vocabulary)),
         tuple(file.facts["features"]),
+        array("bounds").reshape(2, -1),
         Network(*(array(name).reshape(shape) for name, shape in shapes)),
         file.facts["vocabulary"],
         Provenance(array("fingerprints"), array("scores")),

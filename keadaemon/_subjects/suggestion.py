@@ -12,7 +12,14 @@ from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._subjects.evidence import Evidence, gather_evidence, rows_in, top
 from keadaemon._subjects.examples import concepts_of
 from keadaemon._subjects.labelled import LabelledDocuments
-from keadaemon._subjects.model import SubjectModel, Text, identity_of, score_concepts
+from keadaemon._subjects.model import (
+    LEAST_SCORE,
+    SubjectModel,
+    Text,
+    best_rows,
+    identity_of,
+    score_concepts,
+)
 from keadaemon._subjects.text_features import text_features
 from keadaemon._subjects.vocabulary import Vocabulary
 
@@ -38,10 +45,12 @@ def suggest(
     limit: int,
     digest: bytes | None = None,
     leave_out: Iterable[str] = (),
+    least: float = LEAST_SCORE,
     explain: bool = False,
 ) -> list[Suggestion]:
     """The best first. `counted` says whether `frequencies` counts this text.
 
+    Scores are probabilities, and those below `least` are dropped unless the best is little better.
     If the model learnt from the text that has this `digest`, that text's labels are not used.
     """
     if model and model.vocabulary.fingerprint != vocabulary.fingerprint:
@@ -49,9 +58,11 @@ def suggest(
     evidence = gather_evidence(vocabulary, analysis, frequencies, counted=counted)
     text = Text(evidence, identity_of(digest) if digest else None)
     concepts, scores = score_concepts(model, text)
-    scores[among(np.array(concepts_of(vocabulary, leave_out)), concepts)] = 0
+    # What is left out still sets the bar, or a labelled document would be given its worst.
+    omitted = np.array(concepts_of(vocabulary, leave_out))
+    rows = best_rows(scores, limit + len(omitted), least)
     suggestions = []
-    for row in top(scores, max(limit, 0)).tolist():
+    for row in rows[~among(omitted, concepts[rows])][: max(limit, 0)].tolist():
         concept, reason = int(concepts[row]), None
         if explain:
             reason = _in_text(analysis, evidence, concept)

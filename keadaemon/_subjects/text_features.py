@@ -1,5 +1,7 @@
 """The features that a text and the vocabulary give a concept, and the score that needs no model."""
 
+import math
+
 import numpy as np
 
 from keadaemon._extraction.arrays import Floats, Integers, Mask, run_starts
@@ -14,7 +16,8 @@ PLAIN_WEIGHTS = {
     "words_contained": 1.5, "words_together": 0.3, "soft_weight": 1.1, "word_score": -0.7,
     "label_letters": 0.95, "label_shortened": -1.9, "related_weight": 1.2, "broader_weight": 0.65,
 }  # fmt: skip
-PLAIN_BIAS = -8.6
+PLAIN_BIAS = -8.7
+FULL_LENGTH = 3000  # in tokens
 
 
 def text_features(evidence: Evidence, concepts: Integers) -> Columns:
@@ -29,7 +32,9 @@ def text_features(evidence: Evidence, concepts: Integers) -> Columns:
     for link, lists in evidence.tables.links.items():
         columns[f"{link}_count"] = np.log1p(lists.sizes(concepts))
     plain = [weight * columns[name] for name, weight in PLAIN_WEIGHTS.items()]
-    return columns | {"plain": np.sum(plain, axis=0) + PLAIN_BIAS}
+    # One mention means more in a title than in a paper.
+    shortness = 0.3 * max(math.log(FULL_LENGTH / evidence.length), 0)
+    return columns | {"plain": np.sum(plain, axis=0) + PLAIN_BIAS + shortness}
 
 
 def _phrase_features(evidence: Evidence) -> Columns:

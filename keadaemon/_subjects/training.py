@@ -32,9 +32,8 @@ MAX_TEXTS = 800
 # How many of a text's concepts count as proposed by it.
 PROPOSED = 100
 WIDTHS = (32, 16)
-# The network starts as this sum of standardised features, so that few labels cannot lead it far.
-STARTING_WEIGHTS = {"plain": 1.0, "votes_30": 0.4}
-UNJUDGED_WEIGHT = 0.03
+RATE, DOCUMENTS_FOR_FULL_RATE = 0.01, 20
+UNJUDGED_WEIGHT = 0.3
 CUTOFFS = (5, 10)
 
 
@@ -88,20 +87,17 @@ class _Judged:
         return float(np.mean([2 * hits[:k].sum() / (k + len(self.subjects)) for k in CUTOFFS]))
 
 
-def _starting_network(samples: Sequence[Sample], features: tuple[str, ...]) -> Network:
-    """One unit of each layer carries STARTING_WEIGHTS, and the others are random and faint."""
-    network = untrained(samples, WIDTHS, seed=0)
-    network.first[:, 0] = [*(STARTING_WEIGHTS.get(name, 0) for name in features), 3]
-    network.second[:, 0] = network.second[0] = 0
-    network.output[:] *= 0.1
-    network.second[0, 0] = network.output[0] = 1
-    network.output[-1] = -7
-    return network
-
-
-def _schedule(documents: int) -> Schedule:
-    steps = min(40 + documents, 400)
-    return Schedule(steps, rate=0.01, pull=min(1 + 200 / documents, 20), anchored=True)
+def _network(samples: Sequence[Sample]) -> Network:
+    """It starts by changing little, and a few documents cannot lead it far from that."""
+    start = untrained(samples, WIDTHS, seed=0)
+    start.output[:] *= 0.4
+    start.output[-1] = 0
+    # A feature that hardly varies among a few documents must not be magnified.
+    start = replace(start, scale=1 / (1 / start.scale + 0.05))
+    size = len(samples)
+    steps, pull = min(40 + size, 400), min(1 + 120 / size, 20)
+    rate = RATE * min(size / DOCUMENTS_FOR_FULL_RATE, 1) ** 0.5
+    return train(start, samples, Schedule(steps, rate, pull, anchored=True))
 
 
 def _fit(
@@ -115,16 +111,19 @@ def _fit(
         concepts, columns = featurise(judged.text, labelled)
         features, is_judged = tuple(columns), judged.is_judged(concepts)
         if is_judged.any():
-            # What a reviewer passed over stays about as likely as it is with no model.
-            wanted = np.where(
-                is_judged, among(judged.subjects, concepts), sigmoid(columns["plain"])
-            )
+            # What a reviewer passed over stays about as likely as it is with no model. Rejections
+            # alone would teach that whatever scores well is wrong, so then this counts in full.
+            plain = columns["plain"]
+            wanted = np.where(is_judged, among(judged.subjects, concepts), sigmoid(plain))
+            weights = np.where(is_judged, 1, UNJUDGED_WEIGHT if len(judged.subjects) else 1)
             rows = np.ascontiguousarray(as_rows(columns, features))
-            samples.append(Sample(rows, wanted, np.where(is_judged, 1, UNJUDGED_WEIGHT)))
+            samples.append(Sample(rows, wanted, weights, plain))
     if not samples:
         return None
-    network = train(_starting_network(samples, features), samples, _schedule(len(samples)))
-    return SubjectModel(vocabulary, labelled, features, network, vocabulary.fingerprint)
+    lowest = np.min([sample.features.min(axis=0) for sample in samples], axis=0)
+    highest = np.max([sample.features.max(axis=0) for sample in samples], axis=0)
+    bounds, network = np.array([lowest, highest]), _network(samples)
+    return SubjectModel(vocabulary, labelled, features, bounds, network, vocabulary.fingerprint)
 
 
 def _prepare(

@@ -40,7 +40,7 @@ def names(vocabulary, concepts):
 
 def suggestions(vocabulary, text, model=None, *, settings=SETTINGS, frequencies=None, **options):
     analysis = analyser_for(settings).analyse(text)
-    options = {"counted": frequencies is not None, "limit": 10} | options
+    options = {"counted": frequencies is not None, "limit": 10, "least": 0} | options
     return suggest(vocabulary, model, analysis, frequencies or FrequencyTable(), **options)
 
 

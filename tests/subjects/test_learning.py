@@ -66,6 +66,14 @@ def test_a_text_like_no_other_gets_nothing(result, text):
     assert suggested(VOCABULARY, text, result.model) == []
 
 
+def test_a_model_copes_with_a_text_far_shorter_than_those_it_learnt_from():
+    padding = " Time went by, and much else was done and seen." * 100
+    model = learn([replace(e, load=lambda e=e: e.load() + padding) for e in EXAMPLES[:12]]).model
+    best = suggestions(VOCABULARY, "Comets return", model)[0]
+    assert best.uri == uri("Comets")
+    assert best.score > 0.1
+
+
 def test_a_documents_own_labels_are_hidden_from_it(result):
     model, own = result.model, EXAMPLES[0]
     text = own.read(VOCABULARY, SETTINGS, FREQUENCIES, counted=True)
@@ -80,10 +88,13 @@ def test_a_documents_own_labels_are_hidden_from_it(result):
 
 def test_suggestion_hides_them_by_the_digest():
     odd = example("Reports on sheep\n\nA meadow, a fence and a harvest.", "Drums")
-    model = learn([*EXAMPLES[1::3], odd]).model
-    options = {"frequencies": FREQUENCIES, "limit": 50}
-    assert "Drums" in suggested(VOCABULARY, odd.load(), model, **options)
-    assert "Drums" not in suggested(VOCABULARY, odd.load(), model, digest=odd.digest, **options)
+    model = learn([*(e for e in EXAMPLES if uri("Drums") not in e.subjects), odd]).model
+
+    def drums(**options):
+        found = suggestions(VOCABULARY, odd.load(), model, frequencies=FREQUENCIES, **options)
+        return sum(s.score for s in found if s.uri == uri("Drums"))
+
+    assert drums() > drums(digest=odd.digest) == 0
 
 
 def test_order_and_copies_of_the_examples_do_not_matter(result):
@@ -133,7 +144,7 @@ def test_a_review_counts_against_only_what_was_rejected():
         comets = np.array([VOCABULARY.find(uri("Comets"))])
         found = suggestions(VOCABULARY, NEW_TEXT, model, frequencies=FREQUENCIES, limit=50)
         proposed = model.labelled.totals(comets, None)[0][1, 0]
-        return proposed, next(s.score for s in found if s.uri == uri("Comets"))
+        return proposed, sum(s.score for s in found if s.uri == uri("Comets"))
 
     unjudged, rejected = after(), after(rejected=["Comets"])
     assert (unjudged[0], rejected[0]) == (0, 8)
@@ -147,7 +158,7 @@ def test_labels_that_the_vocabulary_lacks_teach_nothing():
 
 def test_evaluation_averages_each_measure_over_the_documents():
     examples = [
-        example("Comets, comets and comets, and later stars.", "Stars", "Music", "Unknown"),
+        example("Comets and stars\n\nComets, comets and stars.", "Stars", "Music", "Unknown"),
         example("Nothing here.", "Sheep"),
         example("Comets with no subjects."),
     ]

@@ -24,6 +24,7 @@ def test_the_title_and_repetition_decide_without_a_model(method):
     assert found[0].reason == 'The text names it twice, as "bees", first in its opening words.'
     assert suggested(v, text, limit=1, leave_out=[uri("Bees"), "x:unknown"]) == ["Honey"]
     assert suggested(v, text, limit=0) == []
+    assert suggested(v, text, least=found[1].score) == ["Bees", "Honey"]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +105,7 @@ WORDS = st.lists(
 def test_any_labels_can_be_matched_with_any_text(labels, other, language):
     rows = "".join(f"<x:{n}>\t{label}\n" for n, label in enumerate(["Oak", *labels]))
     v = Vocabulary(compile_vocabulary("v.tsv", rows.encode(), language=language))
-    text, settings = ". ".join([*labels, other, "Oak"]), AnalyserSettings(language=language)
+    text, settings = ". ".join(["Oak", *labels, other]), AnalyserSettings(language=language)
     found = suggestions(v, text, settings=settings, explain=True)
     assert "x:0" in [s.uri for s in found]
     assert all(0 < s.score < 1 for s in found)

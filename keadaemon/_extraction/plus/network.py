@@ -20,6 +20,8 @@ class Sample(NamedTuple):
     wanted: Mask | Floats
     # How much each row counts: one with 0 teaches nothing. With None, each counts once.
     weights: Floats | None = None
+    # Log-odds from elsewhere, which the network learns to add to. All samples have them, or none.
+    prior: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,10 @@ def _loss_slope(log_odds: Floats, batch: list[Sample]) -> Floats:
 
 def _gradients(layers: list[Floats], inputs: Floats, batch: list[Sample]) -> list[Floats]:
     activations = _forward(layers, inputs)
-    slope = _loss_slope(activations.pop()[:, 0], batch)[:, None]
+    log_odds = activations.pop()[:, 0]
+    if priors := [sample.prior for sample in batch if sample.prior is not None]:
+        log_odds += np.concatenate(priors)
+    slope = _loss_slope(log_odds, batch)[:, None]
     gradients = []
     for layer, below in zip(layers[::-1], activations[::-1], strict=True):
         gradients.append(np.vstack([below.T @ slope, slope.sum(axis=0)]))
