@@ -2,12 +2,14 @@
 
 python -m benchmarks.baselines yake FOLDER
 python -m benchmarks.baselines fts5 FOLDER DATABASE
+python -m benchmarks.baselines pdfium FOLDER
 """
 
 import json
 import os
 import sqlite3
 import sys
+from contextlib import suppress
 
 
 def _texts(folder: str) -> list[str]:
@@ -40,5 +42,16 @@ def fill_fts5(folder: str, database: str) -> None:
     db.close()
 
 
+def read_pdfs(folder: str) -> None:
+    """Each page's text in the order that it was drawn, and nothing else."""
+    import pypdfium2
+
+    for name in sorted(os.listdir(folder)):
+        if name.endswith(".pdf"):
+            with suppress(pypdfium2.PdfiumError):
+                document = pypdfium2.PdfDocument(os.path.join(folder, name))
+                print(sum(len(page.get_textpage().get_text_range()) for page in document))
+
+
 if __name__ == "__main__":
-    {"yake": run_yake, "fts5": fill_fts5}[sys.argv[1]](*sys.argv[2:])
+    {"yake": run_yake, "fts5": fill_fts5, "pdfium": read_pdfs}[sys.argv[1]](*sys.argv[2:])

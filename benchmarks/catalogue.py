@@ -4,13 +4,13 @@ python -m benchmarks.catalogue --records 50000
 """
 
 import argparse
-import resource
 import sqlite3
 import tempfile
+import time
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks.processes import keadaemon, seconds
+from benchmarks.processes import keadaemon, seconds_of_cpu
 from tests.support import paper, subject
 
 _FILES_A_FOLDER = 500
@@ -39,9 +39,9 @@ def _entry(number: int, title: str) -> str:
 
 def _index(database: Path, folder: Path) -> tuple[float, float]:
     """The time that it took, and the CPU time of all its processes."""
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    taken = seconds(keadaemon(database, "index", folder))
-    return taken, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    start = time.perf_counter()
+    cpu = seconds_of_cpu(keadaemon(database, "index", folder))
+    return time.perf_counter() - start, cpu
 
 
 def _rows(database: Path) -> set[tuple[object, ...]]:

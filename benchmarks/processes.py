@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import resource
 import subprocess
 import sys
 import threading
@@ -28,6 +29,13 @@ def seconds(command: Command) -> float:
     start = time.perf_counter()
     subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
     return time.perf_counter() - start
+
+
+def seconds_of_cpu(command: Command) -> float:
+    """Of the command and all that it started."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    seconds(command)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def family(process: psutil.Process) -> list[psutil.Process]:
@@ -85,9 +93,13 @@ def watched(pid: int, database: Path, every: float = _SAMPLE_SECONDS) -> Iterato
         sampler.join()
 
 
-def index_afresh(database: Path, folder: Path, every: float = 0.25) -> Usage:
+def delete_index(database: Path) -> None:
     for path in database.parent.glob(f"{database.name}*"):
         path.unlink()
+
+
+def index_afresh(database: Path, folder: Path, every: float = 0.25) -> Usage:
+    delete_index(database)
     process = subprocess.Popen(keadaemon(database, "index", folder), stdout=subprocess.DEVNULL)
     with watched(process.pid, database, every) as usage:
         if process.wait():

@@ -10,6 +10,7 @@ import argparse
 import compileall
 import shutil
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -17,9 +18,17 @@ from statistics import median
 import keadaemon as package
 from benchmarks import serving
 from benchmarks.collection import collection, heaps_law
-from benchmarks.processes import Command, index_afresh, keadaemon, seconds
+from benchmarks.processes import (
+    Command,
+    delete_index,
+    index_afresh,
+    keadaemon,
+    seconds,
+    seconds_of_cpu,
+)
 
 _SMALL = 2000
+_ABSTRACTS = 6000
 _QUICK_RUNS = 21
 _BASELINES = (sys.executable, "-m", "benchmarks.baselines")
 _START_UP = (sys.executable, "-c", "import sqlite3")
@@ -63,18 +72,40 @@ def extract(bench: Bench) -> list[str]:
     return []
 
 
-def index(bench: Bench) -> list[str]:
-    folder = bench.scratch / "acm"
+def _beside_fts5(bench: Bench, name: str, paths: Iterable[Path], work: str) -> None:
+    folder = bench.scratch / name
     folder.mkdir(exist_ok=True)
-    for path in (bench.corpora / "acm").glob("*/*.txt"):
+    for path in paths:
         shutil.copy(path, folder)
     plain = [*_BASELINES, "fts5", folder, bench.scratch / "plain.db"]
     pairs = [
-        (index_afresh(bench.scratch / "acm.db", folder).seconds, seconds(plain))
+        (index_afresh(bench.scratch / f"{name}.db", folder).seconds, seconds(plain))
         for _ in range(bench.runs)
     ]
     ours, theirs = map(median, zip(*pairs, strict=True))
-    row("`index` of the 1,300 acm texts", ours, "plain FTS5", theirs, "s")
+    row(work, ours, "plain FTS5", theirs, "s")
+
+
+def index(bench: Bench) -> list[str]:
+    paths = (bench.corpora / "acm").glob("*/*.txt")
+    _beside_fts5(bench, "acm", paths, "`index` of the 1,300 acm texts")
+    return []
+
+
+def abstracts(bench: Bench) -> list[str]:
+    paths = sorted((bench.corpora / "montreal/train").glob("*.txt"))[:_ABSTRACTS]
+    _beside_fts5(bench, "abstracts", paths, f"`index` of {len(paths):,} montreal abstracts")
+    return []
+
+
+def pdfs(bench: Bench) -> list[str]:
+    folder, database = bench.corpora / "papers/pdf", bench.scratch / "pdfs.db"
+    commands, pairs = (keadaemon(database, "index", folder), [*_BASELINES, "pdfium", folder]), []
+    for _ in range(bench.runs):
+        delete_index(database)
+        pairs.append([seconds_of_cpu(command) for command in commands])
+    ours, theirs = map(median, zip(*pairs, strict=True))
+    row("`index` of papers/pdf, CPU", ours, "PDFium's bare text", theirs, "s")
     return []
 
 
@@ -119,7 +150,9 @@ def daemon(bench: Bench) -> list[str]:
     return serving.measure(bench.corpora, bench.folder, bench.database)
 
 
-_PARTS = {part.__name__: part for part in (extract, index, scale, commands, daemon)}
+_PARTS = {
+    part.__name__: part for part in (extract, index, abstracts, pdfs, scale, commands, daemon)
+}
 
 
 def main() -> None:

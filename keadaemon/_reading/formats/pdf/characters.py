@@ -2,17 +2,37 @@
 
 import ctypes
 import math
+import struct
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import repeat
+from typing import Any
 
 import pypdfium2
 import pypdfium2.raw as pdfium
 
-# Called twice a word. With plain addresses for arguments, ctypes has no types to check.
-_ADDRESS = ctypes.c_void_p
-_get_origin = ctypes.cast(
-    pdfium.FPDFText_GetCharOrigin,
-    ctypes.CFUNCTYPE(ctypes.c_int, _ADDRESS, ctypes.c_int, _ADDRESS, _ADDRESS),
-)
+
+def _unchecked(function: Any, result: Any = ctypes.c_int) -> Any:
+    """The same function with no types to check and no lock to release, which halves its cost."""
+    return ctypes.cast(function, ctypes.PYFUNCTYPE(result))
+
+
+# These are called for every character, word or line.
+_get_origin = _unchecked(pdfium.FPDFText_GetCharOrigin)
+_get_unicode = _unchecked(pdfium.FPDFText_GetUnicode, ctypes.c_uint)
+_get_matrix = _unchecked(pdfium.FPDFText_GetMatrix)
+_get_font_size = _unchecked(pdfium.FPDFText_GetFontSize, ctypes.c_double)
+
+
+@lru_cache(4096)
+def _type_of(font_size: float, matrix: bytes) -> tuple[float, int]:
+    a, b, c, d = struct.unpack("4f", matrix)
+    size = abs(font_size) * math.hypot(c, d)
+    quarters = math.atan2(b, a) / (math.pi / 2)
+    if not math.isfinite(size + quarters):
+        return 10.0, 0
+    turn = round(quarters) % 4 if abs(quarters - round(quarters)) < 0.1 else -1
+    return max(1.0, round(size, 1)), turn
 
 
 class Characters:
@@ -21,15 +41,18 @@ class Characters:
     def __init__(self, text_page: pypdfium2.PdfTextPage) -> None:
         self._page = text_page.raw
         self._x, self._y = ctypes.c_double(), ctypes.c_double()
-        self._x_address, self._y_address = ctypes.addressof(self._x), ctypes.addressof(self._y)
-        self._address = ctypes.cast(self._page, _ADDRESS).value
-        self._matrix, self._box = pdfium.FS_MATRIX(), pdfium.FS_RECTF()
+        self._to_x, self._to_y = ctypes.byref(self._x), ctypes.byref(self._y)
+        self._address = ctypes.byref(self._page.contents)
+        self._matrix, self._box = (
+            ctypes.create_string_buffer(ctypes.sizeof(pdfium.FS_MATRIX)),
+            pdfium.FS_RECTF(),
+        )
         self._font_name = ctypes.create_string_buffer(128)
         count = text_page.count_chars()
         self.text: str = text_page.get_text_range(errors="replace") if count > 0 else ""
         if len(self.text) != count:
             # The quick way drops or pairs some characters, and then its offsets are not indexes.
-            codes = (pdfium.FPDFText_GetUnicode(self._page, index) for index in range(count))
+            codes = map(_get_unicode, repeat(self._address), range(count))
             self.text = "".join(chr(code) if code < 0x110000 else "\ufffd" for code in codes)
         self._indexes: Sequence[int] = range(len(self.text))
 
@@ -59,18 +82,12 @@ class Characters:
 
     def type_at(self, position: int) -> tuple[float, int]:
         """The size, and the quarter turns from upright or -1 for slanted text."""
-        matrix, index = self._matrix, self._indexes[position]
-        pdfium.FPDFText_GetMatrix(self._page, index, matrix)
-        size = abs(pdfium.FPDFText_GetFontSize(self._page, index)) * math.hypot(matrix.c, matrix.d)
-        quarters = math.atan2(matrix.b, matrix.a) / (math.pi / 2)
-        if not math.isfinite(size + quarters):
-            return 10.0, 0
-        turn = round(quarters) % 4 if abs(quarters - round(quarters)) < 0.1 else -1
-        return max(1.0, round(size, 1)), turn
+        index = self._indexes[position]
+        _get_matrix(self._address, index, self._matrix)
+        return _type_of(_get_font_size(self._address, index), self._matrix.raw[:16])
 
     def origin(self, position: int, turn: int) -> tuple[float, float]:
-        index = self._indexes[position]
-        _get_origin(self._address, index, self._x_address, self._y_address)
+        _get_origin(self._address, self._indexes[position], self._to_x, self._to_y)
         x, y = self._x.value, self._y.value
         if not math.isfinite(x + y):
             return 0.0, 0.0
