@@ -9,6 +9,9 @@ from keadaemon._store.files import CATALOGUE, LABELS, labelled_by
 _NO_NAMESAKE = f"""labels IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM files AS own WHERE (own.stem = files.stem OR own.path = files.stem)
     AND own.format NOT IN ('{LABELS}', '{CATALOGUE}'))"""
+_ONLY_SUBJECTS = """other_labels IS NOT NULL AND labels IS NULL AND coalesce(
+    json_type(other_labels, '$.subjects'), json_type(other_labels, '$.accepted_subjects')
+) = 'array'"""
 _EVIDENTLY_OTHER = "model_id IS NOT NULL AND (evident_language < ?1 OR evident_language > ?1)"
 
 
@@ -87,7 +90,8 @@ def totals(db: Connection) -> Totals:
     unsupported = _count(db, "files WHERE format IS NULL")
     return Totals(
         documents=document_count(db),
-        labelled=_count(db, "documents WHERE labels IS NOT NULL AND model_id IS NOT NULL"),
+        labelled=_count(db, "documents WHERE labels IS NOT NULL AND model_id IS NOT NULL")
+        + _count(db, f"documents WHERE {_ONLY_SUBJECTS} AND model_id IS NOT NULL"),
         failed=failed_count(db),
         orphan_labels=len(_orphan_labels(db)),
         unsupported=unsupported,

@@ -45,6 +45,7 @@ def test_subjects_come_from_the_text_and_from_labels_and_go_with_the_vocabulary(
     assert subjects_of(site, "p2.txt")[:2] == [("c7", "label"), ("c2", "suggested")]
     assert subjects_of(site, "p3.txt")[0] == ("c3", "label")
     assert site.errors() == {"p2.txt": f"its subject {BASE}gone is not in the vocabulary"}
+    assert site.status()["labelled"] == 2
     facts = site.status()["vocabulary"]
     assert (facts["concepts"], facts["unknown_labels"], facts["trained_on"]) == (21, 2, 2)
 
@@ -58,6 +59,13 @@ def test_subjects_come_from_the_text_and_from_labels_and_go_with_the_vocabulary(
     site.scan()
     assert (subjects_of(site, "p2.txt"), site.status()["vocabulary"]) == ([], None)
     assert not list(site.database.parent.glob("*vocabulary*"))
+
+
+def test_training_is_no_failure_when_labels_teach_subjects_and_no_phrases(library):
+    library.write("p1.tsv", f"<{BASE}c1>\tstraight reasoning\n")
+    library.scan()
+    status = library.status()
+    assert (status["model"]["training_error"], status["vocabulary"]["trained_on"]) == (None, 1)
 
 
 def test_a_reviewer_accepts_and_rejects_subjects_by_uri(library):

@@ -67,7 +67,9 @@ def learn_from_index(plan: Plan) -> Outcome:
             phrases=_learn_phrases(plan.context, plan.base_id, plan.skip_phrases)
         )
     except ModelError as failure:
-        return outcome._replace(error=str(failure))
+        # An indexer's subjects need not be phrases of the text, and they have taught what they can.
+        has_subjects = plan.context.vocabulary and not outcome.has_no_subjects
+        return outcome if has_subjects else outcome._replace(error=str(failure))
 
 
 def _digest(*material: object) -> str:
