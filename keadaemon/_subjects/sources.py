@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 from xml.parsers import expat
@@ -40,6 +41,7 @@ _KINDS = {"prefLabel": PREFERRED, "altLabel": ALTERNATIVE, "hiddenLabel": HIDDEN
 _NOT_CONCEPTS = {SKOS + name for name in ("ConceptScheme", "Collection", "OrderedCollection")}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f]")
 _URI = re.compile(r"<([^<>\s]+)>|([^<>\s]+:[^<>\s]+)")
+_CELL = re.compile(r' *+"((?:[^"]|"")*+)" *\t|([^\t]*)\t')
 _BOM = b"\xef\xbb\xbf"
 
 Label = tuple[int, str, str]  # its kind, its language's tag or "", and its text
@@ -155,16 +157,17 @@ def _add_concept(cell: str, line: int, source: Source) -> str:
     return uri
 
 
-def _unquoted(cell: str) -> str:
+def _cells(line: str) -> list[str]:
     """A spreadsheet quotes a cell that has a quotation mark or a comma, and Annif does not."""
-    cell = cell.strip()
-    is_quoted = cell.startswith('"') and re.fullmatch('"(?:[^"]|"")*"', cell)
-    return cell[1:-1].replace('""', '"') if is_quoted else cell
+    if '"' not in line:
+        return [cell.strip() for cell in line.split("\t")]
+    found = _CELL.findall(line.rstrip("\r\n") + "\t")
+    return [(quoted.replace('""', '"') or bare).strip() for quoted, bare in found]
 
 
 def _read_tsv(lines: Iterator[str], source: Source) -> None:
     for number, line in enumerate(lines, 1):
-        cells = [_unquoted(cell) for cell in line.split("\t")]
+        cells = _cells(line)
         is_header = not source.concepts and cells[0].lower() == "uri"
         if not any(cells) or line.startswith("#") or is_header:
             continue
@@ -178,17 +181,25 @@ def _read_tsv(lines: Iterator[str], source: Source) -> None:
     source.deprecated = source.concepts - source.labels.keys()
 
 
+def _csv_header(lines: Iterator[str]) -> tuple[int, str, list[str], dict[int, str]]:
+    """Its line, its delimiter, its names, and the language of each column of labels."""
+    # Spreadsheets put a title, or a line that names the delimiter, above it.
+    for number, line in enumerate(islice(lines, 20), 1):
+        delimiter = max(",;\t", key=line.count)
+        header = [cell.strip(' "\r\n').lower() for cell in line.split(delimiter)]
+        labels = (re.fullmatch(r"label(?:[_ ]([\w-]+))?", name) for name in header)
+        tags = {n: (found[1] or "").replace("_", "-") for n, found in enumerate(labels) if found}
+        if "uri" in header and tags:
+            return number, delimiter, header, tags
+    raise _Broken("line 1 must name the columns uri and label_en, or the like")
+
+
 def _read_csv(lines: Iterator[str], source: Source) -> None:
-    skipped, first = next(((n, line) for n, line in enumerate(lines) if line.strip()), (0, ""))
-    delimiter = max(",;\t", key=first.count)
-    header = [cell.strip(' "\r\n').lower() for cell in first.split(delimiter)]
-    tags = {n: name[6:] for n, name in enumerate(header) if re.fullmatch("label(_.+)?", name)}
-    if "uri" not in header or not tags:
-        raise _Broken(f"line {skipped + 1} must name the columns uri and label_en, or the like")
+    skipped, delimiter, header, tags = _csv_header(lines)
     rows = csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=True)
     try:
         for row in rows:
-            number = skipped + 1 + rows.line_num
+            number = skipped + rows.line_num
             if not "".join(row).strip():
                 continue
             if "".join(row[len(header) :]).strip():
@@ -196,11 +207,11 @@ def _read_csv(lines: Iterator[str], source: Source) -> None:
             row += [""] * (len(header) - len(row))
             uri = _add_concept(row[header.index("uri")], number, source)
             for column, tag in tags.items():
-                source.add_label(uri, PREFERRED, tag.replace("_", "-"), row[column])
+                source.add_label(uri, PREFERRED, tag, row[column])
             if "notation" in header and (notation := _one_line(row[header.index("notation")])):
                 source.notations[uri] = notation
     except csv.Error as error:
-        raise _Broken(f"line {skipped + 1 + rows.line_num}: {error}") from error
+        raise _Broken(f"line {skipped + rows.line_num}: {error}") from error
     source.deprecated = source.concepts - source.labels.keys()
 
 

@@ -39,9 +39,9 @@ FILES = {
     "v.TTL": PREFIXES + ':tea a skos:Concept; skos:prefLabel "Maté, green"@en; skos:notation "7".',
     "v.nt": f'<{BASE}tea> <{SKOS}prefLabel> "Maté, green"@en .\n<{BASE}tea> <{SKOS}notation> "7" .',
     "v.tsv": f"<{BASE}tea>\tMaté, green\t7\n",
-    "quoted.tsv": f'uri\tlabel\n\n{BASE}tea\t"Maté, green"\t7\n',
+    "quoted.tsv": f'uri\tlabel\n\n{BASE}tea\t"Maté,\tgreen"\t7\n',
     "v.csv": f'uri,notation,label_en\n{BASE}tea,7,"Maté, green"\n{BASE}old,,\n',
-    "semicolons.csv": f"URI;label_en;notation\n<{BASE}tea>;Maté, green;7\n;;\n",
+    "semicolons.csv": f"sep=;\nURI;Label EN;notation\n<{BASE}tea>;Maté, green;7\n;;\n",
 }
 
 
