@@ -55,11 +55,11 @@ def variants(word: str, language: str) -> list[str]:
     found = [word.translate(_UMLAUTS)]
     if len(plain) > 5:
         found.append(re.sub(r"(?<=[^aeiouq][aou])e(?=[^aeiou]..)", "", plain))
-    # The stemmer leaves the s on PDEs.
-    if re.fullmatch("[^aeiouy]{2,}es?", plain) and plain not in function_words(language):
-        found.append(plain[:-1] if plain.endswith("s") else f"{plain}s")
     if language == "english":
         found += _across_the_atlantic(plain)
+        # The stemmer leaves the s on PDEs.
+        if re.fullmatch("[^aeiouy]{2,}es?", plain) and plain not in function_words(language):
+            found.append(plain[:-1] if plain.endswith("s") else f"{plain}s")
     for prefix in filter(plain.startswith, _EACH_PREFIX):
         if len(plain) >= len(prefix) + 4:
             found.append(f"{prefix} {plain.removeprefix(prefix)}")

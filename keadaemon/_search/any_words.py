@@ -3,19 +3,19 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from keadaemon._language.function_words import function_words
 from keadaemon._language.letters import is_unspaced
 from keadaemon._language.terms import Normaliser, normaliser
-from keadaemon._search import extension, ranking
+from keadaemon._search import extension, matching, ranking
 from keadaemon._search.atoms import Atom, in_a_row, parse_atom
-from keadaemon._search.languages import Languages
+from keadaemon._search.languages import Languages, Scope
 from keadaemon._search.matching import Matcher, Matches
 from keadaemon._search.openings import Openings
-from keadaemon._search.query import Query
+from keadaemon._search.query import Group, Query
 from keadaemon._search.ranking import Ranked, Scores
 from keadaemon._store import fts, stats
 from keadaemon._store.connection import Connection
@@ -58,43 +58,58 @@ def _function_words(text: str, languages: Languages) -> frozenset[str]:
     return max(lists, key=lambda each: sum(word in each for word in words))
 
 
-def widened(
-    db: Connection, languages: Languages, text: str, found: Matches, keyphrases_only: bool
+def find(
+    matcher: Matcher,
+    languages: Languages,
+    text: str,
+    query: Query,
+    scope: Scope,
+    keyphrases_only: bool,
 ) -> Matches:
-    """Adds the documents that have only some of the words. Fields and exclusions still apply."""
-    words = normaliser((found.scope or languages.names)[0])
+    """Also the documents that have only some of the words. Fields and exclusions still apply."""
+    words = normaliser((scope or languages.names)[0])
     grammatical = _function_words(text, languages) | function_words(words.language)
     atoms = [
         atom
-        for whole in found.query.atoms
+        for whole in query.atoms
         for atom in _pieces(whole, words)
         if atom.acronyms or atom.typed.lower().strip(",.;:?!¿¡") not in grammatical
     ]
-    matcher = Matcher(db)
     holders = {
         atom: (matcher.in_keyphrases(atom) or set()) if keyphrases_only else matcher.matching(atom)
-        for atom in {a.expression: a for a in atoms or found.query.atoms}.values()
+        for atom in {a.expression: a for a in atoms or query.atoms}.values()
     }
+    # Usually no document has all of a question's words, and that is now quick to see.
+    parts = (
+        query.tree.parts if isinstance(query.tree, Group) and query.tree.needs == "every" else ()
+    )
+    needed = sorted((ids for atom, ids in holders.items() if atom in parts), key=len)
+    if needed and not languages.within(scope, set.intersection(*needed)):
+        found = Matches(query, scope, set(), {}, set(), set(), {})
+    else:
+        found = matching.find(matcher, languages, query, scope, keyphrases_only)
     some = set().union(*holders.values()) - found.everything
-    if (passing := matcher.without_words(found.query.tree)) is not None:
+    if (passing := matcher.without_words(query.tree)) is not None:
         some &= passing
-    some = set(languages.within(found.scope, some))
+    some = set(languages.within(scope, some))
     return found._replace(everything=found.everything | some, some=some, holders=holders)
 
 
-def _pieces(atom: Atom, words: Normaliser) -> Iterator[Atom]:
-    """The atom, and the parts of it that say something alone. A quoted phrase has none."""
-    yield atom
+def _pieces(atom: Atom, words: Normaliser) -> list[Atom]:
+    """The parts of the atom that say something alone, or else all of it."""
     spelt = [word for _, word in words.spellings(atom.typed)]
     if atom.is_quoted or atom.prefix is not None or len(spelt) < 2:
-        return
+        return [atom]
     if any(is_unspaced(word[0]) for word in spelt):
         # Most Chinese words have two characters, and nothing shows where they end.
         pieces = [a + b for a, b in pairwise(spelt) if is_unspaced(a[0]) and is_unspaced(b[0])]
         pieces += [word for word in spelt if len(word) > 2 and not is_unspaced(word[0])]
     else:
         pieces = spelt if all(word.isalpha() and len(word) > 2 for word in spelt) else []
-    yield from filter(None, (parse_atom(piece, False, words) for piece in pieces))
+    if not pieces:
+        return [atom]
+    joined = [Atom(terms, typed=atom.typed) for terms in atom.variants if " " not in terms]
+    return [*joined, *filter(None, (parse_atom(piece, False, words) for piece in pieces))]
 
 
 def best(
@@ -102,19 +117,21 @@ def best(
 ) -> list[Ranked]:
     """Documents with all the words lead, in their usual order. To have all of a sentence's words
     somewhere says little, so there they lead only as keyphrases or word for word."""
-    whole = [found.within(found.everything - found.some) for found in readings]
+    whole = [found._replace(everything=found.everything - found.some) for found in readings]
     whole = [_word_for_word(db, found) if is_sentence else found for found in whole]
     leading = ranking.best(db, [found for found in whole if found.everything], end, openings)
     results = [(id_, match, s if s >= 1 else 0.5 + s / 2) for id_, match, s in leading]
     if len(results) >= end:
         return results
     placed = {id_ for id_, _, _ in results}
-    some = set().union(*(found.some for found in readings))
     scores = _scores(db, readings, end)
     rest = (
         id_ for id_ in sorted(scores, key=lambda id_: (-scores[id_], -id_)) if id_ not in placed
     )
-    return results + [(id_, "some" if id_ in some else "text", scores[id_] * 0.499) for id_ in rest]
+    for id_ in islice(rest, end):
+        is_some = any(id_ in found.some for found in readings)
+        results.append((id_, "some" if is_some else "text", scores[id_] * 0.499))
+    return results
 
 
 def _word_for_word(db: Connection, found: Matches) -> Matches:
@@ -132,10 +149,14 @@ def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
     size = stats.document_count(db)
     coverage: Scores = {}
     relevance: Scores = {}
-    for found in readings:
-        own, words = _coverage(found, size)
+    weighed = [(found, *_coverage(found, size)) for found in readings]
+    for _, own, _ in weighed:
         coverage |= own
-        relevance |= _bm25(db, words, _pairs(found.query), own)
+    # A reading is passed over if all its documents have too little of the query to matter.
+    floor = sorted(coverage.values())[-_SCORED // 2 :][0] if readings[1:] and coverage else 0
+    for found, own, words in weighed:
+        if own and max(own.values()) >= floor:
+            relevance |= _bm25(db, words, _pairs(found.query), own)
     most_covered, most_relevant = (max(s.values(), default=0) or 1 for s in (coverage, relevance))
     scored = {
         id_: (score / most_relevant + _COVERAGE * coverage[id_] / most_covered) / (1 + _COVERAGE)
@@ -145,19 +166,23 @@ def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
     extended = extension.rescored(
         db, {id_: scored[id_] for id_ in compared}, WEIGHTS.extension, WEIGHTS.neighbours
     )
-    scores = dict.fromkeys(coverage, 0.0) if end > len(scored) else {}
-    scores |= {id_: 0.05 * coverage[id_] / most_covered for id_ in scores}
+    scores: Scores = {}
+    if end > len(scored):
+        scores = {id_: 0.0 for found in readings for id_ in found.everything}
+        scores |= {id_: 0.05 * own / most_covered for id_, own in coverage.items()}
     scores |= {id_: 0.05 + 0.05 * score for id_, score in scored.items()}
     return scores | {id_: 0.1 + 0.9 * score for id_, score in extended.items()}
 
 
 def _coverage(found: Matches, size: int) -> tuple[Scores, list[Atom]]:
-    """For each document the summed rarity of its words, and the words that BM25 gives weight."""
-    coverage = dict.fromkeys(found.everything, 0.0)
+    """The words worth scoring, and their summed rarity for each document that has any."""
     holders = {atom: ids for atom, ids in found.holders.items() if ids}
-    is_large = size > _COMPARED
-    words = [atom for atom, ids in holders.items() if not is_large or 2 * len(ids) < size]
-    words = words or sorted(holders, key=lambda atom: len(holders[atom]))[:2]
+    words = sorted(holders, key=lambda atom: len(holders[atom]))
+    if size > _COMPARED:
+        # BM25 gives next to nothing for a common word, whose list is the slowest to read.
+        most = size / 2 if size < 10 * _SCORED else size / 4
+        words[2:] = (atom for atom in words[2:] if len(holders[atom]) < most)
+    coverage: Scores = defaultdict(float)
     for atom in words:
         rarity = math.log((size + 1) / len(holders[atom]))
         for id_ in holders[atom] & found.everything:
@@ -167,17 +192,14 @@ def _coverage(found: Matches, size: int) -> tuple[Scores, list[Atom]]:
 
 def _pairs(query: Query) -> list[Atom]:
     """Words that were typed side by side, and may be one term, as in "climate change policy"."""
+    pairs = (pair for clause in query.clauses[:1] for pair in pairwise(clause))
     return [
-        in_a_row(pair)
-        for clause in query.clauses[:1]
-        for pair in pairwise(clause)
-        if not any(atom.stopword_class or atom.prefix for atom in pair)
+        *(in_a_row(pair) for pair in pairs if not any(a.stopword_class or a.prefix for a in pair)),
+        *(atom for atom in query.atoms if " " in atom.terms),
     ]
 
 
 def _bm25(db: Connection, words: list[Atom], pairs: list[Atom], coverage: Scores) -> Scores:
-    if not words:
-        return dict.fromkeys(coverage, 0.0)
     expression = fts.any_of(atom.expression for atom in words)
     caseless = fts.any_of(atom.caseless_expression for atom in (*words, *pairs))
     ids = list(coverage)
@@ -188,7 +210,7 @@ def _bm25(db: Connection, words: list[Atom], pairs: list[Atom], coverage: Scores
         for atom in words:
             for id_ in fts.matches(db, "keyphrase_index", atom.caseless_expression):
                 priority[id_] += 2 * most
-        ids = sorted(sorted(ids, reverse=True), key=priority.__getitem__, reverse=True)[:_SCORED]
+        ids = heapq.nlargest(_SCORED, sorted(ids, reverse=True), key=priority.__getitem__)
     scores = dict.fromkeys(ids, 0.0) | fts.bm25(db, "text_index", expression, ids)
     for others in (
         fts.bm25(db, "keyphrase_index", caseless, ids),

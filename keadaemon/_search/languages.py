@@ -6,6 +6,7 @@ language's documents alone. An index in one language needs none of that, and is 
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
+from functools import cached_property
 from typing import TypeVar
 
 from keadaemon._language.terms import Normaliser, normaliser
@@ -17,6 +18,8 @@ _T = TypeVar("_T", bound=Hashable)
 
 # The languages that a reading applies to. It is empty if that is all of them.
 Scope = tuple[str, ...]
+# Up to so many documents are looked up one by one, rather than in a list of a language's.
+_FEW = 100
 
 
 class Languages:
@@ -26,6 +29,7 @@ class Languages:
         self._db = db
         self.names = languages.published(db) or [state.read_settings(db).language]
         self.are_several = len(self.names) > 1
+        self._members: dict[str, set[int]] = {}
 
     def readings(self, read: Callable[[Normaliser], _T]) -> dict[_T, Scope]:
         """What `read` gives in each language. Languages that agree share one reading."""
@@ -38,7 +42,23 @@ class Languages:
         return self.readings(lambda each: each.term(phrase))
 
     def within(self, scope: Scope, ids: Collection[int]) -> Collection[int]:
-        return languages.among(self._db, ids, scope) if scope else ids
+        if not scope:
+            return ids
+        if len(ids) < _FEW:
+            return languages.among(self._db, ids, scope)
+        if self._commonest not in scope:
+            return set().union(*(self._documents(name).intersection(ids) for name in scope))
+        return set(ids).difference(*(self._documents(n) for n in self.names if n not in scope))
+
+    @cached_property
+    def _commonest(self) -> str:
+        sizes = languages.counted(self._db)
+        return max(self.names, key=lambda name: sizes[name].documents if name in sizes else 0)
+
+    def _documents(self, name: str) -> set[int]:
+        if name not in self._members:
+            self._members[name] = languages.documents_in(self._db, name)
+        return self._members[name]
 
     def scores(self, phrase: str) -> dict[int, float]:
         """The documents that have `phrase` as a keyphrase, with its score in each."""

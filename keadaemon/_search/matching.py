@@ -6,10 +6,11 @@ from typing import NamedTuple
 from keadaemon._language import acronyms
 from keadaemon._search import authors
 from keadaemon._search.atoms import Atom
-from keadaemon._search.languages import Scope
+from keadaemon._search.languages import Languages, Scope
 from keadaemon._search.query import Author, Group, InColumn, Node, Query, Years, required
-from keadaemon._store import fts, languages, queries
+from keadaemon._store import fts, queries
 from keadaemon._store.connection import Connection
+from keadaemon._store.languages import documents_in
 
 
 class Matches(NamedTuple):
@@ -35,25 +36,42 @@ class Matches(NamedTuple):
         )
 
 
-def find(db: Connection, query: Query, scope: Scope) -> Matches:
-    matcher = Matcher(db)
+def find(
+    matcher: "Matcher",
+    languages: Languages,
+    query: Query,
+    scope: Scope,
+    keyphrases_only: bool = False,
+) -> Matches:
     everything = matcher.matching(query.tree)
     if scope:
-        everything = set(languages.among(db, everything, scope))
+        everything = set(languages.within(scope, everything))
     listed = (matcher.in_keyphrases(query.tree) or set()) & everything
     keyphrase: dict[int, float] = {}
     for term in sorted(query.terms) if listed else ():
-        for id_, score in queries.documents_with_term(db, term).items():
+        for id_, score in queries.documents_with_term(matcher.db, term).items():
             if id_ in listed:
                 keyphrase[id_] = max(score, keyphrase.get(id_, 0))
-    return Matches(query, scope, everything, keyphrase, listed.difference(keyphrase), set(), {})
+    return Matches(
+        query,
+        scope,
+        listed if keyphrases_only else everything,
+        keyphrase,
+        listed.difference(keyphrase),
+        set(),
+        {},
+    )
 
 
 class Matcher:
-    """Turns the parts of a query into sets of documents, in whatever language."""
+    """Turns the parts of a query into sets of documents, in whatever language.
+
+    A query's readings have many parts in common, so it keeps the sets. Nobody may change them.
+    """
 
     def __init__(self, db: Connection) -> None:
-        self._db = db
+        self.db = db
+        self._found: dict[str, set[int]] = {}
         self._listed: dict[tuple[Atom, ...], set[int]] = {}
 
     def matching(self, node: Node) -> set[int]:
@@ -62,21 +80,21 @@ class Matcher:
         if isinstance(node, InColumn):
             return self._in_metadata(node.column, node.atom.expression)
         if isinstance(node, Author):
-            return authors.documents_by(self._db, node.name)
+            return authors.documents_by(self.db, node.name)
         if isinstance(node, Years):
-            return queries.ids_of_years(self._db, node.first, node.last)
+            return queries.ids_of_years(self.db, node.first, node.last)
         if not isinstance(node, Group):
-            return languages.documents_in(self._db, node.language)
+            return documents_in(self.db, node.language)
         if node.needs == "some":
             return set().union(*map(self.matching, node.parts))
         atoms, others, unwanted = _sorted_parts(node)
         sets = [self._with_every(atoms)] if atoms else []
         sets += map(self.matching, others)
-        found = sets[0] if sets else languages.documents_in(self._db, None)
+        found = sets[0] if sets else documents_in(self.db, None)
         for each in sets[1:]:
-            found &= each
+            found = found & each
         for part in unwanted if found else ():
-            found -= self.matching(part)
+            found = found - self.matching(part)
         return found
 
     def in_keyphrases(self, node: Node) -> set[int] | None:
@@ -108,31 +126,32 @@ class Matcher:
         """One search of the full text does nearly all of it. The rest are documents with some
         atom in a title, name or abstract that their text lacks."""
         expressions = list(dict.fromkeys(atom.expression for atom in atoms))
-        found = fts.matches(self._db, "text_index", fts.all_of(expressions))
+        whole = fts.all_of(expressions)
+        if whole in self._found:
+            return self._found[whole]
+        self._found[whole] = found = fts.matches(self.db, "text_index", whole)
         found |= self._listing(tuple(atoms))
         others = self._in_metadata("unseen", fts.any_of(expressions)) - found
-        if len(expressions) == 1:
-            return found | others if others else found
         # The longest are the likeliest to leave nothing to look for.
-        for atom in sorted(set(atoms), key=lambda atom: -len(atom.terms)):
+        for atom in sorted(set(atoms), key=lambda atom: -len(atom.terms)) if atoms[1:] else ():
             lacking = others - self._in_metadata("unseen", atom.expression) if others else others
             if lacking:
                 lacking -= self._listing((atom,))
-                others -= lacking - fts.matches(self._db, "text_index", atom.expression, lacking)
+                others -= lacking - fts.matches(self.db, "text_index", atom.expression, lacking)
         found |= others
         return found
 
     def _in_metadata(self, column: str, expression: str) -> set[int]:
-        return fts.matches(self._db, "metadata_index", fts.in_column(column, expression))
+        return fts.matches(self.db, "metadata_index", fts.in_column(column, expression))
 
     def _listing(self, atoms: tuple[Atom, ...]) -> set[int]:
         if atoms not in self._listed:
             expression = fts.all_of(atom.caseless_expression for atom in atoms)
-            found = fts.matches(self._db, "keyphrase_index", expression)
+            found = fts.matches(self.db, "keyphrase_index", expression)
             if wanted := {word for atom in atoms for word in atom.acronyms}:
                 found = {
                     id_
-                    for id_, language, phrases in queries.joined_keyphrases(self._db, found)
+                    for id_, language, phrases in queries.joined_keyphrases(self.db, found)
                     if wanted.issubset(acronyms.mistakable(phrases, language))
                 }
             self._listed[atoms] = found

@@ -49,11 +49,12 @@ def best(db: Connection, readings: Sequence[Matches], end: int, openings: Openin
     end = max(end, _READ)
     are_few = sum(len(found.everything) for found in readings) <= _SCORED
     scores, tiers_of_each = _Halves({}, {}), []
+    listed = sum(len(found.keyphrase) + len(found.partial) for found in readings)
     model: Scores = {}
     described: set[int] = set()
     for found in readings:
         own_described = _described(db, found)
-        tiers, own = _tiers(db, found, own_described, end, are_few)
+        tiers, own = _tiers(db, found, own_described, end, are_few, end > listed)
         tiers_of_each.append(tiers)
         scores.together.update(own.together)
         scores.apart.update(own.apart)
@@ -96,13 +97,12 @@ def _wording(
 
 
 def _tiers(
-    db: Connection, found: Matches, described: set[int], end: int, are_few: bool
+    db: Connection, found: Matches, described: set[int], end: int, are_few: bool, needs_text: bool
 ) -> tuple[list[list[int]], _Halves]:
     """The documents of each tier and their scores, as far as the first `end` results need them."""
     keyphrase = sorted(found.keyphrase, key=lambda id_: (-found.keyphrase[id_], id_))
     partial = _newest(found.partial, described) if end > len(keyphrase) else []
-    text_room = min(end, len(found.everything)) - len(keyphrase) - len(partial)
-    unlisted = found.everything.difference(keyphrase, partial) if text_room > 0 else set()
+    unlisted = found.everything.difference(keyphrase, partial) if needs_text else set()
     if are_few:
         text = _newest(unlisted, described)
         scores = _scores(db, found.query, "text_index", [keyphrase, partial, text], end)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
+from keadaemon._language.function_words import function_words
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Hit, Order, SearchResults
 from keadaemon._search import matching, ranking, subject_matches
@@ -24,6 +25,7 @@ from keadaemon._store.connection import Connection
 _RELATED = 8
 _SUGGESTIONS = 3
 _FEW = 3
+_SHORT = 4
 # Narrowing phrases come from the best so many results at least, whichever page is asked for.
 _LEADERS = 12
 # Within a year, the best so many results come in order of relevance.
@@ -48,7 +50,7 @@ def search(
     with_all_words = len(everything) - sum(
         len(f.some.difference(by_subject.scores)) for f in readings
     )
-    suggestions = () if with_all_words else _suggestions(db, languages, text, filters)
+    suggestions = () if with_all_words else _suggestions(db, languages, text, filters, readings)
     if not everything:
         return SearchResults((), 0, (), suggestions)
 
@@ -96,18 +98,17 @@ def search_or_widen(
 
 def _find(db: Connection, languages: Languages, text: str, filters: Filters) -> list[Matches]:
     """The matches of each reading that has any. No document is among those of two."""
-    usage, passing = Usage(db), allowed(db, languages, filters)
-    readings = []
+    usage, passing = Usage(db, text), allowed(db, languages, filters)
+    matcher, readings = matching.Matcher(db), []
     for query, scope in languages.readings(lambda words: parse(text, words, usage)).items():
         if query is None:
             continue
-        found = matching.find(db, query, scope)
-        if filters.keyphrases_only:
-            found = found.within(found.partial.union(found.keyphrase))
         if filters.any_words:
             from keadaemon._search import any_words
 
-            found = any_words.widened(db, languages, text, found, filters.keyphrases_only)
+            found = any_words.find(matcher, languages, text, query, scope, filters.keyphrases_only)
+        else:
+            found = matching.find(matcher, languages, query, scope, filters.keyphrases_only)
         if passing is not None:
             found = found.within(passing)
         if filters.distinct:
@@ -184,19 +185,28 @@ def _hits(
 
 
 def _suggestions(
-    db: Connection, languages: Languages, text: str, filters: Filters
+    db: Connection, languages: Languages, text: str, filters: Filters, readings: Sequence[Matches]
 ) -> tuple[str, ...]:
-    from keadaemon._search.spelling import respellings
+    """`readings` are those of documents that have only some of the words."""
+    from keadaemon._search.spelling import RARE, respellings
 
-    filters = filters._replace(any_words=False)
+    known = {
+        atom.typed.lower().strip(",.;:?!")
+        for found in readings
+        for atom, ids in found.holders.items()
+        if len(ids) > RARE
+    }.union(*map(function_words, languages.names))
     others = [
         other
         for scope in languages.terms(text).values()
-        for other in respellings(db, text, normaliser((scope or languages.names)[0]))
+        for other in respellings(db, text, normaliser((scope or languages.names)[0]), known)
     ]
     if languages.are_several:
         # A word that is right in one language looks misspelt in the rest.
         others.sort(key=lambda other: len(set(other.split()).difference(text.split())))
+    if readings and len(text.split()) > _SHORT:  # No spelling will make a document have them all.
+        return tuple(other for other in others[:1] if len(other) <= MAX_QUERY_CHARACTERS)
+    filters = filters._replace(any_words=False)
     fruitful = (
         other
         for other in dict.fromkeys(others)

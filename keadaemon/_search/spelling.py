@@ -1,6 +1,7 @@
 """Near spellings, from the words of the collection's keyphrases."""
 
 import re
+from collections.abc import Container
 from difflib import SequenceMatcher
 
 from keadaemon._language.letters import fold, is_unspaced
@@ -12,22 +13,24 @@ _WORD = re.compile(r"(?<![^\W_])[^\W\d_]{4,}(?![\w*]|:\S)")
 _SIMILAR_ENOUGH = 0.75
 _MOST_WORDS = 4
 _CHOICES = 3
-_RARE = 2
+RARE = 2
 
 
-def respellings(db: Connection, text: str, normaliser: Normaliser) -> list[str]:
+def respellings(
+    db: Connection, text: str, normaliser: Normaliser, known: Container[str]
+) -> list[str]:
     """`text` with its doubtful words replaced, likeliest first.
 
     Words that no document has are doubted first. A large collection holds most misspellings
-    somewhere, so words that hardly any has come next.
+    somewhere, so words that hardly any has come next. Those that are `known` are not doubted.
     """
     ids_by_term = {
-        word: len(fts.sample(db, fts.quoted(normaliser.term(word)), _RARE + 1))
+        word: len(fts.sample(db, fts.quoted(normaliser.term(word)), RARE + 1))
         for word in dict.fromkeys(_WORD.findall(text))
-        if not any(map(is_unspaced, word))
+        if word.lower() not in known and not any(map(is_unspaced, word))
     }
     doubtful = sorted(
-        (word for word in ids_by_term if ids_by_term[word] <= _RARE), key=ids_by_term.__getitem__
+        (word for word in ids_by_term if ids_by_term[word] <= RARE), key=ids_by_term.__getitem__
     )
     near = {word: _near(db, fold(word)) for word in doubtful[:_MOST_WORDS]}
     near = {word: choices for word, choices in near.items() if choices}

@@ -122,7 +122,11 @@ def _by_label(db: Connection, languages: Languages, text: str, filters: Filters)
 
 def _meeting(db: Connection, languages: Languages, text: str) -> set[int] | None:
     readings = languages.readings(lambda words: parse(text, words))
-    found = [matching.find(db, q, scope).everything for q, scope in readings.items() if q]
+    found = [
+        matching.find(matching.Matcher(db), languages, q, scope).everything
+        for q, scope in readings.items()
+        if q
+    ]
     return set().union(*found) if found else None
 
 

@@ -64,9 +64,14 @@ def sample(db: Connection, expression: str, size: int) -> list[int]:
     return [id_ for (id_,) in db.execute(sql, (expression, size))]
 
 
+def last_id(db: Connection) -> int:
+    """About the number of documents, and far quicker to find."""
+    return int(db.execute("SELECT coalesce(max(id), 0) FROM documents").fetchone()[0])
+
+
 def estimated_counts(db: Connection, expressions: Iterable[str]) -> list[int]:
     """About how many texts match each, to judge by how soon a few of them are found."""
-    (last,) = db.execute("SELECT coalesce(max(id), 0) FROM documents").fetchone()
+    last = last_id(db)
     sql = """SELECT count(*), max(rowid) FROM
              (SELECT rowid FROM text_index WHERE text_index MATCH ? LIMIT ?)"""
     found = (db.execute(sql, (each, _STRETCH)).fetchone() for each in expressions)
@@ -75,7 +80,7 @@ def estimated_counts(db: Connection, expressions: Iterable[str]) -> list[int]:
 
 def is_in_most(db: Connection, expression: str) -> bool:
     """Whether well over half of a large collection matches, to judge by three stretches of it."""
-    (last,) = db.execute("SELECT coalesce(max(id), 0) FROM documents").fetchone()
+    last = last_id(db)
     sql = """SELECT count(*) FROM text_index
              WHERE text_index MATCH ?1 AND rowid > ?2 AND rowid <= ?2 + ?3"""
     return last > 30 * _STRETCH and all(

@@ -130,6 +130,13 @@ def document_counts(db: Connection, terms: Iterable[str]) -> dict[str, int]:
     return dict(db.execute(sql, (_json(terms),)))
 
 
+def known_words(db: Connection, words: Iterable[str]) -> set[str]:
+    """Those that some keyphrase has."""
+    sql = """SELECT value FROM json_each(?)
+             WHERE EXISTS (SELECT 1 FROM phrase_words WHERE word = value)"""
+    return {word for (word,) in db.execute(sql, (_json(words),))}
+
+
 def terms_of(db: Connection, document_id: int) -> dict[str, str]:
     """A document's terms, best first, with the phrase it has for each."""
     sql = "SELECT term, phrase FROM keyphrases WHERE document_id = ? ORDER BY position"
