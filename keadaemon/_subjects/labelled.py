@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from keadaemon._extraction.arrays import Floats, Integers, among, distinct, spans
-from keadaemon._subjects.evidence import Columns, Profile, Tables, rows_in, top
+from keadaemon._subjects.evidence import Columns, Profile
 from keadaemon._subjects.lists import ArrayLists
+from keadaemon._subjects.rows import rows_in, top
+from keadaemon._subjects.tables import Tables
 
 NEIGHBOURS = 30
 

@@ -8,8 +8,9 @@ import numpy as np
 from keadaemon._extraction.adoption import Provenance
 from keadaemon._extraction.arrays import Floats, Integers, distinct
 from keadaemon._extraction.plus.network import Network, sigmoid
-from keadaemon._subjects.evidence import Columns, Evidence, top
+from keadaemon._subjects.evidence import Columns, Evidence
 from keadaemon._subjects.labelled import NEIGHBOURS, LabelledDocuments
+from keadaemon._subjects.rows import top
 from keadaemon._subjects.text_features import linked, text_features
 from keadaemon._subjects.vocabulary import Vocabulary
 
@@ -17,7 +18,7 @@ from keadaemon._subjects.vocabulary import Vocabulary
 FROM_TEXT, FROM_VOTES = 120, 80
 # A concept that is less likely than this is not suggested, unless the best one is little better.
 LEAST_SCORE = 0.1
-HOPELESS_SCORE = 0.005
+HOPELESS_SCORE = 0.02
 
 
 def identity_of(digest: bytes) -> int:

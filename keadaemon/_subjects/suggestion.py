@@ -9,7 +9,7 @@ from keadaemon._extraction.analysis import Analysis
 from keadaemon._extraction.arrays import among
 from keadaemon._extraction.candidates import commonest_spelling
 from keadaemon._extraction.frequencies import Frequencies
-from keadaemon._subjects.evidence import Evidence, gather_evidence, rows_in, top
+from keadaemon._subjects.evidence import Evidence, gather_evidence
 from keadaemon._subjects.examples import concepts_of
 from keadaemon._subjects.labelled import LabelledDocuments
 from keadaemon._subjects.model import (
@@ -20,6 +20,7 @@ from keadaemon._subjects.model import (
     identity_of,
     score_concepts,
 )
+from keadaemon._subjects.rows import rows_in, top
 from keadaemon._subjects.text_features import text_features
 from keadaemon._subjects.vocabulary import Vocabulary
 

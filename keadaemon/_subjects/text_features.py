@@ -5,9 +5,12 @@ import math
 import numpy as np
 
 from keadaemon._extraction.arrays import Floats, Integers, Mask, run_starts
-from keadaemon._subjects.evidence import Columns, Evidence, Tables, rows_in, word_scores
+from keadaemon._subjects.evidence import Columns, Evidence
 from keadaemon._subjects.label_index import ACRONYM, NOT_PREFERRED, SHORTENED
 from keadaemon._subjects.mentions import COLUMNS
+from keadaemon._subjects.rows import rows_in
+from keadaemon._subjects.tables import Tables
+from keadaemon._subjects.word_matches import word_scores
 
 # With no model, a concept's log-odds are this sum of its features. The weights were fitted to the
 # training documents of all three corpora together (docs/subjects.md), and rounded.

@@ -56,7 +56,7 @@ def _forms_in(language: str, own_language: str) -> _Forms:
 
 
 @dataclass(frozen=True, eq=False)
-class Sequence:
+class TokenSequence:
     """The tokens that can be part of a label, in order."""
 
     forms: np.ndarray  # of FORM
@@ -83,7 +83,7 @@ def earliness(places: Integers) -> Floats:
     return np.asarray(4 / np.sqrt(1 + places / TITLE))
 
 
-def read_words(analysis: Analysis, language: str) -> tuple[Tokens, Sequence, Bag]:
+def read_words(analysis: Analysis, language: str) -> tuple[Tokens, TokenSequence, Bag]:
     """`language` is that of the labels, which is not always the text's."""
     tokens = analysis.tokens.opening(MOST_TOKENS)
     cache = _forms_in(language, analysis.language)
@@ -95,7 +95,7 @@ def read_words(analysis: Analysis, language: str) -> tuple[Tokens, Sequence, Bag
     is_link = (table["kind"][rows] == LETTER | FUNCTION_WORD) & (tokens.flags[places] & ENDS == 0)
     kept = (table["size"][rows] > 0) & ~is_link
     places, rows = places[kept], rows[kept]
-    sequence = Sequence(table[rows], places, np.cumsum(tokens.forms == 0)[places])
+    sequence = TokenSequence(table[rows], places, np.cumsum(tokens.forms == 0)[places])
     words = list(chain.from_iterable(map(cache.words.__getitem__, written)))
     return tokens, sequence, _bag(tokens, words, table["size"].astype(np.int64), rows, places)
 

@@ -12,7 +12,6 @@ from keadaemon._extraction.arrays import Integers, among
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train, untrained
 from keadaemon._extraction.settings import AnalyserSettings
-from keadaemon._subjects.evidence import tables_of, top
 from keadaemon._subjects.examples import SubjectExample, by_content, concepts_of
 from keadaemon._subjects.labelled import LabelledDocument, LabelledDocuments
 from keadaemon._subjects.model import (
@@ -23,10 +22,12 @@ from keadaemon._subjects.model import (
     identity_of,
     score_concepts,
 )
+from keadaemon._subjects.rows import top
+from keadaemon._subjects.tables import tables_of
 from keadaemon._subjects.vocabulary import Vocabulary
 
 # These bound the time and memory of training. More documents vote than teach the network.
-MAX_DOCUMENTS = 20_000
+MAX_DOCUMENTS = 10_000
 MAX_TOKENS = 100_000_000
 MAX_TEXTS = 800
 # How many of a text's concepts count as proposed by it.

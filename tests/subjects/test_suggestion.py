@@ -32,7 +32,7 @@ def test_the_title_and_repetition_decide_without_a_model(method):
     [
         ("Pain, Acute", "They had acute pains.", "It was acute. Pain followed."),
         ("Soil erosion", "We measured the erosion of the soil.", "Erosion, soil and rain."),
-        ("Tin (metal)", "It is made of tin.", "It is made of metal."),
+        ("Mercury (metal)", "Mercury is toxic, and mercury is heavy.", "It is made of metal."),
         ("IL-6", "Levels of IL6 rose.", "Levels of IL-8 rose."),
         ("AIDS", "He studies AIDS.", "She wears hearing aids."),
         ("Vitamin A", "Carrots have vitamin A in them.", "Eat well. A vitamin helps."),
@@ -67,7 +67,7 @@ def test_deprecated_concepts_are_never_suggested():
 
 
 def test_in_another_language_only_long_words_and_names_that_are_spelt_alike_count():
-    v = flat("Pain", "Salmonella", "New York", "DNA", "Bakers")
+    v = flat("Pain", "Salmonella", "New York", "DNA", "Bakers", "York Pain")
     text = "Le pain de New York porte le DNA de Salmonella."
     found = suggested(v, text, settings=AnalyserSettings(language="french"))
     assert set(found) == {"Salmonella", "New York", "DNA"}
