@@ -170,11 +170,12 @@ def test_an_empty_file_has_no_labels(name, data):
         b"PK\x03\x04Index/Document.iwa" + b"x" * MAX_LABEL_BYTES,
         '<?xml version="1.0"?><presentation/>',
         str(list(SECRET)),
+        "sJc4+TIMPqZD0/ciCjs/ExiA",
         "otpauth://totp/Example?secret=JBSWY3DP",
         "postgres://reader:swordfish@db.example.org/papers",
         f"https://example.org/hooks/{base64.b64encode(SECRET, b'ab').decode()}",
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_keys_and_decks_are_not_label_files(data):
     assert labels(data) is None

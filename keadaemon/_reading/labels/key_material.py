@@ -50,6 +50,9 @@ def is_secret(text: str, harmless: re.Pattern[str]) -> bool:
     text = text.lstrip("\ufeff \t\r\n")
     if _KEY_MATERIAL.search(text):
         return True
+    # Base64 as short as this can pass for names, so it is not given that chance when it is alone.
+    if len(whole := text.strip()) in (22, 24) and _TOKEN.fullmatch(whole) and " " not in whole:
+        return _is_dense(whole) or _holds_key(whole)
     words = (line for line in text.splitlines() if not harmless.search(line))
     return any(_holds_key(line) for line in words)
 
@@ -69,14 +72,18 @@ def _is_random_token(token: str, is_in_phrase: bool) -> bool:
         return True
     if token.isupper() and _LICENCE_KEY.fullmatch(token) and not is_in_phrase:
         return True
+    return _is_dense(token) and not _is_made_of_names(token)
+
+
+def _is_dense(token: str) -> bool:
+    """Words and chemical names change between letters, capitals and digits far less often."""
     if "/" in token and token.isupper():  # genes, not Base64
         return False
-    # Words and chemical names change between letters, capitals and digits far less often.
     changes = len(re.findall(r"[a-z](?=[A-Z0-9])|[A-Z](?=[0-9])|[0-9](?=[A-Za-z])", token))
     longest = max(map(len, re.split("[-_]", token)))
     is_dense = changes >= len(token) / 6 and (token.count("-") <= len(token) / 12 or longest > 9)
     is_base32 = re.fullmatch("[A-Z2-7]+", token) and len(re.findall("[2-7][A-Z]", token)) > 1
-    return bool(is_dense or is_base32) and not _is_made_of_names(token)
+    return bool(is_dense or is_base32)
 
 
 def _is_made_of_names(token: str) -> bool:
