@@ -80,7 +80,8 @@ class SubjectModel:
     features: tuple[str, ...]
     # The lowest and highest that each feature was in training. A network cannot be trusted beyond.
     bounds: Floats
-    network: Network  # It gives a change to the log-odds that need no model.
+    # Their mean is a change to the log-odds that need no model.
+    networks: tuple[Network, ...]
     # The fingerprint of the vocabulary that it learnt with.
     learnt_with: str
     provenance: Provenance = field(default_factory=Provenance)
@@ -95,5 +96,6 @@ def score_concepts(model: SubjectModel | None, text: Text) -> tuple[Integers, Fl
     if model is None:
         return text.evidence.concepts, text.plain.copy()
     concepts, columns = featurise(text, model.labelled)
-    change = model.network.log_odds(as_rows(columns, model.features).clip(*model.bounds))
+    rows = as_rows(columns, model.features).clip(*model.bounds)
+    change = np.mean([network.log_odds(rows) for network in model.networks], axis=0)
     return concepts, sigmoid((columns["plain"] + change).astype(float))

@@ -18,7 +18,7 @@ from keadaemon._subjects.tables import tables_of
 from keadaemon._subjects.vocabulary import Vocabulary
 
 # Raise this with any change to the features. A model of another version is then trained again.
-VERSION = 3
+VERSION = 4
 _FORMAT = f"keadaemon-subject-model {VERSION} {sys.byteorder}"
 _NETWORK = ("centre", "scale", "first", "second", "output")
 
@@ -29,6 +29,7 @@ def dump_subject_model(model: SubjectModel) -> bytes:
     proposed = ArrayLists.of([d.proposed for d in documents])
     concepts = distinct(np.append(subjects.items, proposed.items))
     words = [d.profile.keys for d in documents]
+    layers = {name: np.array([getattr(n, name) for n in model.networks]) for name in _NETWORK}
     arrays: dict[str, Any] = {
         "identities": np.array([d.identity for d in documents], np.uint64),
         "subjects.starts": subjects.starts,
@@ -41,12 +42,12 @@ def dump_subject_model(model: SubjectModel) -> bytes:
         "bounds": model.bounds.ravel(),
         "fingerprints": model.provenance.fingerprints,
         "scores": model.provenance.scores,
-        **{name: getattr(model.network, name).ravel() for name in _NETWORK},
+        **{name: layer.ravel() for name, layer in layers.items()},
     }
     facts = {
         "format": _FORMAT,
         "features": model.features,
-        "shapes": [getattr(model.network, name).shape for name in _NETWORK],
+        "shapes": [layer.shape for layer in layers.values()],
         "vocabulary": model.learnt_with,
         "uris": [model.vocabulary.uri(concept) for concept in concepts.tolist()],
     }
@@ -90,7 +91,7 @@ def _read(file: FlatFile, vocabulary: Vocabulary) -> SubjectModel:
         LabelledDocuments(documents, tables_of(vocabulary)),
         tuple(file.facts["features"]),
         array("bounds").reshape(2, -1),
-        Network(*(array(name).reshape(shape) for name, shape in shapes)),
+        tuple(map(Network, *(array(name).reshape(shape) for name, shape in shapes))),
         file.facts["vocabulary"],
         Provenance(array("fingerprints"), array("scores")),
     )

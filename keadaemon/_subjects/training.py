@@ -35,6 +35,8 @@ PROPOSED = 100
 WIDTHS = (32, 16)
 RATE, DOCUMENTS_FOR_FULL_RATE = 0.01, 20
 UNJUDGED_WEIGHT = 0.3
+# With this many texts, a network learns as much from four fifths of them as from all.
+ENOUGH_FOR_FOLDS = 200
 CUTOFFS = (5, 10)
 
 
@@ -88,9 +90,9 @@ class _Judged:
         return float(np.mean([2 * hits[:k].sum() / (k + len(self.subjects)) for k in CUTOFFS]))
 
 
-def _network(samples: Sequence[Sample]) -> Network:
+def _network(samples: Sequence[Sample], seed: int) -> Network:
     """It starts by changing little, and a few documents cannot lead it far from that."""
-    start = untrained(samples, WIDTHS, seed=0)
+    start = untrained(samples, WIDTHS, seed)
     start.output[:] *= 0.4
     start.output[-1] = 0
     # A feature that hardly varies among a few documents must not be magnified.
@@ -98,11 +100,14 @@ def _network(samples: Sequence[Sample]) -> Network:
     size = len(samples)
     steps, pull = min(40 + size, 400), min(1 + 120 / size, 20)
     rate = RATE * min(size / DOCUMENTS_FOR_FULL_RATE, 1) ** 0.5
-    return train(start, samples, Schedule(steps, rate, pull, anchored=True))
+    return train(start, samples, Schedule(steps, rate, pull, anchored=True, seed=seed))
 
 
 def _fit(
-    vocabulary: Vocabulary, documents: Sequence[LabelledDocument], texts: Sequence[_Judged]
+    vocabulary: Vocabulary,
+    documents: Sequence[LabelledDocument],
+    texts: Sequence[_Judged],
+    seed: int,
 ) -> SubjectModel | None:
     """None if no text has a candidate that anyone judged."""
     if not texts:
@@ -123,8 +128,25 @@ def _fit(
         return None
     lowest = np.min([sample.features.min(axis=0) for sample in samples], axis=0)
     highest = np.max([sample.features.max(axis=0) for sample in samples], axis=0)
-    bounds, network = np.array([lowest, highest]), _network(samples)
-    return SubjectModel(vocabulary, labelled, features, bounds, network, vocabulary.fingerprint)
+    bounds, networks = np.array([lowest, highest]), (_network(samples, seed),)
+    return SubjectModel(vocabulary, labelled, features, bounds, networks, vocabulary.fingerprint)
+
+
+def _final_model(
+    vocabulary: Vocabulary,
+    documents: Sequence[LabelledDocument],
+    texts: Sequence[_Judged],
+    fold_models: Sequence[SubjectModel],
+) -> SubjectModel:
+    """It has all the documents' votes, and the folds' networks, whose mean is steadier than one."""
+    networks = tuple(model.networks[0] for model in fold_models)
+    if len(texts) >= ENOUGH_FOR_FOLDS and fold_models:
+        labelled = LabelledDocuments(documents, tables_of(vocabulary))
+        return replace(fold_models[0], labelled=labelled, networks=networks)
+    model = _fit(vocabulary, documents, texts, 0)
+    if model is None:
+        raise ModelError("the labelled documents name no concept of the vocabulary: label others")
+    return replace(model, networks=model.networks + networks)
 
 
 def _prepare(
@@ -166,26 +188,22 @@ def learn_subjects(
     if not examples:
         raise ModelError("no document is labelled with a subject of the vocabulary: add some")
     documents, texts = _prepare(vocabulary, examples, frequencies, settings)
-
-    fold_models = []
+    fold_models: list[SubjectModel] = []
 
     def fit(kept: Sequence[int]) -> SubjectModel | None:
         own = [documents[n] for n in kept if n < len(documents)]
-        fold_models.append(_fit(vocabulary, own, [texts[n] for n in kept if n < len(texts)]))
-        return fold_models[-1]
+        model = _fit(
+            vocabulary, own, [texts[n] for n in kept if n < len(texts)], len(fold_models) + 1
+        )
+        fold_models.extend([model] if model else [])
+        return model
 
     folds = adoption.folds_of(example.digest for example in examples)
     prints = adoption.fingerprints_of(
         (e.digest, (*e.subjects, f"{e.is_partial}", *e.rejected)) for e in examples
     )
     new = adoption.held_out_scores(folds, len(texts), fit, lambda m, n: texts[n].score(m))
-    if len(texts) > adoption.CROSS_VALIDATE_UP_TO and (model := fold_models[0]):
-        # The one fold's network has seen texts enough, and needs only all the documents' votes.
-        model = replace(model, labelled=LabelledDocuments(documents, tables_of(vocabulary)))
-    else:
-        model = _fit(vocabulary, documents, texts)
-    if model is None:
-        raise ModelError("the labelled documents name no concept of the vocabulary: label others")
+    model = _final_model(vocabulary, documents, texts, fold_models)
     model = replace(model, provenance=adoption.Provenance.of(prints, new))
     outdated = current is not None and not (
         model.provenance.covers(current.provenance) and current.learnt_with == model.learnt_with
