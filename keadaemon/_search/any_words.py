@@ -97,7 +97,7 @@ def find(
 
 def _pieces(atom: Atom, words: Normaliser) -> list[Atom]:
     """The parts of the atom that say something alone, or else all of it."""
-    spelt = [word for _, word in words.spellings(atom.typed)]
+    spelt = [atom.typed[start:end] for start, end in words.spans(atom.typed)]
     if atom.is_quoted or atom.prefix is not None or len(spelt) < 2:
         return [atom]
     if any(is_unspaced(word[0]) for word in spelt):
@@ -156,7 +156,7 @@ def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
     floor = sorted(coverage.values())[-_SCORED // 2 :][0] if readings[1:] and coverage else 0
     for found, own, words in weighed:
         if own and max(own.values()) >= floor:
-            relevance |= _bm25(db, words, _pairs(found.query), own)
+            relevance |= _bm25(db, words, _pairs(found), own)
     most_covered, most_relevant = (max(s.values(), default=0) or 1 for s in (coverage, relevance))
     scored = {
         id_: (score / most_relevant + _COVERAGE * coverage[id_] / most_covered) / (1 + _COVERAGE)
@@ -190,11 +190,16 @@ def _coverage(found: Matches, size: int) -> tuple[Scores, list[Atom]]:
     return coverage, words
 
 
-def _pairs(query: Query) -> list[Atom]:
+def _pairs(found: Matches) -> list[Atom]:
     """Words that were typed side by side, and may be one term, as in "climate change policy"."""
+    query = found.query
     pairs = (pair for clause in query.clauses[:1] for pair in pairwise(clause))
     return [
-        *(in_a_row(pair) for pair in pairs if not any(a.stopword_class or a.prefix for a in pair)),
+        *(
+            in_a_row(pair)
+            for pair in pairs
+            if all(a in found.holders and not a.prefix for a in pair)
+        ),
         *(atom for atom in query.atoms if " " in atom.terms),
     ]
 

@@ -102,7 +102,9 @@ def parse_atom(
         others += map(normaliser.term, (text[:2], f"{text[:2]}s"))
     elif re.fullmatch("[A-Z]{2,}[A-RT-Z]s?", text):
         others += map(normaliser.term, (text.rstrip("s"), f"{text.rstrip('s')}s"))
-    capitals = acronyms.mistakable(text, normaliser.language)
+    # Beside another acronym, as in HIV/AIDS, one cannot be mistaken however it is written.
+    is_alone = len(words) == 1 or len(re.findall("[A-Z]{3,}", text)) < 2
+    capitals = acronyms.mistakable(text, normaliser.language) if is_alone else []
     return Atom(
         terms,
         variants=tuple(dict.fromkeys(other for other in others if other and other != terms)),

@@ -89,7 +89,10 @@ def _tokens(text: str) -> Iterator[_Token]:
     """A bracket inside a word, as in poly(A), is text. Every ")" that is given has had its "("."""
     text = " ".join(unicodedata.normalize("NFC", text).translate(_QUOTES).split())
     # Elsewhere, "language: " and the like are more often part of a title that was pasted in.
-    text = re.sub(r"(?i)^(title|author|language|file): |\b(year): (?=\d)", r"\1\2:", text)
+    if ": " in text:
+        text = re.sub(r"(?i)^(title|author|language|file): |\b(year): (?=\d)", r"\1\2:", text)
+    if "doi" in text.lower():
+        text = re.sub(r"(?i)(?:https?://(?:dx\.)?doi\.org/|\bdoi: ?)(?=10\.)", "", text)
     depth = 0
     for minus, field, phrase, star, word in _TOKEN.findall(text):
         closing = min(len(word) - len(word.rstrip(")")), word.count(")") - word.count("("), depth)
@@ -115,7 +118,9 @@ def _is_all_in_capitals(tokens: list[_Token]) -> bool:
         t.text for t in tokens if t.field in ("", "title") and not t.is_bare(*_OPERATORS)
     )
     words = re.findall(r"[^\W\d_]+", text)
-    return text.isupper() and any(len(w) > acronyms.LONGEST or w in ("THE", "OF") for w in words)
+    return text.isupper() and any(
+        sum(map(str.isupper, w)) > acronyms.LONGEST or w in ("THE", "OF") for w in words
+    )
 
 
 def _joined(needs: Literal["every", "some"], parts: list[Node]) -> Node | None:

@@ -1,4 +1,4 @@
-"""Keeps titles, authors, abstracts and file names searchable."""
+"""Keeps titles, authors, abstracts, DOIs and file names searchable."""
 
 import json
 import os
@@ -69,12 +69,12 @@ def _terms(fields: Iterable[str], language: str) -> str:
 
 
 def _entries(db: Connection, ids: list[int]) -> Iterator[Entry]:
-    sql = """SELECT documents.id, documents.path, language, title, authors, abstract,
+    sql = """SELECT documents.id, documents.path, language, title, authors, abstract, doi,
                     substr(text, 1, ?)
              FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
              LEFT JOIN texts ON document_id = documents.id WHERE model_id IS NOT NULL"""
     rows = db.execute(sql, (_OPENING_BYTES, json.dumps(ids)))
-    for id_, path, language, title, authors, abstract, packed in rows:
+    for id_, path, language, title, authors, abstract, doi, packed in rows:
         names = json.loads(authors) if authors else []
         name = os.path.basename(path).decode(errors="replace")
         stem = _EXTENSION.sub("", name, count=1)
@@ -88,7 +88,7 @@ def _entries(db: Connection, ids: list[int]) -> Iterator[Entry]:
             _terms([title], language),
             SEPARATOR.join(map(normaliser(NAME_LANGUAGE).term, map(with_initials_apart, names))),
             _terms([name, *others], language),
-            _terms(unseen, language),
+            _terms([*unseen, doi or ""], language),
         )
 
 

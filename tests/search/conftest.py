@@ -51,9 +51,11 @@ ARCHIVE = {
     "loutres.txt": "Les loutres\n\n"
     + "Les loutres de la rivière sont dans le weir avec nous. " * 5,
     "page.html": '<title>Peat Gazette</title><meta name="citation_author" content="Orla Fenwick">'
+    '<meta name="citation_doi" content="10.5555/peat.77">'
     "<p>The bog grew deeper this year.</p>",
     "als.txt": "Clinics\n\nPeople with ALS were seen by the WHO, and two PDEs were solved.",
-    "cited.txt": "Sources\n\nSee Moss et al. for those who keep rats and a wild-type x-ray fly.",
+    "cited.txt": "Sources\n\nSee Moss et al. for those who study HIV/aids, "
+    "keep rats and a wild-type x-ray fly.",
     "mass.txt": "Weights\n\nWe noted body mass, age and an s table.",
     "ringing.txt": "Ringing\n\nBirds were caught, and the stable population was ringed.",
     "animal.txt": "Aside\n\nTulips grow. Tulips fade. So does an animal, said a neighbour.",

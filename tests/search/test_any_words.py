@@ -1,6 +1,8 @@
 import pytest
 
+from keadaemon._language.terms import normaliser
 from keadaemon._search import any_words, extension
+from keadaemon._search.syntax import parse
 from tests.search.conftest import stems
 
 QUESTION = "what do herons eat at a weir?"
@@ -51,6 +53,17 @@ def test_a_result_gains_by_being_like_the_best_ones(monkeypatch):
     monkeypatch.setattr(extension, "_vectors", lambda _, ids: [{topics[n]: 1.0} for n in ids])
     scores = extension.rescored(None, {n: 1 - n / 20 for n in range(12)}, 2, 0.5)
     assert sorted(scores, key=scores.get, reverse=True)[:6] == [0, 1, 2, 3, 4, 11]
+
+
+def test_a_chinese_question_is_taken_two_characters_at_a_time():
+    words = normaliser("chinese")
+    (atom,) = parse("水稻产量GPS", words).atoms
+    assert [each.typed for each in any_words._pieces(atom, words)] == [
+        "水稻",
+        "稻产",
+        "产量",
+        "GPS",
+    ]
 
 
 def test_the_command_suggests_the_flag_and_then_finds_something(archive):

@@ -56,6 +56,8 @@ EELS = "eels eels-again"
         ("Fenwick bog", "page"),
         ("Fenwick herons", ""),
         ("peat gazette -Fenwick", ""),
+        ("https://doi.org/10.5555/peat.77", "page"),
+        ("HIV/AIDS", "cited"),
         ("ALS", "als"),
         ("als", "als cited"),
         ("WHO", "als"),
