@@ -26,7 +26,7 @@ from keadaemon._search import any_words
 _DEPTH = 100
 _CUTOFF = 10
 _FOLDS = 5
-_GRID = [any_words.Weights(*each) for each in product((0, 0.3), (0, 1, 2), (0, 0.25, 0.5))]
+_GRID = [any_words.Weights(*each) for each in product((0, 0.3, 0.6), (0, 1, 2, 4))]
 
 # From a query to the names of the best documents' files.
 System = Callable[[str], list[str]]

@@ -47,6 +47,8 @@ def _if_mistakable(written: bytes, language: str) -> str:
 
 def mistakable(text: str, language: str) -> list[str]:
     """Each such acronym in `text`, in lower case and in the singular."""
+    if text.islower():
+        return []
     return [word for each in _in_capitals(text) if (word := _if_mistakable(each, language))]
 
 

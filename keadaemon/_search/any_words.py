@@ -28,8 +28,6 @@ class Weights(NamedTuple):
     description: float = 0.3
     # Likeness to the best results, beside BM25.
     extension: float = 2.0
-    # The share of a score that comes from the most alike of the other results.
-    neighbours: float = 0.5
 
 
 WEIGHTS = Weights()
@@ -163,9 +161,7 @@ def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
         for id_, score in relevance.items()
     }
     compared = heapq.nlargest(_COMPARED, scored, key=lambda id_: (scored[id_], id_))
-    extended = extension.rescored(
-        db, {id_: scored[id_] for id_ in compared}, WEIGHTS.extension, WEIGHTS.neighbours
-    )
+    extended = extension.rescored(db, {id_: scored[id_] for id_ in compared}, WEIGHTS.extension)
     scores: Scores = {}
     if end > len(scored):
         scores = {id_: 0.0 for found in readings for id_ in found.everything}

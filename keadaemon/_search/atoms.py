@@ -98,9 +98,10 @@ def parse_atom(
     if len(words) == 2 and (joined := re.sub("[-‐‑–]", "", text)) != text:
         others += [normaliser.term(joined)] if joined.isalnum() else []
     # The index keeps these plurals apart from their singulars, so that GPS does not find GP.
-    if re.fullmatch("[A-Z][^AEIOUS]s?", text) and text[1].isupper():
+    is_acronym = text[:2].isupper()
+    if is_acronym and re.fullmatch("[A-Z][B-DF-HJ-NP-RTV-Z]s?", text):
         others += map(normaliser.term, (text[:2], f"{text[:2]}s"))
-    elif re.fullmatch("[A-Z]{2,}[A-RT-Z]s?", text):
+    elif is_acronym and re.fullmatch("[A-Z]{2,}[A-RT-Z]s?", text):
         others += map(normaliser.term, (text.rstrip("s"), f"{text.rstrip('s')}s"))
     # Beside another acronym, as in HIV/AIDS, one cannot be mistaken however it is written.
     is_alone = len(words) == 1 or len(re.findall("[A-Z]{3,}", text)) < 2

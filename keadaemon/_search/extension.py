@@ -1,12 +1,11 @@
 """Query extension: a query's best results show what other words its answers will have.
 
-Each result is described by the words of its keyphrases and of its abstract. It gains by being like
-the best results, and then by being like other results that score well.
+Each result is described by the words of its keyphrases and of its abstract, and gains by being like
+the best results.
 """
 
-import heapq
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from functools import cache
 from itertools import chain, filterfalse
 from operator import mul
@@ -17,39 +16,32 @@ from keadaemon._store import queries, texts
 from keadaemon._store.connection import Connection
 
 _BEST = 5
-_NEIGHBOURS = 5
 # As much of a text as stands in for an abstract.
 _ABSTRACT_LENGTH = 1000
 
 Vector = dict[str, float]
 
 
-def rescored(
-    db: Connection, scores: dict[int, float], extension: float, neighbours: float
-) -> dict[int, float]:
+def rescored(db: Connection, scores: dict[int, float], weight: float) -> dict[int, float]:
     """New scores from 0 to 1, for documents that are given best first."""
-    # Among so few, every result would be a neighbour of every other.
-    if len(scores) <= 2 * _NEIGHBOURS:
+    # Among so few, the best results are most of the results.
+    if len(scores) <= 2 * _BEST:
         return scores
-    likeness = _cosines(_vectors(db, list(scores)))
-    own = _scaled(list(scores.values()))
-    # A document is taken to be as like itself as its nearest neighbour is. Otherwise the best
-    # results would only confirm themselves.
-    gains = _scaled(
-        [
-            sum(own[j] ** 2 * (max(row) if i == j else row[j]) for j in range(_BEST))
-            for i, row in enumerate(likeness)
-        ]
-    )
-    extended = _scaled([score + extension * gain for score, gain in zip(own, gains, strict=True)])
-    final = []
-    for score, row in zip(extended, likeness, strict=True):
-        nearest = heapq.nlargest(_NEIGHBOURS, zip(row, extended, strict=True))
-        around = sum(like * other for like, other in nearest) / (sum(n[0] for n in nearest) or 1)
-        final.append((1 - neighbours) * score + neighbours * around)
+    vectors, own = _vectors(db, list(scores)), _scaled(list(scores.values()))
+    gains = [0.0] * len(own)
+    for place, best in enumerate(vectors[:_BEST]):
+        cosines = [_cosine(best, other) if other is not best else 0 for other in vectors]
+        # A result is taken to be as like itself as its nearest neighbour is. Otherwise the best
+        # results would only confirm themselves.
+        cosines[place] = max(cosines)
+        gains = [gain + own[place] ** 2 * like for gain, like in zip(gains, cosines, strict=True)]
+    final = _scaled([a + weight * b for a, b in zip(own, _scaled(gains), strict=True)])
     # Someone who is looking for one particular document has usually described it best.
-    final[0] = 1.0
-    return dict(zip(scores, final, strict=True))
+    return dict(zip(scores, [1.0, *(0.99 * score for score in final[1:])], strict=True))
+
+
+def _cosine(one: Vector, other: Vector) -> float:
+    return math.fsum(one[word] * other[word] for word in one.keys() & other.keys())
 
 
 def _scaled(values: list[float]) -> list[float]:
@@ -94,18 +86,3 @@ def _vectors(db: Connection, ids: list[int]) -> list[Vector]:
         pairs = zip(vector, weights, strict=True)
         shared.append({word: weight / length for word, weight in pairs if holders[word] > 1})
     return shared
-
-
-def _cosines(vectors: list[Vector]) -> list[list[float]]:
-    """Between each two vectors, and 0 between one and itself."""
-    rows = [[0.0] * len(vectors) for _ in vectors]
-    earlier: dict[str, list[tuple[int, float]]] = defaultdict(list)
-    for i, (vector, row) in enumerate(zip(vectors, rows, strict=True)):
-        for word, weight in vector.items():
-            holders = earlier[word]
-            for j, other in holders:
-                row[j] += weight * other
-            holders.append((i, weight))
-        for j in range(i):
-            rows[j][i] = row[j]
-    return rows

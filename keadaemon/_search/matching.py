@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from keadaemon._language import acronyms
-from keadaemon._search import authors
 from keadaemon._search.atoms import Atom
 from keadaemon._search.languages import Languages, Scope
 from keadaemon._search.query import Author, Group, InColumn, Node, Query, Years, required
@@ -80,7 +79,9 @@ class Matcher:
         if isinstance(node, InColumn):
             return self._in_metadata(node.column, node.atom.expression)
         if isinstance(node, Author):
-            return authors.documents_by(self.db, node.name)
+            from keadaemon._search.authors import documents_by
+
+            return documents_by(self.db, node.name)
         if isinstance(node, Years):
             return queries.ids_of_years(self.db, node.first, node.last)
         if not isinstance(node, Group):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from keadaemon._language.function_words import function_words
 from keadaemon._language.letters import is_mark, is_unspaced
 from keadaemon._language.terms import Normaliser
-from keadaemon._patterns import lazy_pattern
 from keadaemon._search.atoms import Atom
 from keadaemon._search.locator import Locator, Span
 from keadaemon._search.openings import OPENING_BYTES, Openings
@@ -30,13 +29,12 @@ _ABOVE_TITLE = 600
 _TOGETHER, _IN_ABSTRACT, _NOT_PROSE, _NOT_BODY = 0.5, 0.55, -1.6, -4.0
 # Shorter stretches of boilerplate are authors' names, which may stand inside a sentence.
 _SHORTEST_NOTICE = 30
-_REFERENCES = lazy_pattern(
-    r"(?i)\n(?:[\dIVX]{1,4}\.? +)?(?:r[eé]f[eéê]r[eê]nc\w+(?: bibliogr\w+| cited)?|bibliogra\w+"
-    r"|works cited|literature cited|literatur(?:verzeichnis)?|(?:список )?литератур[аы]|参考文献)"
-    r":? *\n"
-)
-_SIGNS_OF_A_REFERENCE = lazy_pattern(r"@|©|https?:|\bdoi\b|\bpp\. ?\d|\d\(\d+\)[:,]|^\[\d+\] ")
-_SENTENCE_START = re.compile(r"(?<=[a-z0-9)\]]{2}[.!?])\s+(?=[A-ZÀ-Ý])|(?<=[。！？])|\n\n")
+_REFERENCE_HEADINGS = """references,reference list,references cited,bibliography,works cited,
+literature cited,références,références bibliographiques,bibliographie,literatur,
+literaturverzeichnis,referencias,referências,referencias bibliográficas,bibliografía,bibliografia,
+литература,список литературы,参考文献""".replace("\n", "").split(",")
+_SIGNS_OF_A_REFERENCE = ("@", "©", "://", "doi:", " pp. ")
+_SENTENCE_START = re.compile(r"(?<=[a-z0-9)]{2}[.!?])\s+(?=[A-Z])|。|\n\n")
 
 
 class _Passage(NamedTuple):
@@ -151,7 +149,8 @@ def _is_prose(text: str, at: int, floor: int, ceiling: int) -> bool:
     around = before + text[at : min(at + _BEFORE, ceiling)].partition("\n\n")[0]
     words = around.split()
     others = sum(not word[0].isalpha() or word[0].isupper() for word in words)
-    return others <= 0.55 * len(words) + 0.5 and not _SIGNS_OF_A_REFERENCE.search(around)
+    is_reference = around[:1] == "[" or any(sign in around for sign in _SIGNS_OF_A_REFERENCE)
+    return others <= 0.55 * len(words) + 0.5 and not is_reference
 
 
 def _line(passage: _Passage) -> str:
@@ -179,8 +178,15 @@ def _can_cut(text: str, at: int) -> bool:
 
 def _body_end(text: str) -> int:
     """A heading near the top of a long text is a line of its table of contents."""
-    heading = _REFERENCES.search(text, len(text) // 4 if len(text) > _FIRST_PART else 0)
-    return heading.start() if heading else len(text)
+    at = len(text) // 4 if len(text) > _FIRST_PART else 0
+    for line in text[at:].split("\n"):
+        if (
+            len(line) < 40
+            and line.lstrip("0123456789IVX. ").rstrip(": ").lower() in _REFERENCE_HEADINGS
+        ):
+            return at
+        at += len(line) + 1
+    return len(text)
 
 
 def _body_start(text: str, title: str) -> int:

@@ -51,7 +51,7 @@ def test_pages_tile_the_whole_result(archive, monkeypatch, scored, compared):
 def test_a_result_gains_by_being_like_the_best_ones(monkeypatch):
     topics = ["moor"] * 5 + ["reef"] * 6 + ["moor"]
     monkeypatch.setattr(extension, "_vectors", lambda _, ids: [{topics[n]: 1.0} for n in ids])
-    scores = extension.rescored(None, {n: 1 - n / 20 for n in range(12)}, 2, 0.5)
+    scores = extension.rescored(None, {n: 1 - n / 20 for n in range(12)}, 2)
     assert sorted(scores, key=scores.get, reverse=True)[:6] == [0, 1, 2, 3, 4, 11]
 
 
