@@ -61,7 +61,7 @@ def record(db: Connection, made: Sequence[Decision]) -> None:
     if latest := decisions.latest_time(db):
         start = max(start, datetime.fromisoformat(latest) + tick)
     dated = [
-        decision._replace(time=f"{start + n * tick:%Y-%m-%dT%H:%M:%S.%f}Z")
+        decision._replace(time=format(start + n * tick, decisions_file.TIME_FORMAT))
         for n, decision in enumerate(made)
     ]
     noted = _noted(db)

@@ -5,7 +5,6 @@ It is only ever added to. docs/review.md describes its lines.
 
 import json
 import os
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,7 +12,7 @@ from keadaemon._store import locks
 from keadaemon._store.connection import DiskError
 from keadaemon._store.decisions import WHOLE_COLLECTION, Decision, Kind
 
-_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z")
+TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
 _ON_A_DOCUMENT = ("accept", "reject", "undo", "move")
 _CUT_SHORT = b" (cut short)"
 
@@ -58,19 +57,27 @@ def read(database: str) -> tuple[list[Decision], list[int]]:
 
 
 def describe_faults(lines: Sequence[int]) -> str:
-    more = f", nor are {len(lines) - 1} later ones" if len(lines) > 1 else ""
-    return f"line {lines[0]} is not a decision{more}; the other lines are in force"
+    more = f" (the first of {len(lines)})" if len(lines) > 1 else ""
+    return (
+        f"line {lines[0]}{more} is not a decision in JSON and UTF-8; the other lines are in force"
+    )
+
+
+def _in_utc(time: str) -> str:
+    """As the file writes times, so that they sort as text."""
+    from datetime import UTC, datetime
+
+    moment = datetime.fromisoformat(time)
+    if moment.tzinfo is None or not 1000 < moment.year < 9000:
+        raise ValueError(time)
+    return f"{moment.astimezone(UTC):{TIME_FORMAT}}"
 
 
 def _parse(said: dict[str, Any]) -> Decision:
-    from datetime import datetime
-
-    action, time = said["action"], said["time"]
+    action, time = said["action"], _in_utc(said["time"])
     kind: Kind = "" if action == "move" else "subject" if "subject" in said else "phrase"
     value = said[kind] if kind else ""
     str.encode(value)
-    if not _TIME.fullmatch(time) or datetime.fromisoformat(time).year > 9000:
-        raise ValueError(time)
     if action in ("block", "unblock") and kind == "phrase":
         return Decision(WHOLE_COLLECTION, time, action, kind, value)
     review, size = said["review"], said["size"]

@@ -141,7 +141,7 @@ def test_a_damaged_line_is_reported_and_a_line_cut_short_harms_no_later_one(revi
     assert is_reviewed(site, "p1.txt")
     assert site.finds("salt grass") == ["p2.txt"]
     assert list(site.errors().values()) == [
-        "line 1 is not a decision; the other lines are in force"
+        "line 1 is not a decision in JSON and UTF-8; the other lines are in force"
     ]
 
 
