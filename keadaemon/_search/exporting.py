@@ -1,13 +1,16 @@
 """An index's documents as the works of a catalogue."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
 from keadaemon._catalogues.record import Record, load_record
 from keadaemon._catalogues.work import Work, work_of
+from keadaemon._language.terms import normaliser
+from keadaemon._reading.labels.subject_headings import main_heading
 from keadaemon._records import Document
 from keadaemon._search.lookup import every_document
-from keadaemon._store import catalogues
+from keadaemon._store import catalogues, decisions
 from keadaemon._store.connection import Connection
 from keadaemon._store.reader import read_snapshot
 
@@ -18,23 +21,51 @@ def works(database: str, format: str, reviewed: bool) -> list[Work]:
     """In order of id. The documents that one record describes are one work."""
     items = _items_by_handle(database) if format == "dspace-csv" else {}
     described: dict[Record | int, list[Document]] = {}
+    rejected: dict[int, list[str]] = {}
     remaining = every_document(database)
     while batch := list(islice(remaining, _BATCH)):
         with read_snapshot(database) as db:
             for document in batch:
                 record = _record_for(db, document.id, format, items)
                 described.setdefault(record or document.id, []).append(document)
+                made = decisions.of_document(db, document.id) if record else []
+                rejected[document.id] = [each.value for each in made if each.action == "reject"]
     found = []
     for record_or_id, documents in described.items():
         # A paper's PDF is the better source of phrases than a snapshot of its web page.
         documents.sort(key=lambda document: document.path[-4:].lower() != ".pdf")
         record = record_or_id if isinstance(record_or_id, Record) else None
         work = work_of(documents, record, reviewed)
+        # DSpace's batch editor would delete a subject that its file left out.
+        if format != "dspace-csv":
+            work = _without(
+                work, [v for each in documents for v in rejected[each.id]], documents[0].language
+            )
         # Dublin Core is for publishing, and a record in its own format has links of its own.
         if format != "dc" and not work.own_record(format):
             work = replace(work, files=tuple(document.path for document in documents))
         found.append(work)
     return found
+
+
+def _without(work: Work, rejected: Sequence[str], language: str) -> Work:
+    """Takes out those of the record's own keywords and subjects that a reviewer rejected."""
+    if not rejected or not work.record:
+        return work
+    term = normaliser(language).term
+    barred = set(map(term, rejected))
+    keywords = tuple(k for k in work.details.keywords if term(main_heading(k)) not in barred)
+    fields = tuple(
+        (name, value)
+        for name, value in work.record.fields
+        if "subject" not in name or term(main_heading(value)) not in barred
+    )
+    return replace(
+        work,
+        details=replace(work.details, keywords=keywords),
+        record=replace(work.record, fields=fields),
+        subjects=tuple(each for each in work.subjects if each.uri not in rejected),
+    )
 
 
 def _items_by_handle(database: str) -> dict[str, Record]:

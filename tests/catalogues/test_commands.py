@@ -5,6 +5,7 @@ from contextlib import closing
 import pytest
 from selectolax.lexbor import LexborHTMLParser
 
+from keadaemon._indexing.reviews import request_for
 from tests.catalogues.samples import (
     ARCHIVE_ITEM,
     BIBTEX,
@@ -67,6 +68,18 @@ def test_an_archive_item_finds_its_id_in_dspaces_csv_by_its_handle(site):
     site.build()
     (row,) = csv.DictReader(io.StringIO(site.index.export("dspace-csv", reviewed=True)))
     assert row == {"id": ITEM, "dc.subject[en]": "compaction||trees, binary||merge policy"}
+
+    site.perform(request_for(site.ids()["1/thesis.txt"], {"reject": ["Compactions"]}))
+    assert "compaction||" in site.index.export("dspace-csv", reviewed=True)
+    for format, name in {
+        "bibtex": "a.bib",
+        "ris": "a.ris",
+        "csl-json": "a.json",
+        "dc": "a.xml",
+    }.items():
+        (record,) = records(name, site.index.export(format, reviewed=True))
+        assert "compaction" not in record.keywords
+        assert "merge policy" in record.keywords
 
 
 def test_a_page_has_its_citation_without_the_records_notes_and_paths(imported):
