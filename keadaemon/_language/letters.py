@@ -126,7 +126,7 @@ class _Kinds(dict[int, str]):
             kind = "m"  # Unicode calls these letters, but they complete the character before.
         elif char in _INVISIBLE or is_mark(char):
             kind = "m"
-        elif char.isdecimal():
+        elif char.isdecimal() or "₀" <= char <= "₉":
             kind = "0"
         elif char.isalnum() or "\u2f00" <= char <= "\u2fd5":  # PDFs give radicals for characters.
             kind = "u" if is_unspaced(char) else _letter_kind(char)

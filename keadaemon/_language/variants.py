@@ -22,7 +22,9 @@ _AMERICAN_AND_BRITISH = """
     ^estr:^oestr ^fet:^foet rrhea:rrhoea pnea:pnoea celiac:coeliac homeo:homoeo alog$:alogue$
     alogs$:alogues$ defense:defence offense:offence license:licence aluminum:aluminium sulf:sulph
     ^gray:^grey ^mold:^mould plow:plough skeptic:sceptic artifact:artefact judgment:judgement
-    ^aging:^ageing jewelry:jewellery fulfill:fulfil enroll:enrol
+    ^aging:^ageing jewelry:jewellery fulfill:fulfil enroll:enrol ^program$:^programme$
+    ^programs$:^programmes$ airplane:aeroplane airfoil:aerofoil practice:practise skillful:skilful
+    counselor:counsellor willful:wilful installment:instalment
 """
 # Words that are written both with and without a hyphen begin like this.
 _PREFIXES = """
@@ -30,6 +32,7 @@ _PREFIXES = """
     mid multi nano neo neuro non off on over post pre pseudo quasi re semi socio sub super trans
     ultra un under web
 """
+_GREEK_NAMES = ("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "theta", "kappa", "lambda")
 _PAIRS = [pair.split(":") for pair in _AMERICAN_AND_BRITISH.split()]
 _EACH_PREFIX = tuple(_PREFIXES.split())
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "ð": "th"})
@@ -63,6 +66,10 @@ def variants(word: str, language: str) -> list[str]:
     for prefix in filter(plain.startswith, _EACH_PREFIX):
         if len(plain) >= len(prefix) + 4:
             found.append(f"{prefix} {plain.removeprefix(prefix)}")
+    for name in _GREEK_NAMES:  # the kappaB of NF-kappaB, and TNFalpha
+        before, is_there, after = plain.partition(name)
+        if is_there and len(before + after) <= 4:
+            found.append(f"{before} {name} {after}".strip())
     if plain.startswith(("email", "ebook", "elearning", "ecommerce")):
         found.append(f"e {plain[1:]}")
     return [each for each in dict.fromkeys(found) if each not in (word, plain)]

@@ -7,7 +7,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from keadaemon._language import acronyms
-from keadaemon._language.terms import Normaliser
+from keadaemon._language.terms import GREEK_NAMES, Normaliser
 from keadaemon._language.variants import variants
 from keadaemon._search.usage import Usage
 from keadaemon._store.fts import all_of, any_of, quoted, starting
@@ -76,6 +76,28 @@ def in_a_row(atoms: Sequence[Atom]) -> Atom:
     )
 
 
+def _other_forms(text: str, words: list[str]) -> list[str]:
+    """Spellings that depend on the capitals and punctuation of `text`, which has these `words`."""
+    found = []
+    names = [GREEK_NAMES.get(word, word) for word in words]
+    if names != words and len(names) <= 3:  # NF-κB is also written NF-kappaB.
+        for at in range(1, len(names)):
+            found.append(" ".join(names[:at]) + " ".join(names[at:]))
+    elif len(words) == 2 and " " not in text and any(mark in text for mark in "-‐‑–."):
+        joined = "".join(words)
+        found += [joined] if joined.isalnum() and not joined.isdigit() else []
+    if text[1:].islower():
+        return found
+    # The index keeps these plurals apart from their singulars, so that GPS does not find GP.
+    if plural := re.fullmatch("([A-Z]{2,}[A-RT-Z]|[A-Z][B-DF-HJ-NP-RTV-Z])s?", text):
+        found += [plural[1], f"{plural[1]}s"]
+    elif plural := re.fullmatch("([A-Z]S)(es)?", text):
+        found += [plural[1], f"{plural[1]}es"]
+    elif degree := re.fullmatch("([A-Z][a-z])([A-Z])", text):
+        found.append(" ".join(degree.groups()))  # PhD is also written Ph.D.
+    return found
+
+
 def parse_atom(
     text: str, is_prefix: bool, normaliser: Normaliser, usage: Usage | None = None
 ) -> Atom | None:
@@ -95,14 +117,7 @@ def parse_atom(
         return dict.fromkeys([term, *map(normaliser.term, others)])
 
     terms, *others = _combined(spellings(*word) for word in words)
-    if len(words) == 2 and (joined := re.sub("[-‐‑–]", "", text)) != text:
-        others += [normaliser.term(joined)] if joined.isalnum() else []
-    # The index keeps these plurals apart from their singulars, so that GPS does not find GP.
-    is_acronym = text[:2].isupper()
-    if is_acronym and re.fullmatch("[A-Z][B-DF-HJ-NP-RTV-Z]s?", text):
-        others += map(normaliser.term, (text[:2], f"{text[:2]}s"))
-    elif is_acronym and re.fullmatch("[A-Z]{2,}[A-RT-Z]s?", text):
-        others += map(normaliser.term, (text.rstrip("s"), f"{text.rstrip('s')}s"))
+    others += map(normaliser.term, _other_forms(text, [word for _, word in words]))
     # Beside another acronym, as in HIV/AIDS, one cannot be mistaken however it is written.
     is_alone = len(words) == 1 or len(re.findall("[A-Z]{3,}", text)) < 2
     capitals = acronyms.mistakable(text, normaliser.language) if is_alone else []
