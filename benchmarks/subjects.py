@@ -47,10 +47,10 @@ assert _learn_subjects(RankingContext(sys.argv[1], "benchmark", 0, settings), No
 Results = dict[str, list[str]]
 
 
-def _configure(scratch: Path, vocabulary: Path) -> Command:
+def _configure(scratch: Path, vocabulary: Path, workers: int = 2) -> Command:
     # A keyword list that survives in a test document must not be handed back as a result.
     settings = f"vocabulary = {json.dumps(str(vocabulary.resolve()))}\ndeclared_keywords = false\n"
-    (scratch / "config.toml").write_text(settings + "workers = 2\n")
+    (scratch / "config.toml").write_text(f"{settings}workers = {workers}\n")
     options = ["--db", scratch / "index.db", "--config", scratch / "config.toml"]
     return [sys.executable, "-m", "keadaemon", *options]
 
@@ -109,14 +109,20 @@ def _load_seconds(vocabulary: Path, scratch: Path) -> float:
     return cpu_seconds([sys.executable, "-m", "keadaemon", *command[1:]])
 
 
-def _times(corpus: Path, scratch: Path, program: Command) -> dict[str, float]:
-    """CPU seconds of whole processes, measured as Annif's are."""
-    texts = texts_in(scratch / "papers" / "test")
+def _document_seconds(vocabulary: Path, scratch: Path) -> float:
+    """In one worker. The difference leaves out the time that it takes to start."""
+    program, texts = _configure(scratch, vocabulary, 1), texts_in(scratch / "papers" / "test")
     one, every = (cpu_seconds([*program, "suggest", path]) for path in (texts[0], texts[0].parent))
+    return (every - one) / (len(texts) - 1)
+
+
+def _times(corpus: Path, scratch: Path) -> dict[str, float]:
+    """CPU seconds of whole processes, measured as Annif's are."""
+    vocabulary = corpus / CORPORA[corpus.name][0]
     return {
-        "load": _load_seconds(corpus / CORPORA[corpus.name][0], scratch),
+        "load": _load_seconds(vocabulary, scratch),
         "train": cpu_seconds([sys.executable, "-c", TRAIN, scratch / "index.db"]),
-        "document": (every - one) / (len(texts) - 1),
+        "document": _document_seconds(vocabulary, scratch),
     }
 
 
@@ -179,10 +185,8 @@ def run_large() -> None:
                 raise SystemExit(f"index exited with status {process.returncode}")
         score = f1_at_5(_exported(program), scratch / "answers")
         again = cpu_seconds([*program, "index", scratch / "papers"])
-        texts = texts_in(scratch / "papers" / "test")
-        one, every = (cpu_seconds([*program, "suggest", p]) for p in (texts[0], texts[0].parent))
+        each = _document_seconds(scratch / "large.ttl", scratch)
         load = _load_seconds(scratch / "large.ttl", scratch)
-    each = (every - one) / (len(texts) - 1)
     print(
         f"{LARGE_CONCEPTS:,} concepts: peak {usage.peak_mb:.0f} MB in all processes; load "
         f"{load:.0f} s; start again {again:.1f} s; {each * 1000:.0f} ms a document; "
@@ -207,7 +211,7 @@ def main() -> None:
                 print(f"{corpus.name} with {part} labelled: F1@5 {score:.3f}", flush=True)
                 if part == "all" and "speed" in parts:
                     theirs = arguments.annif and _annif(corpus, arguments.annif, arguments.cache)
-                    _report_speed(corpus, _times(corpus, Path(scratch), program), theirs)
+                    _report_speed(corpus, _times(corpus, Path(scratch)), theirs)
     if "large" in parts:
         run_large()
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import Floats, Integers, distinct
+from keadaemon._extraction.arrays import Floats, Integers, among, distinct
 from keadaemon._extraction.frequencies import Frequencies, look_up_all
 from keadaemon._subjects.label_index import LabelIndex
 from keadaemon._subjects.mentions import Mentions, find_mentions
@@ -15,6 +15,7 @@ from keadaemon._subjects.tables import Tables, tables_of
 from keadaemon._subjects.text_words import read_words, title_length
 from keadaemon._subjects.vocabulary import Vocabulary
 from keadaemon._subjects.word_matches import (
+    WORDS_FOR_GRAMS,
     FoundWords,
     Grams,
     find_words,
@@ -60,12 +61,16 @@ def gather_evidence(
     language = vocabulary.matched_languages[0] if is_foreign else analysis.language
     index = tables.indexes[language]
     tokens, sequence, bag = read_words(analysis, language)
-    mentions = find_mentions(tokens, sequence, index, analysis.longest, is_foreign=is_foreign)
+    mentions = find_mentions(tokens, sequence, bag, index, analysis.longest, is_foreign=is_foreign)
 
-    wanted = np.append(bag.frequency_keys, mentions.frequency_keys)
+    # Frequencies are slow to read, and a word that is in no label and is seldom used needs none.
+    matters = among(index.words, bag.keys)
+    matters[top(bag.early_counts, 2 * WORDS_FOR_GRAMS)] = True
+    word_keys = bag.frequency_keys * matters
+    wanted = np.append(word_keys, mentions.frequency_keys)
     (counts,) = look_up_all([wanted], [analysis.language], frequencies, counted=counted)
     rarities = _rarity(counts.frequency, counts.documents)
-    word_rarities = np.where(bag.frequency_keys, rarities[: len(bag.keys)], 0)
+    word_rarities = np.where(word_keys, rarities[: len(bag.keys)], 0)
     # A phrase too long to be counted is rare, and a lone word that is not counted is not.
     uncounted = np.where(mentions.example_ends - mentions.example_starts > 1, 0.7, 0.05)
     mention_rarities = np.where(mentions.frequency_keys, rarities[len(bag.keys) :], uncounted)

@@ -9,7 +9,7 @@ from keadaemon._extraction.candidates import LOW_BYTE, MULTIPLIER
 from keadaemon._extraction.tokens import ALONE, BEGINS, ENDS, Tokens
 from keadaemon._subjects import label_index, text_words
 from keadaemon._subjects.label_index import LabelIndex, salted
-from keadaemon._subjects.text_words import OPENING, TokenSequence, earliness, title_length
+from keadaemon._subjects.text_words import OPENING, Bag, TokenSequence, earliness, title_length
 
 LONGEST_LABEL = 8
 # Of the concepts that share a key, these few are taken: those that need no qualifier first.
@@ -48,9 +48,11 @@ def _running(values: Integers) -> Integers:
     return totals
 
 
-def _matches(sequence: TokenSequence, index: LabelIndex) -> tuple[Integers, Integers, Integers]:
+def _matches(
+    sequence: TokenSequence, bag: Bag, index: LabelIndex
+) -> tuple[Integers, Integers, Integers]:
     """The start and end of each run of tokens that has a label's key, and its first entry."""
-    is_known = among(index.words, sequence.forms["first"])
+    is_known = among(index.words, bag.keys)[sequence.first_words]
     goes_on = np.append(is_known[1:] & (sequence.runs[1:] == sequence.runs[:-1]), False)
     starts = [np.flatnonzero(is_known)]
     for length in range(1, LONGEST_LABEL):
@@ -85,9 +87,15 @@ def _phrase_keys(tokens: Tokens, starts: Integers, ends: Integers, longest: int)
 
 
 def find_mentions(
-    tokens: Tokens, sequence: TokenSequence, index: LabelIndex, longest: int, *, is_foreign: bool
+    tokens: Tokens,
+    sequence: TokenSequence,
+    bag: Bag,
+    index: LabelIndex,
+    longest: int,
+    *,
+    is_foreign: bool,
 ) -> Mentions:
-    starts, ends, entries = _matches(sequence, index)
+    starts, ends, entries = _matches(sequence, bag, index)
     is_whole = ~_inside_longer(starts, ends, len(sequence.places))
     meanings = index.keys.searchsorted(index.keys[entries], side="right") - entries
     meanings = np.minimum(meanings, MOST_MEANINGS)

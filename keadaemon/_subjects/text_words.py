@@ -4,6 +4,7 @@ import struct
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 
@@ -60,6 +61,7 @@ class TokenSequence:
     """The tokens that can be part of a label, in order."""
 
     forms: np.ndarray  # of FORM
+    first_words: Integers  # the row of each one's first word in the `Bag`
     places: Integers  # among all the tokens
     runs: Integers  # the same for tokens with no punctuation between them
 
@@ -69,7 +71,7 @@ class Bag:
     """A text's distinct words, in order of key."""
 
     keys: Keys
-    terms: list[str]
+    words: list[Word]
     counts: Floats
     early_counts: Floats  # in which a mention counts for less the later it is
     firsts: Integers
@@ -88,24 +90,28 @@ def read_words(analysis: Analysis, language: str) -> tuple[Tokens, TokenSequence
     tokens = analysis.tokens.opening(MOST_TOKENS)
     cache = _forms_in(language, analysis.language)
     places = np.flatnonzero(tokens.forms)
-    numbers, rows = np.unique(tokens.forms[places], return_inverse=True)
-    written = list(map(tokens.spellings.__getitem__, numbers.tolist()))
+    forms, rows = np.unique(tokens.forms[places], return_inverse=True)
+    written = list(map(tokens.spellings.__getitem__, forms.tolist()))
     table = np.frombuffer(b"".join(map(cache.__getitem__, written)), FORM)
     # The pipeline has told the letter of "vitamin A" from the article that opens a sentence.
     is_link = (table["kind"][rows] == LETTER | FUNCTION_WORD) & (tokens.flags[places] & ENDS == 0)
     kept = (table["size"][rows] > 0) & ~is_link
     places, rows = places[kept], rows[kept]
-    sequence = TokenSequence(table[rows], places, np.cumsum(tokens.forms == 0)[places])
-    words = list(chain.from_iterable(map(cache.words.__getitem__, written)))
-    return tokens, sequence, _bag(tokens, words, table["size"].astype(np.int64), rows, places)
-
-
-def _bag(tokens: Tokens, words: list[Word], sizes: Integers, rows: Integers, at: Integers) -> Bag:
     # A token can be several words, as IL6 and a Chinese word are.
-    hashes = np.array([word.key for word in words], np.uint64)
+    words = list(chain.from_iterable(map(cache.words.__getitem__, written)))
+    hashes, sizes = np.fromiter(map(itemgetter(1), words), np.uint64), table["size"].astype(int)
     keys, examples, numbers = np.unique(hashes, return_index=True, return_inverse=True)
-    mentions = numbers[spans((sizes.cumsum() - sizes)[rows], sizes[rows])]
-    places = at.repeat(sizes[rows])
+    starts, sizes = (sizes.cumsum() - sizes)[rows], sizes[rows]
+    runs = np.cumsum(tokens.forms == 0)[places]
+    sequence = TokenSequence(table.take(rows), numbers[starts], places, runs)
+    distinct_words = list(map(words.__getitem__, examples.tolist()))
+    mentions = numbers[spans(starts, sizes)]
+    return tokens, sequence, _bag(tokens, keys, distinct_words, mentions, places.repeat(sizes))
+
+
+def _bag(
+    tokens: Tokens, keys: Keys, words: list[Word], mentions: Integers, places: Integers
+) -> Bag:
     firsts = np.full(len(keys), len(tokens.flags) - 1)
     np.minimum.at(firsts, mentions, places)
     is_alone: Mask = tokens.flags[places] & ALONE != 0
@@ -115,7 +121,7 @@ def _bag(tokens: Tokens, words: list[Word], sizes: Integers, rows: Integers, at:
     windows[mentions, places // max(len(tokens.flags) // WINDOWS + 1, SMALLEST_WINDOW)] = True
     return Bag(
         keys,
-        [words[n].term for n in examples.tolist()],
+        words,
         np.bincount(mentions, minlength=len(keys)).astype(np.float32),
         np.bincount(mentions, earliness(places), len(keys)).astype(np.float32),
         firsts,

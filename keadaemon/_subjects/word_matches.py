@@ -44,7 +44,7 @@ def weighted_grams(bag: Bag, rarities: Floats) -> Grams:
     # For comparing texts, common words matter more than TF×IDF would have it.
     frequencies = np.log1p(bag.early_counts)
     best = top(frequencies * np.sqrt(rarities), WORDS_FOR_GRAMS)
-    hashes, owners, _ = grams_of([bag.terms[n] for n in best.tolist()])
+    hashes, owners, _ = grams_of([bag.words[n].term for n in best.tolist()])
     order = hashes.argsort(kind="stable")
     groups, words = np.flatnonzero(run_starts(hashes[order])), best[owners[order]]
     weights = frequencies[words] * rarities[words]

@@ -53,6 +53,9 @@ class Words(dict[str, tuple[Word, ...]]):
         if len(self) >= CACHED_CHUNKS:
             self.clear()
         if _LATIN_WORD.fullmatch(chunk):
+            if len(chunk) > 1 and chunk.isascii() and not chunk.islower():
+                self[chunk] = words = self[chunk.lower()]
+                return words
             written = [chunk]
         else:
             whole = unicodedata.normalize("NFC", chunk)
