@@ -34,6 +34,8 @@ MAX_TEXTS = 800
 PROPOSED = 100
 WIDTHS = (32, 16)
 RATE, DOCUMENTS_FOR_FULL_RATE = 0.01, 20
+# A network that learnt from this many documents has its corrections halved.
+CAUTION = 8
 UNJUDGED_WEIGHT = 0.3
 # With this many texts, a network learns as much from four fifths of them as from all.
 ENOUGH_FOR_FOLDS = 200
@@ -100,7 +102,9 @@ def _network(samples: Sequence[Sample], seed: int) -> Network:
     size = len(samples)
     steps, pull = min(40 + size, 400), min(1 + 120 / size, 20)
     rate = RATE * min(size / DOCUMENTS_FOR_FULL_RATE, 1) ** 0.5
-    return train(start, samples, Schedule(steps, rate, pull, anchored=True, seed=seed))
+    network = train(start, samples, Schedule(steps, rate, pull, anchored=True, seed=seed))
+    # Some of what a few documents teach is chance.
+    return replace(network, output=network.output * (size / (size + CAUTION)))
 
 
 def _fit(

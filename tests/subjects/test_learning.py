@@ -148,7 +148,7 @@ def test_a_review_counts_against_only_what_was_rejected():
 
     unjudged, rejected = after(), after(rejected=["Comets"])
     assert (unjudged[0], rejected[0]) == (0, 8)
-    assert rejected[1] < unjudged[1] / 2
+    assert rejected[1] < 0.7 * unjudged[1]
 
 
 def test_labels_that_the_vocabulary_lacks_teach_nothing():
