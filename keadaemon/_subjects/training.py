@@ -216,7 +216,11 @@ def learn_subjects(
     seen = baseline.provenance if baseline else adoption.Provenance()
     old = adoption.baseline_scores(seen, prints, new, lambda n: texts[n].score(baseline))
     verdict = adoption.judge(
-        new, old, "current" if baseline else "built-in", measure="scored {:.2f}"
+        new,
+        old,
+        "current" if baseline else "built-in",
+        measure="scored {:.2f}",
+        is_partial=np.array([e.is_partial for e in examples]),
     )
     return SubjectTrainingResult(
         model, verdict.adopted, verdict.score, verdict.baseline_score, verdict.reason, outdated
