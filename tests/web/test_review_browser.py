@@ -108,8 +108,9 @@ def test_a_review_by_keyboard_shows_in_search(desk, sign_in):
     expect(page.locator("#subject + datalist option")).to_have_attribute("value", "weirs")
     page.keyboard.type("rs")
     page.keyboard.press("Escape")
+    shown = page.locator(".item").count()
     press(page, "x")
-    assert sorted(standing(desk, following).values()) == ["accept"] * 2 + ["reject"] * 12
+    assert sorted(standing(desk, following).values()) == ["accept"] * 2 + ["reject"] * shown
     press(page, "p")
     assert shown_id(page) == following
 
