@@ -18,7 +18,7 @@ from keadaemon._subjects.tables import tables_of
 from keadaemon._subjects.vocabulary import Vocabulary
 
 # Raise this with any change to the features. A model of another version is then trained again.
-VERSION = 4
+VERSION = 5
 _FORMAT = f"keadaemon-subject-model {VERSION} {sys.byteorder}"
 _NETWORK = ("centre", "scale", "first", "second", "output")
 

@@ -1,7 +1,5 @@
 """The features that a text and the vocabulary give a concept, and the score that needs no model."""
 
-import math
-
 import numpy as np
 
 from keadaemon._extraction.arrays import Floats, Integers, Mask, run_starts
@@ -12,15 +10,12 @@ from keadaemon._subjects.rows import rows_in
 from keadaemon._subjects.tables import Tables
 from keadaemon._subjects.word_matches import word_scores
 
-# With no model, a concept's log-odds are this sum of its features. The weights were fitted to the
-# training documents of all three corpora together (docs/subjects.md), and rounded.
-PLAIN_WEIGHTS = {
-    "log_trusted": 1.2, "log_early": -0.9, "spread": 0.75, "rarity": 0.8, "words_first": 1.8,
-    "words_contained": 1.5, "words_together": 0.3, "soft_weight": 1.1, "word_score": -0.7,
-    "label_letters": 0.95, "label_shortened": -1.9, "related_weight": 1.2, "broader_weight": 0.65,
-}  # fmt: skip
-PLAIN_BIAS = -8.7
-FULL_LENGTH = 3000  # in tokens
+# What a label's scattered words, and the mentions of linked concepts, are worth beside its phrase.
+WORDS_WORTH, LINKS_WORTH = 0.5, 0.3
+# A text whose best TF×IDF is this low has no subject that stands out.
+FAINT_WEIGHT = 0.2
+# The strength at which a concept is as likely to be chosen as not, and the least that any has.
+EVEN_STRENGTH, LEAST_STRENGTH = 5.0, 0.3
 
 
 def text_features(evidence: Evidence, concepts: Integers) -> Columns:
@@ -34,10 +29,17 @@ def text_features(evidence: Evidence, concepts: Integers) -> Columns:
     columns |= linked(evidence.tables, concepts, "weight", evidence.mentions.concepts, weights)
     for link, lists in evidence.tables.links.items():
         columns[f"{link}_count"] = np.log1p(lists.sizes(concepts))
-    plain = [weight * columns[name] for name, weight in PLAIN_WEIGHTS.items()]
-    # One mention means more in a title than in a paper.
-    shortness = 0.3 * max(math.log(FULL_LENGTH / evidence.length), 0)
-    return columns | {"plain": np.sum(plain, axis=0) + PLAIN_BIAS + shortness}
+    return columns | {"plain": _plain(evidence, columns, mentioned["phrase_weight"])}
+
+
+def _plain(evidence: Evidence, columns: Columns, phrase_weights: Floats) -> Floats:
+    """TF×IDF beside the text's best, raised for coming early, for links and for a long label."""
+    phrase = columns["phrase_weight"] / (phrase_weights.max(initial=0) + FAINT_WEIGHT)
+    words = columns["word_score"] / (word_scores(evidence.found).max() + FAINT_WEIGHT)
+    links = np.sqrt(sum(columns[f"{link}_weight"] ** 2 for link in evidence.tables.links))
+    strength = (phrase + WORDS_WORTH * words) * (1 + columns["words_first"])
+    strength *= (1 + LINKS_WORTH * links) * columns["label_letters"]
+    return np.asarray(2 * np.log((strength + LEAST_STRENGTH) / EVEN_STRENGTH))
 
 
 def _phrase_features(evidence: Evidence) -> Columns:
