@@ -27,7 +27,6 @@ FORMATS = {
     "dc": Format("Dublin Core", "dublin_core", (".xml",), "application/xml"),
 }
 _BY_EXTENSION = {extension: name for name, each in FORMATS.items() for extension in each.extensions}
-CATALOGUE_EXTENSIONS = tuple(_BY_EXTENSION)
 MAX_CATALOGUE_BYTES = 200_000_000
 # How much of a file `looks_like_catalogue` needs.
 HEAD_BYTES = 65_536

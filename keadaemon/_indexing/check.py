@@ -94,7 +94,7 @@ def _recomputed(
         for start in range(0, len(rows), _BATCH):
             batch = []
             for row in rows[start : start + _BATCH]:
-                stored = Stored(row, texts.packed_text(db, row.id) or b"")
+                stored = Stored.read(db, row)
                 if texts.is_intact(stored.packed, row.digest):
                     batch.append(stored)
                 else:

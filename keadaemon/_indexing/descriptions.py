@@ -20,9 +20,11 @@ def follow(db: Connection, document_ids: Collection[int], settings: Settings) ->
     labels.refresh(db, decision_log.follow(db, document_ids), settings)
     through = state.read(db).keyed_through
     if keyed := [id_ for id_ in document_ids if id_ <= through]:
-        concerned = _make_keys(db, keyed)
-        first = catalogues.pending(db, _RECORDS_A_STEP, concerned) * (through == _EVERY_DOCUMENT)
-        _describe(db, _match(db, first).union(keyed), settings)
+        concerned, fitted = _make_keys(db, keyed), set[int]()
+        # Until every document has its keys, a record could miss the one that it describes.
+        if through == _EVERY_DOCUMENT:
+            fitted = _match(db, catalogues.pending(db, _RECORDS_A_STEP, concerned))
+        _describe(db, fitted.union(keyed), settings)
 
 
 def step(db: Connection, settings: Settings) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from keadaemon._catalogues.record import load_record
+from keadaemon._catalogues.record import Record, load_record
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Keyphrase, Origin
 from keadaemon._settings import Settings
@@ -22,18 +22,18 @@ class Given(NamedTuple):
     subjects: Sequence[str] = ()
     decisions: Sequence[Decision] = ()
 
+    def with_record(self, record: Record) -> "Given":
+        """A label file beats a catalogue's record."""
+        phrases, subjects = self.phrases or record.keywords, self.subjects or record.subjects
+        return self._replace(phrases=phrases, subjects=subjects)
+
 
 def given_for(db: Connection, file: File | None) -> Given:
-    """A label file beats a catalogue's record."""
     if file is None:
         return Given()
-    phrases: Sequence[str]
-    subjects: Sequence[str]
-    phrases, subjects = files.labels_for(db, file)
-    if dumped := catalogues.record_of(db, file.document_id):
-        record = load_record(dumped)
-        phrases, subjects = phrases or record.keywords, subjects or record.subjects
-    return Given(phrases, subjects, decisions.history(db, file.document_id))
+    given = Given(*files.labels_for(db, file), decisions.history(db, file.document_id))
+    dumped = catalogues.record_of(db, file.document_id)
+    return given.with_record(load_record(dumped)) if dumped else given
 
 
 def combine(given: Given, declared: Sequence[str], settings: Settings, language: str) -> Labelling:

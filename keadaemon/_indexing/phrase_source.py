@@ -15,6 +15,11 @@ def evident_language(text: str, boilerplate: Iterable[Span]) -> str | None:
     return detection.evident_language(_without(text, boilerplate))
 
 
+def detected_language(text: str, boilerplate: Iterable[Span], settings: Settings) -> str | None:
+    """For a text that is not stored, and so need not be looked at if detection is off."""
+    return evident_language(text, boilerplate) if settings.detect_language else None
+
+
 def language(evident: str | None, settings: Settings) -> str:
     """The language to analyse a text in, given the one that it is evidently in."""
     return evident if evident and settings.detect_language else settings.language

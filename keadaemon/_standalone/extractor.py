@@ -70,9 +70,7 @@ class Extractor:
         with self._context() as (model, frequencies, settings):
             settings = replace(settings, method=model.settings.method, keyphrases=limit)
             text = phrase_source.for_extraction(content.text, content.boilerplate, settings)
-            evident = None
-            if settings.detect_language:
-                evident = phrase_source.evident_language(content.text, content.boilerplate)
+            evident = phrase_source.detected_language(content.text, content.boilerplate, settings)
             language = phrase_source.language(evident, settings)
             (ranked,) = rank(
                 model,

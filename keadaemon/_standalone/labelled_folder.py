@@ -77,7 +77,6 @@ def subject_examples(
 
 
 def _documents(files: UnindexedFiles, folder: str) -> Iterator[tuple[_Text, labels.Given]]:
-    """As in an index, a label file beats a catalogue's record."""
     everything = files.in_folder(folder)
     sidecars = defaultdict(list)
     for seen in everything:
@@ -100,7 +99,7 @@ def _documents(files: UnindexedFiles, folder: str) -> Iterator[tuple[_Text, labe
         own = [*sidecars.get(seen.base_path, ()), *sidecars.get(composed(seen.path), ())]
         phrases = [phrase for each in own for phrase in each.phrases]
         uris = [uri for each in own for uri in each.subjects]
-        yield text, labels.Given(phrases or record.keywords, uris or record.subjects)
+        yield text, labels.Given(phrases, uris).with_record(record)
 
 
 def _chosen_records(
@@ -128,8 +127,6 @@ def _text(settings: Settings, content: Content) -> _Text:
     hidden = phrase_source.for_training(
         content.text, content.boilerplate, content.declared_span, settings
     )
-    detected = None
-    if settings.detect_language:
-        detected = phrase_source.evident_language(content.text, content.boilerplate)
+    detected = phrase_source.detected_language(content.text, content.boilerplate, settings)
     digest = hashlib.sha256(content.text.encode()).digest()
     return _Text(digest, texts.pack(hidden), content.declared, detected, content.metadata)

@@ -51,9 +51,7 @@ class Suggester:
     def from_content(self, content: Content, limit: int | None) -> list[Subject]:
         """With no `limit`, as many as the index keeps for a document."""
         with self._context() as (ranker, frequencies, settings):
-            evident = None
-            if settings.detect_language:
-                evident = phrase_source.evident_language(content.text, content.boilerplate)
+            evident = phrase_source.detected_language(content.text, content.boilerplate, settings)
             language = phrase_source.language(evident, settings)
             text = phrase_source.for_extraction(content.text, content.boilerplate, settings)
             assignment, _ = ranker.suggest(

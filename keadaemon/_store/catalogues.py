@@ -73,6 +73,9 @@ class RecordCounts(NamedTuple):
 _RECORD = "records.id, files.path, records.digest, line, data"
 _JOINED = """CROSS JOIN files ON files.id = file_id
              CROSS JOIN record_data ON record_data.record_id = records.id"""
+_MATCHES = f"""SELECT evidence, {_RECORD} FROM record_matches
+               CROSS JOIN records ON records.id = record_matches.record_id {_JOINED}
+               WHERE record_matches.document_id = ?"""
 
 
 def digests(db: Connection, file_id: int) -> frozenset[bytes]:
@@ -171,10 +174,7 @@ def set_matches(
 
 def matches_of(db: Connection, document_id: int) -> list[tuple[int, StoredRecord]]:
     """The records that fit a document, each with its evidence."""
-    sql = f"""SELECT evidence, {_RECORD} FROM record_matches
-              CROSS JOIN records ON records.id = record_matches.record_id {_JOINED}
-              WHERE record_matches.document_id = ?"""
-    return [(row[0], StoredRecord(*row[1:])) for row in db.execute(sql, (document_id,))]
+    return [(row[0], StoredRecord(*row[1:])) for row in db.execute(_MATCHES, (document_id,))]
 
 
 def choose(db: Connection, document_id: int, record_id: int | None) -> None:
@@ -190,10 +190,7 @@ def choose(db: Connection, document_id: int, record_id: int | None) -> None:
 
 def chosen_for(db: Connection, document_id: int | None) -> tuple[int, StoredRecord] | None:
     """The record that describes a document, and the evidence that it does."""
-    sql = f"""SELECT evidence, {_RECORD} FROM record_matches
-              CROSS JOIN records ON records.id = record_matches.record_id {_JOINED}
-              WHERE record_matches.document_id = ? AND is_chosen"""
-    row = db.execute(sql, (document_id,)).fetchone()
+    row = db.execute(f"{_MATCHES} AND is_chosen", (document_id,)).fetchone()
     return (row[0], StoredRecord(*row[1:])) if row else None
 
 

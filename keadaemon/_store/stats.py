@@ -42,14 +42,15 @@ def _count(db: Connection, rows: str) -> int:
 
 
 def backlog(db: Connection) -> Backlog:
+    now = state.read(db)
     return Backlog(
         files=_count(db, "files WHERE ticket IS NOT NULL"),
         records=catalogues.outstanding(db),
         leaving=_count(db, documents.rows_that_are(documents.PENDING_DELETE)),
         uncounted=_count(db, documents.rows_that_are(documents.UNCOUNTED)),
         stale=_count(db, documents.rows_that_are(documents.STALE)),
-        training=int(state.read(db).training_due),
-        vocabulary=state.read(db).vocabulary_due,
+        training=int(now.training_due),
+        vocabulary=now.vocabulary_due,
         merging=int(journal_size(db)[0] > 0),
     )
 

@@ -27,22 +27,19 @@ class ConceptCount(NamedTuple):
     with_narrower: int
 
 
-def any_exist(db: Connection) -> bool:
-    return db.execute("SELECT 1 FROM document_subjects").fetchone() is not None
-
-
 def replace(db: Connection, assignments: Mapping[int, Assignment | None]) -> None:
     """With None, a document loses its subjects."""
     listed = json.dumps(list(assignments))
     sql = f"SELECT document_id, concepts FROM document_subjects WHERE document_id IN {_LISTED}"
+    stored = db.execute(sql, (listed,)).fetchall()
+    given = {id_: each for id_, each in assignments.items() if each is not None}
+    if not stored and not given:
+        return
     old = [
         (concept, document_id, is_own)
-        for document_id, concepts in db.execute(sql, (listed,))
+        for document_id, concepts in stored
         for concept, is_own in json.loads(concepts)
     ]
-    given = {id_: each for id_, each in assignments.items() if each is not None}
-    if not old and not given and not any_exist(db):
-        return
     sql = "DELETE FROM concept_documents WHERE concept_id = ? AND document_id = ?"
     db.executemany(sql, sorted(row[:2] for row in old))
     for table in ("document_subjects", "unknown_labels"):

@@ -17,7 +17,7 @@ from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
 from keadaemon._reading import FORMATS, kind_of
-from keadaemon._store import catalogues, documents, files, state, stats, texts
+from keadaemon._store import catalogues, documents, files, state, stats
 from keadaemon._store.documents import PENDING_DELETE, STALE, UNCOUNTED, DocumentRow
 from keadaemon._store.files import File
 
@@ -194,7 +194,7 @@ class Dispatcher:
             session.settings,
             session.config.limits.memory_mb,
             given=labels.given_for(self._db, file if rank_now else None),
-            previous=self._stored(row) if row else None,
+            previous=Stored.read(self._db, row) if row else None,
             context=context if rank_now else None,
             known_records=catalogues.digests(self._db, file.id),
         )
@@ -212,9 +212,6 @@ class Dispatcher:
         is_quick = not (is_slow or self._batching.live) and file.size <= _QUICK_BYTES
         return self._lane(slow=is_slow).schedule(call, priority, seconds, is_quick=is_quick)
 
-    def _stored(self, row: DocumentRow) -> Stored:
-        return Stored(row, texts.packed_text(self._db, row.id) or b"")
-
     def _send_awaited(self) -> None:
         session = self._session
         if not session.awaited or documents.any_are(self._db, UNCOUNTED):
@@ -222,7 +219,7 @@ class Dispatcher:
         rows = documents.stale_among(self._db, session.awaited)
         session.awaited.clear()
         for row in rows:
-            call = partial(worker.rerank, [self._stored(row)], self.context())
+            call = partial(worker.rerank, [Stored.read(self._db, row)], self.context())
             future = self._lane(slow=False).schedule(call, _FIRST, _STORED_SECONDS)
             self._track(StoredTask(future, STALE, [row], session.ranking_version))
 
@@ -239,7 +236,7 @@ class Dispatcher:
         taken = [row.id for task in (alike if urgent else out) for row in task.rows]
         rows = documents.waiting(self._db, condition, room * self._batching.batch_documents, taken)
         for batch in self._batches(rows)[:room]:
-            call = partial(job, list(map(self._stored, batch)))
+            call = partial(job, [Stored.read(self._db, row) for row in batch])
             lane = self._lane(slow=condition == UNCOUNTED)
             future = lane.schedule(call, _FIRST if urgent else _LAST, _STORED_SECONDS)
             self._track(StoredTask(future, condition, batch, self._session.ranking_version))

@@ -149,7 +149,7 @@ def rank_awaited(session: IndexSession) -> None:
     rows = documents.stale_among(session.db, session.awaited)
     if not rows or documents.any_are(session.db, documents.UNCOUNTED):
         return
-    stored = [Stored(row, texts.packed_text(session.db, row.id) or b"") for row in rows]
+    stored = [Stored.read(session.db, row) for row in rows]
     rankings = rerank(stored, context_of(session, os.urandom(8).hex()))
     with session.writer.transaction() as db:
         batch = CommitBatch(db, session.settings)

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from keadaemon._errors import ModelError, VocabularyError
 from keadaemon._extraction import AnalyserSettings, Example, dump_model, learn
@@ -14,6 +14,10 @@ from keadaemon._store import documents, texts
 from keadaemon._store.connection import Connection, translate_errors
 from keadaemon._store.documents import DocumentRow
 from keadaemon._store.signature import signature
+
+if TYPE_CHECKING:
+    from keadaemon._extraction.training import TrainingResult
+    from keadaemon._subjects import SubjectTrainingResult
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,21 @@ class Trained:
     rival_score: float | None
     reason: str
     current_outdated: bool
+
+    @classmethod
+    def of(
+        cls, result: "TrainingResult | SubjectTrainingResult", data: bytes, source: str
+    ) -> "Trained":
+        return cls(
+            data,
+            result.model.trained_on,
+            source,
+            result.adopted,
+            result.score,
+            result.baseline_score,
+            result.reason,
+            result.current_outdated,
+        )
 
 
 class Plan(NamedTuple):
@@ -109,16 +128,7 @@ def _learn_phrases(
         base = reader.model(base_id, context.settings)
         current = reader.model(context.model_id, context.settings)
         result = learn(base, current, examples, reader.frequencies)
-    return Trained(
-        dump_model(result.model, base),
-        result.model.trained_on,
-        source,
-        result.adopted,
-        result.score,
-        result.baseline_score,
-        result.reason,
-        result.current_outdated,
-    )
+    return Trained.of(result, dump_model(result.model, base), source)
 
 
 def _learn_subjects(context: RankingContext, skip_source: str | None) -> Trained | None:
@@ -149,13 +159,4 @@ def _learn_subjects(context: RankingContext, skip_source: str | None) -> Trained
         result = learn_subjects(
             ranker.vocabulary, ranker.model, examples, reader.frequencies, settings
         )
-    return Trained(
-        dump_subject_model(result.model),
-        result.model.trained_on,
-        source,
-        result.adopted,
-        result.score,
-        result.baseline_score,
-        result.reason,
-        result.current_outdated,
-    )
+    return Trained.of(result, dump_subject_model(result.model), source)

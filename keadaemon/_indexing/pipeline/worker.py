@@ -32,7 +32,7 @@ from keadaemon._reading import (
 )
 from keadaemon._settings import Settings
 from keadaemon._store import decisions, texts
-from keadaemon._store.connection import snapshot, translate_errors
+from keadaemon._store.connection import Connection, snapshot, translate_errors
 from keadaemon._store.documents import DocumentRow, Labelling, Span, Stage, Text
 from keadaemon._store.files import File
 from keadaemon._store.frequencies import Counts, DocumentKeys
@@ -48,6 +48,10 @@ class Stored(NamedTuple):
 
     row: DocumentRow
     packed: bytes
+
+    @classmethod
+    def read(cls, db: Connection, row: DocumentRow) -> "Stored":
+        return cls(row, texts.packed_text(db, row.id) or b"")
 
 
 @dataclass(frozen=True)
