@@ -7,6 +7,7 @@ python -m benchmarks.soak burst --files 20000
 
 import argparse
 import random
+import shutil
 import tempfile
 import threading
 import time
@@ -25,6 +26,8 @@ from tests.daemon import faults
 from tests.support import Site, fetch, paper, subject
 
 _COMPARE_EVERY = 10
+# Long enough that a busy machine is not mistaken for an index that stays wrong.
+_SECONDS_TO_CATCH_UP = 600
 _PERIODS = 6
 _MOST_MEMORY_GROWTH, _MOST_OTHER_GROWTH = 1.04, 1.15
 
@@ -41,9 +44,14 @@ def kills(site: Site, rounds: int) -> None:
         site.run("check")
         if number % _COMPARE_EVERY == 0 or number == rounds:
             daemon = site.start()
-            site.assert_like_fresh()
+            start = time.monotonic()
+            site.assert_like_fresh(_SECONDS_TO_CATCH_UP)
             daemon.stop()
-            print(f"{number} rounds; kills that left work undone: {dict(caught)}", flush=True)
+            print(
+                f"{number} rounds; compared in {time.monotonic() - start:.0f} s;"
+                f" kills that left work undone: {dict(caught)}",
+                flush=True,
+            )
 
 
 def _query(url: str, done: threading.Event) -> int:
@@ -114,7 +122,7 @@ def churn(site: Site, minutes: float) -> None:
         finally:
             done.set()
         answered = sum(reader.result() for reader in readers)
-    site.assert_like_fresh()
+    site.assert_like_fresh(_SECONDS_TO_CATCH_UP)
     models = len(site.run("models", "--json").records)
     print(f"{changes:,} changes, {answered:,} requests, {models} models")
     print(f"WAL at most {usage.peak_wal_mb:.0f} MB\n")
@@ -139,7 +147,7 @@ def burst(site: Site, files: int) -> None:
     before = cpu_seconds(members)
     time.sleep(idle)
     print(f"Idle for {idle} s: {(cpu_seconds(members) - before) / idle:.2%} of a core")
-    site.assert_like_fresh()
+    site.assert_like_fresh(_SECONDS_TO_CATCH_UP)
 
 
 def main() -> None:
@@ -149,8 +157,11 @@ def main() -> None:
     runs.add_parser("churn").add_argument("--minutes", dest="amount", type=float, default=20)
     runs.add_parser("burst").add_argument("--files", dest="amount", type=int, default=20_000)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as home, closing(Site(Path(home))) as site:
+    home = Path(tempfile.mkdtemp(prefix="keadaemon-soak-"))
+    print(f"Working in {home}, which is kept if the run fails.", flush=True)
+    with closing(Site(home)) as site:
         {"kills": kills, "churn": churn, "burst": burst}[options.run](site, options.amount)
+    shutil.rmtree(home)
     print("`check` is clean, and the index equals a fresh one.")
 
 

@@ -220,17 +220,24 @@ class Site:
 
     def assert_like_fresh(self, seconds=60):
         """`check` is clean, and documents and frequencies come to equal those of a new index."""
-        with tempfile.TemporaryDirectory() as scratch:
-            fresh = Path(scratch) / "fresh.db"
-            if (decided := self.database.with_name("decisions-index.jsonl")).exists():
-                shutil.copy(decided, fresh.with_name("decisions-fresh.jsonl"))
-            self.run("index", self.folder, "--db", fresh)
-            expected = contents(fresh)
-        until(
-            lambda: not self.status()["pending"] and contents(self.database) == expected,
-            "the index to equal a fresh one",
-            seconds,
-        )
+        # A failure leaves the fresh index beside the other, to be looked at.
+        scratch = Path(tempfile.mkdtemp(prefix="fresh-", dir=self.home))
+        fresh = scratch / "fresh.db"
+        if (decided := self.database.with_name("decisions-index.jsonl")).exists():
+            shutil.copy(decided, fresh.with_name("decisions-fresh.jsonl"))
+        self.run("index", self.folder, "--db", fresh)
+        expected = contents(fresh)
+        try:
+            until(
+                lambda: not self.status()["pending"] and contents(self.database) == expected,
+                "the index to equal a fresh one",
+                seconds,
+            )
+        except AssertionError as error:
+            error.add_note(f"Work outstanding: {self.status()['work']}")
+            error.add_note("\n".join(differences(contents(self.database), expected)))
+            raise
+        shutil.rmtree(scratch)
         self.run("check")
 
     def close(self):
@@ -251,6 +258,17 @@ def contents(database):
         for keys, counts in StoredFrequencies(db).slices(4):
             table.update(keys.tobytes() + counts.tobytes())
         return entries, table.hexdigest()
+
+
+def differences(found, expected):
+    """Lines that say where two results of `contents` differ."""
+    (entries, table), (fresh_entries, fresh_table) = found, expected
+    lines = [
+        f"{key}: {entries.get(key)} here, but {fresh_entries.get(key)} in a fresh index"
+        for key in sorted(entries.keys() | fresh_entries.keys(), key=str)
+        if entries.get(key) != fresh_entries.get(key)
+    ]
+    return lines + ["The frequency tables differ."] * (table != fresh_table)
 
 
 class Daemon:
