@@ -224,6 +224,8 @@ class Site:
         scratch = Path(tempfile.mkdtemp(prefix="fresh-", dir=self.home))
         fresh = scratch / "fresh.db"
         if (decided := self.database.with_name("decisions-index.jsonl")).exists():
+            # Until the daemon has read an edited file, the decisions file still has its old bytes.
+            self.settle(seconds)
             shutil.copy(decided, fresh.with_name("decisions-fresh.jsonl"))
         self.run("index", self.folder, "--db", fresh)
         expected = contents(fresh)
