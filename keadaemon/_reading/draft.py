@@ -37,7 +37,8 @@ class Draft(NamedTuple):
 
 def squeeze(text: str) -> str:
     """Reduce all white space to single spaces."""
-    return " ".join(text.split())
+    # No white space but the space itself is printable, and most text needs no splitting.
+    return text.strip() if "  " not in text and text.isprintable() else " ".join(text.split())
 
 
 def word_set(words: str) -> frozenset[str]:

@@ -1,8 +1,11 @@
 """Keyword lists as journals and theses print them."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from keadaemon._reading import clean_text
+from keadaemon._reading.metadata.keyword_headings import HEADING, heading_at, headings
 from keadaemon._reading.metadata.keywords import keywords_from_metadata
 from tests.reading.clean_copies import BODY, TITLE, read
 
@@ -130,3 +133,10 @@ def test_cleaning_parts_marks_from_words_and_spells_out_shaped_letters(text, cle
 @pytest.mark.parametrize("part", ["Inhaltsverzeichnis", "Table des matières", "List of Figures"])
 def test_a_heading_that_was_left_empty_does_not_take_the_next_page(part):
     assert declared(f"Keywords:\n\n{part}\n\nTides II\n\nMills IV") == ()
+
+
+@given(st.from_regex(HEADING, fullmatch=True), st.sampled_from([str.capitalize, str.upper, str]))
+def test_the_quick_search_for_headings_misses_none(heading, case):
+    line = f"{case(heading)}: {LISTED}"
+    found = [match.span() for match in headings(f"It ends. {line}", 0, 200)]
+    assert found[:1] == [(9, 9 + match.end()) for match in [heading_at(line)] if match]

@@ -39,11 +39,11 @@ _NOTICES = """©|copyright (c)|copyright 19|copyright 20|all rights reserved|lic
 |cómo citar|direitos reservados|sob uma licença|como citar""".replace("\n", "")
 # Searching for each would be slow, so each is filed under its longest word.
 _WORDS_ONLY = bytes(byte if chr(byte).isalpha() or byte == 0xA9 else 32 for byte in range(256))
-_NOTICES_BY_WORD = [
-    (max(notice.translate(_WORDS_ONLY).split(), key=len), notice)
-    for notice in _NOTICES.encode("latin-1").split(b"|")
-]
-_NOTICE_WORDS = frozenset(word for word, _ in _NOTICES_BY_WORD)
+_NOTICES_BY_WORD: dict[bytes, list[bytes]] = {}
+for _notice in _NOTICES.encode("latin-1").split(b"|"):
+    _longest = max(_notice.translate(_WORDS_ONLY).split(), key=len)
+    _NOTICES_BY_WORD.setdefault(_longest, []).append(_notice)
+_NOTICE_WORDS = frozenset(_NOTICES_BY_WORD)
 _LEGAL_WORDS = word_set(
     "copyright license licence licensed permission permitted permits reproduction redistribution "
     "redistribute republish distribution publisher cited credited commercial fee rights repository"
@@ -81,7 +81,7 @@ def with_boilerplate(content: Content) -> Content:
     # A text that is all notice, as a licence itself is, keeps its phrases.
     if sum(end - start for start, end in merged) > 0.9 * len(text):
         return content
-    return replace(content, boilerplate=tuple(merged))
+    return replace(content, boilerplate=tuple(merged)) if merged else content
 
 
 def _title_span(text: str, title: str) -> Span | None:
@@ -120,19 +120,23 @@ def _front_lines(text: str, title: Span | None, metadata: Metadata) -> Iterator[
         return
     surnames = [name.split()[-1].lower() for name in metadata.authors[:_MOST_NAMES]]
     for line in _LINE.finditer(text, 0, title[0]):
-        is_furniture = title[0] < _ABOVE_TITLE and not front_matter.is_prose(line[0])
-        if line.end() < title[0] and (is_furniture or _is_about_the_publication(line[0], surnames)):
+        is_prose = front_matter.is_prose(line[0])
+        is_furniture = title[0] < _ABOVE_TITLE and not is_prose
+        if line.end() < title[0] and (
+            is_furniture or _is_about_the_publication(line[0], is_prose, surnames)
+        ):
             yield line.span()
     lines, prose = _LINE.finditer(text, title[1], title[1] + _FRONT), 0
     for _, line in zip(range(_LINES_AFTER_TITLE), lines, strict=False):
-        if _is_about_the_publication(line[0], surnames):
+        is_prose = front_matter.is_prose(line[0])
+        if _is_about_the_publication(line[0], is_prose, surnames):
             yield line.span()
-        elif front_matter.is_prose(line[0]) and (prose := prose + len(line[0])) > 150:
+        elif is_prose and (prose := prose + len(line[0])) > 150:
             return
 
 
-def _is_about_the_publication(line: str, surnames: list[str]) -> bool:
-    if len(line) > 100 and front_matter.is_prose(line) and "@" not in line:
+def _is_about_the_publication(line: str, is_prose: bool, surnames: list[str]) -> bool:
+    if len(line) > 100 and is_prose and "@" not in line:
         return False
     if front_matter.is_degree_statement(line) or authors.names_other_role(line[:40]):
         return True
@@ -155,11 +159,11 @@ def _notices(text: str, title: str) -> Iterator[Span]:
         part = text[start:end].encode("latin-1", "replace").lower().replace(b"\n", b" ")
         spaced = part.replace(b"\xa9", b" \xa9 ").translate(_WORDS_ONLY)
         words = _NOTICE_WORDS.intersection(spaced.split())
-        for word, notice in _NOTICES_BY_WORD:
-            if word not in words or notice.decode("latin-1") in title.lower():
-                continue
+        for notice in [notice for word in words for notice in _NOTICES_BY_WORD[word]]:
             at = part.find(notice)
-            for _ in range(5 * (at >= 0)):
+            if at < 0 or notice.decode("latin-1") in title.lower():
+                continue
+            for _ in range(5):
                 yield _notice_around(text, start + at)
                 if (at := part.find(notice, at + 1)) < 0:
                     break

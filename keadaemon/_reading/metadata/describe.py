@@ -72,9 +72,8 @@ def _listed(claims: list[Claim]) -> tuple[str, ...]:
 
 def _authors_beside_title(stored: list[Claim], title: str, text: str) -> tuple[str, ...]:
     """If only the properties have the title, somebody filled them in on purpose."""
-    if fold(title) in fold(" ".join(text[:_FRONT].split())):
-        return ()
-    return tuple(filter(is_name, _listed([claim for claim in stored if claim.title == title])))
+    names = tuple(filter(is_name, _listed([claim for claim in stored if claim.title == title])))
+    return () if names and fold(title) in fold(text[:_FRONT]) else names
 
 
 def _weigh_authors(printed: tuple[str, ...], stored: list[Claim], text: str) -> tuple[str, ...]:

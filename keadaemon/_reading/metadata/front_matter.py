@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from itertools import filterfalse
+from operator import itemgetter
 
 from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import word_set
@@ -106,7 +108,8 @@ def is_prose(line: str) -> bool:
     words = line[:400].split()
     if len(words) < 9:
         return len(line) > 80 and max(map(len, words), default=0) > 40 and not line.isascii()
-    return sum(not word[0].isupper() and word[0].isalpha() for word in words) > 0.5 * len(words)
+    letters = filter(str.isalpha, map(itemgetter(0), words))
+    return len(list(filterfalse(str.isupper, letters))) > 0.5 * len(words)
 
 
 def is_translation(title: str, other: str) -> bool:

@@ -2,10 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from typing import AnyStr
 
 from keadaemon._patterns import lazy_pattern
-from keadaemon._reading.draft import word_set
 
 HEADING = (
     r"(?:(?:additional|author|authors'?|author's|author[ -]supplied|index|indexing) )?"
@@ -24,15 +22,13 @@ HEADING = (
     r"|کلمات کلیدی|מילות מפתח"
     r"|关 ?键 ?[词字]|關 ?鍵 ?[詞字]|キーワード|주제어|핵심어|키워드)"
 )
-# Each heading holds one of these, where a question mark stands for any letter outside ASCII.
-# Searching for them is ten times as fast as for the pattern.
-_ASCII_ANCHORS = (
-    b"key,k e y,index t,index w,indexing ,pala,parole,paraules,mots,mot c,mot-c,schl,stich,woord"
-    b",descritor,descriptore,unitermos,kelord,gleord,emneord"
-    b",sanat,lykilor,s?nad,klucz, slov,klju,kulcs,cheie,anahtar,kunci,? kh,?od?iai,atsl,gako"
-).split(b",")
-_OTHER_ANCHORS = word_set(
-    "лючев лючов ЛЮЧЕВ ЛЮЧОВ ључн ξεις ΞΕΙΣ كلمات کلید מפתח 键 鍵 キーワ 주제어 핵심어 키워드"
+# A line or a sentence that opens as one of the headings does. Trying the whole pattern at each
+# would be five times as slow, and most texts then never need it compiled.
+_OPENING = lazy_pattern(
+    r"[\n.)。0-9¹²³⁰-⁹][ \t*_#•■▪●◆►\[【]*+(?=[AC-EG-IK-PR-Vac-eg-ik-pr-vΛλКкاكکوמ关關キ주핵키])"
+    r"(?=[^A-Za-z]|(?i:key|k e y|additional|author|index|pala|mots?[ –-]|descri[pt]+or|uniter"
+    r"|paraul|parol|schl|stich|tref|sleu|kernw|ny|nø|emn|avain|asias|lyk|märk|võ|sł|kl|kľ|kulc"
+    r"|cuv|anah|kata|từ|rakt|reik|atsl|hitz|gako))"
 )
 # It may be followed by its language or a limit, its translation, and marks of emphasis.
 _HEADING = lazy_pattern(
@@ -49,21 +45,9 @@ def heading_at(line: str) -> re.Match[str] | None:
     return _HEADING.match(line)
 
 
-def headings(text: str, start: int, end: int) -> list[re.Match[str]]:
-    top = text[start:end]
-    folded = top.encode("ascii", "replace").lower()
-    positions = [position for anchor in _ASCII_ANCHORS for position in _find_all(folded, anchor)]
-    if not top.isascii():
-        positions += [position for anchor in _OTHER_ANCHORS for position in _find_all(top, anchor)]
-    found = {}
-    for position in positions:
-        near = _HEADING.search(text, start + max(0, position - 20), start + position + 30)
-        if near and (match := _HEADING.match(text, near.start(), near.start() + _LONGEST)):
-            found[match.start()] = match
-    return [found[start] for start in sorted(found)]
-
-
-def _find_all(text: AnyStr, anchor: AnyStr) -> Iterator[int]:
-    position = -1
-    while (position := text.find(anchor, position + 1)) >= 0:
-        yield position
+def headings(text: str, start: int, end: int) -> Iterator[re.Match[str]]:
+    """Those that open a line or a sentence between these places."""
+    for opening in _OPENING.finditer((text[start - 1] if start else "\n") + text[start:end]):
+        place = start + opening.end() - 1
+        if heading := _HEADING.match(text, place, place + _LONGEST):
+            yield heading

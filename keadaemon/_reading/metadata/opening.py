@@ -25,6 +25,7 @@ _NOTICE = lazy_pattern(
     r"(?im)^(?:©|copyright (?:©|\(c\)|\d)|published(?: online)?:? (?:on )?(?:\d|\w+ \d)|doi\b"
     r"|https?://(?:dx\.)?doi\.org|(?:to cite|cite this|citation:))[^\n]{0,400}"
 )
+_NOTICE_WORD = lazy_pattern(r"\n(?:Copyright|Published|DOI|doi)")
 _NOTE = lazy_pattern(
     r"(?i)©|copyright|to appear|appear(?:s|ed) in|published|in:? proc|to cite|cite "
 )
@@ -49,7 +50,7 @@ def opening_claim(text: str, title: str) -> Claim:
 
 def _may_have_notice(text: str) -> bool:
     top = text[:_OPENING]
-    return any(word in top for word in ("©", "\nCopyright", "\nPublished", "\nDOI", "\ndoi"))
+    return "©" in top or bool(_NOTICE_WORD.search(top))
 
 
 def _head(text: str, title: str) -> tuple[list[str], list[str], str]:
@@ -83,9 +84,10 @@ def _head(text: str, title: str) -> tuple[list[str], list[str], str]:
 
 def _is_running_text(line: str) -> bool:
     """Long, and with more small words than names or an address have, even in German."""
+    if len(line) <= 200 or _NOTE.match(line):
+        return False
     words = line[:400].split()
-    is_long = len(line) > 200 and not _NOTE.match(line)
-    return is_long and sum(word.islower() for word in words if len(word) > 1) > 0.35 * len(words)
+    return len([word for word in words if word.islower() and len(word) > 1]) > 0.35 * len(words)
 
 
 def _is_paragraph(line: str) -> bool:

@@ -62,7 +62,8 @@ class _Words:
         while (end := self._spaced.find(b" ", start + _SLICE)) > 0:
             words.update(self._spaced[start:end].split())
             start = end
-        return words.union(self._spaced[start:].split())
+        words.update(self._spaced[start:].split())
+        return words
 
     @cached_property
     def break_only_at_hyphens(self) -> bool:
