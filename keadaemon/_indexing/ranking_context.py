@@ -9,7 +9,7 @@ from keadaemon._settings import Settings
 from keadaemon._store import models
 from keadaemon._store.compiled_vocabulary import open_compiled
 from keadaemon._store.connection import Connection, database_path
-from keadaemon._store.frequencies import StoredFrequencies
+from keadaemon._store.frequencies import RecentCounts, StoredFrequencies
 from keadaemon._store.reader import open_reader
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class RankingContext:
 class ModelReader:
     def __init__(self, db: Connection) -> None:
         self.db = db
-        self.frequencies = StoredFrequencies(db)
+        self.frequencies = StoredFrequencies(db, recent=RecentCounts())
         self._latest: dict[tuple[int, Settings], Model] = {}
         self._subjects: dict[tuple[str, int | None], SubjectRanker] = {}
 

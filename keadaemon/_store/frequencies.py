@@ -7,7 +7,7 @@ buckets at a time.
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ _SLICE_BUCKETS = 2048
 _TAIL_BITS = np.uint64(40)
 _COUNT_BITS = np.uint64(24)
 _COUNT_MASK = np.uint64((1 << 24) - 1)
+_RECENT_BITS = 18
 _NO_KEYS: Keys = np.zeros(0, np.uint64)
 
 
@@ -89,13 +90,42 @@ def _buckets_of(keys: Keys) -> list[int]:
     return list(buckets[run_starts(buckets)].tolist())
 
 
+class RecentCounts:
+    """The counts that one reader looked up lately. Most of a document's keys are in others too.
+
+    A key's top bits choose its slot, and the slot holds its other bits above its count.
+    """
+
+    def __init__(self) -> None:
+        self._version: int | None = None
+        self._slots = _NO_KEYS
+
+    def get(self, keys: Keys, version: int, read: Callable[[Keys], Counts]) -> Counts:
+        """`version` differs whenever a count could, and `read` gives those that are not here."""
+        if version != self._version:
+            self._version, self._slots = version, np.zeros(1 << _RECENT_BITS, np.uint64)
+        homes = (keys >> np.uint64(56 - _RECENT_BITS)).view(np.int64)
+        # The top bit marks a slot that is in use.
+        tails = keys << _COUNT_BITS + np.uint64(2) >> np.uint64(2) | np.uint64(1 << 63)
+        counts = self._slots[homes] ^ tails
+        absent = np.flatnonzero(counts > _COUNT_MASK)
+        if len(absent):
+            counts[absent] = read(keys[absent])
+            self._slots[homes[absent]] = tails[absent] | counts[absent]
+        return counts.view(np.int64)
+
+
 class StoredFrequencies:
     """Reads and merges the table. `documents` and `lookup` are about one language."""
 
     def __init__(
-        self, db: Connection, journal: Journal | None = None, language: str = "english"
+        self,
+        db: Connection,
+        journal: Journal | None = None,
+        language: str = "english",
+        recent: RecentCounts | None = None,
     ) -> None:
-        self._db, self._language = db, language
+        self._db, self._language, self._recent = db, language, recent
         self._runs = {} if journal is None else journal
 
     @property
@@ -104,7 +134,7 @@ class StoredFrequencies:
         return own.documents if own else 0
 
     def in_language(self, language: str) -> "StoredFrequencies":
-        return StoredFrequencies(self._db, self._runs, language)
+        return StoredFrequencies(self._db, self._runs, language, self._recent)
 
     def lookup(self, keys: Keys) -> Counts:
         """The frequency of each of `keys`, which are sorted and distinct."""
@@ -113,12 +143,22 @@ class StoredFrequencies:
             if own is None:
                 return np.zeros(len(keys), np.int64)
             if not own.key_mask:
-                return self._stored_counts(keys)
+                return self._counts(keys)
             stored = keys ^ np.uint64(own.key_mask)
             order = stored.argsort()
             counts = np.empty(len(keys), np.int64)
-            counts[order] = self._stored_counts(stored[order])
+            counts[order] = self._counts(stored[order])
             return counts
+
+    def _counts(self, keys: Keys) -> Counts:
+        if self._recent is None:
+            return self._stored_counts(keys)
+        # Every change to a count goes through the journal, whose ids are never used again. Only
+        # a rebuild does not, and it leaves both tables empty.
+        sql = """SELECT total(seq) FROM sqlite_sequence WHERE name = 'frequency_changes' AND
+                 (EXISTS (SELECT 1 FROM frequencies) OR EXISTS (SELECT 1 FROM frequency_changes))"""
+        version = int(self._db.execute(sql).fetchone()[0])
+        return self._recent.get(keys, version, self._stored_counts)
 
     def _stored_counts(self, keys: Keys) -> Counts:
         counts = np.zeros(len(keys), np.int64)

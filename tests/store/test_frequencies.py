@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keadaemon._store import frequencies, metadata_index, migrations, state, stats
-from keadaemon._store.frequencies import DocumentKeys, StoredFrequencies
+from keadaemon._store.documents import discard_derived
+from keadaemon._store.frequencies import DocumentKeys, RecentCounts, StoredFrequencies
 
 # Few buckets and few tails, so that keys collide in every way; and the extremes of both.
 KEYS = st.builds(
@@ -44,8 +45,9 @@ def assert_counts(table, held, probes):
 @given(st.lists(STEPS, max_size=12), st.frozensets(KEYS))
 def test_the_table_equals_a_fresh_count_after_any_history(steps, probes):
     db, held = empty_index(), []
-    table = StoredFrequencies(db)
+    table = StoredFrequencies(db, recent=RecentCounts())
     for step in steps:
+        table.lookup(array(probes))
         if step == "merge":
             table.merge_slice()
         elif isinstance(step, frozenset):
@@ -54,6 +56,17 @@ def test_the_table_equals_a_fresh_count_after_any_history(steps, probes):
         elif held:
             frequencies.record(db, [], [english(held.pop(step % len(held)))])
     assert_counts(table, held, probes)
+    assert_counts(table, held, probes)  # now from the recent counts
+
+
+def test_recent_counts_do_not_outlive_a_rebuild():
+    db = empty_index()
+    table = StoredFrequencies(db, recent=RecentCounts())
+    frequencies.record(db, [english({7})], [])
+    assert_counts(table, [{7}], [7])
+    discard_derived(db)
+    frequencies.record(db, [english(set())], [])
+    assert_counts(table, [set()], [7])
 
 
 @given(st.lists(st.tuples(st.sampled_from(["english", "french", "thai"]), st.frozensets(KEYS))))
