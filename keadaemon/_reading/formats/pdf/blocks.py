@@ -131,7 +131,7 @@ def rows_of(lines: list[Line]) -> list[Row]:
     for line in lines:
         if joined and _goes_on(last := joined[-1], line):
             main = max(last, line, key=lambda piece: len(piece.text))
-            joined[-1] = main._replace(words=last.words + line.words)
+            joined[-1] = main.with_words(last.words + line.words)
         else:
             joined.append(line)
     rows = [row for line in joined for row in _split(line)]

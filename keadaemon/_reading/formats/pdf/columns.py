@@ -8,7 +8,7 @@ from bisect import bisect
 from collections import Counter
 from itertools import pairwise
 
-from keadaemon._reading.formats.pdf.lines import Line, cut_at, starts_after_gaps
+from keadaemon._reading.formats.pdf.lines import Line, cut_at
 
 _FEWEST_LINES = 3
 _FEWEST_WORDS = 3
@@ -58,13 +58,17 @@ def _gutter(lines: list[Line]) -> float | None:
         return None
     left, right = min(line.left for line in lines), max(line.right for line in lines)
     edges: Counter[int] = Counter()
+    least, most = left + 0.22 * (right - left), left + 0.8 * (right - left)
     for line in lines:
-        for start, end in pairwise([*starts_after_gaps(line), len(line.words)]):
-            x = line.words[start].left
-            wordy = end - start >= _FEWEST_WORDS and (start == 0 or start >= _FEWEST_WORDS)
-            if wordy and left + 0.22 * (right - left) < x < left + 0.8 * (right - left):
-                edges[round(x)] += 1
+        if line.left > least or line.starts_after_gaps()[-1]:
+            for start, end in pairwise([*line.starts_after_gaps(), len(line.words)]):
+                x = line.words[start].left
+                wordy = end - start >= _FEWEST_WORDS and (start == 0 or start >= _FEWEST_WORDS)
+                if wordy and least < x < most:
+                    edges[round(x)] += 1
     for edge, count in edges.most_common(2):
+        if count < _FEWEST_LINES:
+            break
         gutter = edge - 2.0
         sides = [(_side(part, gutter), part) for line in lines for part in cut_at(line, gutter)]
         prose = [p for side, p in sides if side < 0 and p.right - p.left > 0.25 * (gutter - left)]

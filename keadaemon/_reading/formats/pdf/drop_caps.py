@@ -44,7 +44,7 @@ def _join(page: list[Line], vocabulary: Callable[[], set[str]]) -> list[Line]:
             opening = [word._replace(text=letter.text, right=word.left), word]
         else:
             opening = [word._replace(text=letter.text + word.text)]
-        joined = first._replace(words=opening + first.words[1:])
+        joined = first.with_words(opening + first.words[1:])
         page = [joined if line is first else line for line in page if line is not capital]
     return page
 

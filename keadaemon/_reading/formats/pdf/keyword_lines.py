@@ -53,9 +53,7 @@ def _with_plain_separators(block: list[Line], heading_words: int) -> list[Line]:
         words = [
             w._replace(text="·") if _UNNAMED_SYMBOL.fullmatch(w.text) else w for w in line.words
         ]
-        plain.append(
-            line._replace(words=_gaps_marked(words, line.size, 0 if index else heading_words))
-        )
+        plain.append(line.with_words(_gaps_marked(words, line.size, 0 if index else heading_words)))
     return plain if _is_listing(plain[0]) else block
 
 

@@ -35,9 +35,15 @@ def without_line_numbers(pages: list[list[Line]]) -> list[list[Line]]:
 
 
 def _without(page: list[Line], numbers: list[Word]) -> list[Line]:
+    """The numbers are among the first and last words of the lines."""
     doomed = set(map(id, numbers))
-    lines = (line._replace(words=[w for w in line.words if id(w) not in doomed]) for line in page)
-    return [line for line in lines if line.words]
+    lines = []
+    for line in page:
+        if id(line.words[0]) not in doomed and id(line.words[-1]) not in doomed:
+            lines.append(line)
+        elif words := [word for word in line.words if id(word) not in doomed]:
+            lines.append(line.with_words(words))
+    return lines
 
 
 def _is_number(word: Word) -> bool:

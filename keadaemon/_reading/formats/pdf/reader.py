@@ -1,6 +1,7 @@
 """PDF: the text layer in reading order, without running heads."""
 
 import re
+import threading
 import unicodedata
 
 import pypdfium2
@@ -15,8 +16,9 @@ from keadaemon._reading.formats.pdf.annotations import page_annotations, with_fi
 from keadaemon._reading.formats.pdf.columns import in_reading_order
 from keadaemon._reading.formats.pdf.drop_caps import with_drop_caps_joined
 from keadaemon._reading.formats.pdf.line_numbers import without_line_numbers
-from keadaemon._reading.formats.pdf.lines import Line, dominant_size, page_lines, usual_turn
+from keadaemon._reading.formats.pdf.lines import Line, dominant_size, usual_turn
 from keadaemon._reading.formats.pdf.margins import without_running_heads
+from keadaemon._reading.formats.pdf.page import page_lines
 from keadaemon._reading.formats.pdf.paragraphs import lay_out
 from keadaemon._reading.formats.pdf.sidebars import with_sidebar_apart
 from keadaemon._reading.limits import text_too_large
@@ -32,6 +34,8 @@ _TEX_LIGATURES = {
     **dict(zip("\x0b\x0c\x0e\x0f", ("ff", "fi", "ffi", "ffl"), strict=True)),
 }
 _TEX_PUNCTUATION = {"\x10": '"', "\x11": '"', "\x15": "–", "\x16": "—"}
+# PDFium may be called from one thread at a time, even for different documents.
+_IN_USE = threading.Lock()
 
 
 def read(data: bytes, options: ReadOptions) -> Draft:
@@ -39,7 +43,7 @@ def read(data: bytes, options: ReadOptions) -> Draft:
         cause = "a web page" if b"<html" in data[:1024].lower() else "something else"
         raise UnreadableError(f"damaged: not a PDF but {cause}; fetch it again or rename it")
     try:
-        with pypdfium2.PdfDocument(data) as document:
+        with _IN_USE, pypdfium2.PdfDocument(data) as document:
             pages, comments = _read_pages(document, options)
             pages = with_drop_caps_joined(without_line_numbers(pages))
             body_size = dominant_size([line for page in pages for line in page])
@@ -80,11 +84,12 @@ def _read_pages(
             else:
                 comments.append(annotation.text)
         lines = with_fields(lines, fields) if fields else lines
-        words = [len(word.text) + 1 for line in lines for word in line.words]
-        scanned += len(words) < _STAMP_WORDS and _is_covered_by_image(page)
+        scanned += sum(len(line.words) for line in lines) < _STAMP_WORDS and _is_covered_by_image(
+            page
+        )
         page.close()
         pages.append(lines)
-        length += sum(words)
+        length += sum(len(line.text) + 1 for line in lines)
         if length > options.max_text_bytes:
             raise text_too_large(options)
     if not any(pages):

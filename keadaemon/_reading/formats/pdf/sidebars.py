@@ -6,7 +6,7 @@ Its lines are too short to pass for a column of prose, so it is known by its hea
 import re
 from itertools import pairwise
 
-from keadaemon._reading.formats.pdf.lines import Line, cut_at, starts_after_gaps
+from keadaemon._reading.formats.pdf.lines import Line, cut_at
 from keadaemon._reading.metadata.keyword_headings import HEADING
 
 _LABEL = re.compile(
@@ -20,9 +20,9 @@ _MOST_LABELS = 6
 def with_sidebar_apart(lines: list[Line]) -> list[Line]:
     """Put a sidebar before the text beside it, if the two were drawn a row at a time."""
     parts = [
-        line._replace(words=line.words[start:end]) if end - start < len(line.words) else line
+        line.with_words(line.words[start:end]) if end - start < len(line.words) else line
         for line in lines
-        for start, end in pairwise([*starts_after_gaps(line), len(line.words)])
+        for start, end in pairwise([*line.starts_after_gaps(), len(line.words)])
     ]
     labels = [part for part in parts if part.words[0].text[0].isupper() and _LABEL.match(part.text)]
     for label in labels[:_MOST_LABELS]:

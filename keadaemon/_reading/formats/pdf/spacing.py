@@ -2,7 +2,8 @@
 
 import re
 from itertools import pairwise
-from statistics import median_low
+
+import numpy as np
 
 from keadaemon._reading.formats.pdf.characters import Characters
 
@@ -21,14 +22,16 @@ def rejoin_lines(characters: Characters, turn: int) -> None:
     """PDFium often ends a line before or after a superscript or a subscript."""
     changes: dict[int, str] = {}
     text = characters.text
-    for match in _LINE_END.finditer(text):
-        before, after = match.start() - 1, match.end() + (text[match.end()] == " ")
-        (x, y), (next_x, next_y) = characters.origin(before, turn), characters.origin(after, turn)
-        if not 0 < next_x - x < 40:
-            continue
+    ends = [match.start() for match in _LINE_END.finditer(text)]
+    last = [end - 1 for end in ends]
+    first = [end + 2 + (text[end + 2] == " ") for end in ends]
+    x, y = (axis.reshape(2, -1) for axis in characters.origins(np.array(last + first, int), turn))
+    advance, drop = x[1] - x[0], y[1] - y[0]
+    for index in np.flatnonzero((advance > 0) & (advance < 40)).tolist():
+        before, after = last[index], first[index]
         small, size = sorted(characters.type_at(position)[0] for position in (before, after))
         gap = characters.gap(before, after, turn)
-        if 0.4 * size < small < 0.9 * size and abs(next_y - y) < 0.6 * size and gap < 0.8 * size:
+        if 0.4 * size < small < 0.9 * size and abs(drop[index]) < 0.6 * size and gap < 0.8 * size:
             changes |= {before + 1: " " if gap > 0.14 * size else "", before + 2: ""}
     characters.replace(changes)
 
@@ -43,7 +46,7 @@ def close_letter_spacing(characters: Characters) -> None:
         positions = [position for position in range(*match.span()) if text[position] != " "]
         size, turn = characters.type_at(positions[0])
         gaps = [characters.gap(*pair, turn) / size for pair in pairwise(positions)]
-        usual = median_low(gaps)
+        usual = sorted(gaps)[(len(gaps) - 1) // 2]
         touching = sum(-0.2 < gap < 0.02 for gap in gaps)
         if not 0.04 < usual < 0.75 or touching > len(gaps) / 6:
             continue

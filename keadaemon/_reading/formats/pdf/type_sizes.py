@@ -25,7 +25,7 @@ def with_estimated_sizes(pages: list[list[Line]]) -> tuple[list[list[Line]], flo
             near = (known for known in (body_size, previous) if abs(size / known - 1) < _SPREAD)
             previous = size = next(near, size)
             words = [word._replace(right=word.right + size / 2, size=size) for word in line.words]
-            lines.append(line._replace(words=words, size=size))
+            lines.append(line.with_words(words, size))
         resized.append(lines)
     return resized, body_size
 
