@@ -233,3 +233,48 @@ CREATE TABLE unknown_labels (
     is_uri       INTEGER NOT NULL,
     PRIMARY KEY (document_id, label)
 ) WITHOUT ROWID;
+
+-- Each keyphrase is stored once, under its term. A document's row in keyphrase_index lists its terms
+-- in order, and the view `keyphrases` puts the two together.
+CREATE TABLE phrase_documents (
+    term         TEXT    NOT NULL,
+    document_id  INTEGER NOT NULL,
+    phrase       TEXT,             -- NULL if it is spelt as its term is
+    score        REAL    NOT NULL,
+    origin       INTEGER NOT NULL, -- 0 extracted; 1 label; 2 declared
+    PRIMARY KEY (term, document_id)
+) WITHOUT ROWID;
+INSERT INTO phrase_documents
+    SELECT term, document_id, nullif(phrase, term), score,
+           CASE origin WHEN 'extracted' THEN 0 WHEN 'label' THEN 1 ELSE 2 END
+    FROM keyphrases ORDER BY term, document_id;
+DROP TABLE keyphrases;
+CREATE VIEW keyphrases (document_id, position, term, phrase, score, origin) AS
+    SELECT list.id, listed.key, term, coalesce(phrase, term), score,
+           CASE origin WHEN 0 THEN 'extracted' WHEN 1 THEN 'label' ELSE 'declared' END
+    FROM keyphrase_index_content AS list
+    CROSS JOIN json_each('[' || replace(json_quote(list.c0), ' | ', '","') || ']') AS listed
+    CROSS JOIN phrase_documents ON term = listed.value AND document_id = list.id;
+
+-- Most phrases have one document, and `phrases` itself has those in order.
+DROP INDEX phrases_by_popularity;
+CREATE INDEX phrases_by_popularity ON phrases (documents DESC, term) WHERE documents > 1;
+
+-- The words of the phrases before stemming, to suggest for a misspelling.
+CREATE TABLE spellings (
+    word      TEXT NOT NULL,
+    spelling  TEXT NOT NULL,
+    PRIMARY KEY (word, spelling)
+) WITHOUT ROWID;
+INSERT INTO spellings SELECT DISTINCT word, spelling FROM phrase_words;
+
+-- A term's first word has no row, since `phrases` finds the term by it.
+CREATE TABLE new_phrase_words (
+    word  TEXT NOT NULL,
+    term  TEXT NOT NULL,
+    PRIMARY KEY (word, term)
+) WITHOUT ROWID;
+INSERT INTO new_phrase_words SELECT word, term FROM phrase_words
+    WHERE instr(term || ' ', word || ' ') != 1;
+DROP TABLE phrase_words;
+ALTER TABLE new_phrase_words RENAME TO phrase_words;

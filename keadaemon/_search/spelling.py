@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 
 from keadaemon._language.letters import fold, is_unspaced
 from keadaemon._language.terms import Normaliser
-from keadaemon._store import fts, queries
+from keadaemon._store import fts, keyphrases, queries
 from keadaemon._store.connection import Connection
 
 _WORD = re.compile(r"(?<![^\W_])[^\W\d_]{4,}(?![\w*]|:\S)")
@@ -52,11 +52,12 @@ def _near(db: Connection, word: str) -> list[str]:
     scored = []
     # The second letter too, for a word whose first two were swapped.
     for initial in set(word[:2]):
-        for spelling, uses in queries.spellings(db, initial, len(word)):
+        for spelling, term in queries.spellings(db, initial, len(word)):
             folded = fold(spelling)
             if folded == word or len(letters.symmetric_difference(folded)) > 3:
                 continue
             matcher.set_seq1(folded)
             if matcher.quick_ratio() >= _SIMILAR_ENOUGH and matcher.ratio() >= _SIMILAR_ENOUGH:
-                scored.append((matcher.ratio(), uses, spelling))
-    return [spelling for _, _, spelling in sorted(scored, reverse=True)[:_CHOICES]]
+                scored.append((matcher.ratio(), keyphrases.phrases_with_word(db, term), spelling))
+    best = dict.fromkeys(spelling for _, _, spelling in sorted(scored, reverse=True))
+    return list(best)[:_CHOICES]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from keadaemon._store.connection import Connection
 from keadaemon._store.folders import UNDER, under
+from keadaemon._store.lists import LIST
 
-_LISTED = "(SELECT value FROM json_each(?))"
 # A row of DSpace's CSV names no file, and needs none if its item's dublin_core.xml is in use.
 _SETTLED = """NOT is_used AND NOT is_pending AND file_id IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM records AS twin WHERE twin.handle = records.handle AND twin.is_used)"""
@@ -131,7 +131,7 @@ def outstanding(db: Connection) -> int:
 
 
 def pending(db: Connection, limit: int, among: Collection[int] | None = None) -> list[StoredRecord]:
-    where = "is_pending" if among is None else f"records.id IN {_LISTED}"
+    where = "is_pending" if among is None else f"records.id IN {LIST}"
     arguments = () if among is None else (json.dumps(list(among)),)
     sql = f"SELECT {_RECORD} FROM records {_JOINED} WHERE {where} LIMIT ?"
     return [StoredRecord(*row) for row in db.execute(sql, (*arguments, limit))]
@@ -147,7 +147,7 @@ def remove_dropped(db: Connection, limit: int) -> set[int]:
 
 
 def _fitted(db: Connection, record_ids: Sequence[int]) -> set[int]:
-    sql = f"SELECT document_id FROM record_matches WHERE record_id IN {_LISTED}"
+    sql = f"SELECT document_id FROM record_matches WHERE record_id IN {LIST}"
     return {id_ for (id_,) in db.execute(sql, (json.dumps(record_ids),))}
 
 
@@ -209,17 +209,17 @@ def of_format(db: Connection, format: str) -> Iterator[str]:
 def replace_document_keys(db: Connection, keys: Mapping[int, Collection[int]]) -> list[int]:
     """Returns the records that have looked for an old key or a new one. They are now pending."""
     listed = json.dumps(list(keys))
-    old = db.execute(f"SELECT key FROM document_keys WHERE document_id IN {_LISTED}", (listed,))
+    old = db.execute(f"SELECT key FROM document_keys WHERE document_id IN {LIST}", (listed,))
     wanted = json.dumps(list({key for (key,) in old}.union(*keys.values())))
-    db.execute(f"DELETE FROM document_keys WHERE document_id IN {_LISTED}", (listed,))
+    db.execute(f"DELETE FROM document_keys WHERE document_id IN {LIST}", (listed,))
     db.executemany(
         "INSERT INTO document_keys VALUES (?, ?)",
         sorted((key, id_) for id_, own in keys.items() for key in own),
     )
-    concerned = f"id IN (SELECT record_id FROM record_keys WHERE key IN {_LISTED})"
+    concerned = f"id IN (SELECT record_id FROM record_keys WHERE key IN {LIST})"
     sql = f"SELECT id FROM records WHERE {concerned} AND file_id IS NOT NULL"
     ids = [id_ for (id_,) in db.execute(sql, (wanted,))]
-    sql = f"UPDATE records SET is_pending = 1 WHERE id IN {_LISTED} AND NOT is_pending"
+    sql = f"UPDATE records SET is_pending = 1 WHERE id IN {LIST} AND NOT is_pending"
     db.execute(sql, (json.dumps(ids),))
     return ids
 

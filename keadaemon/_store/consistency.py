@@ -5,7 +5,7 @@ import sqlite3
 from keadaemon._language.terms import normaliser
 from keadaemon._store import copies, metadata_index
 from keadaemon._store.connection import Connection
-from keadaemon._store.keyphrases import SEPARATOR
+from keadaemon._store.keyphrases import SEPARATOR, later_words
 
 
 def _differ(left: str, right: str) -> str:
@@ -40,13 +40,19 @@ _BREACHES = {
     "the list of copies does not match the texts": _differ(
         "SELECT document_id, digest FROM copies", copies.EXPECTED
     ),
+    "keyphrases belong to a document that is not there": """
+        SELECT rowid FROM keyphrase_index EXCEPT SELECT id FROM documents""",
     "the keyphrase index does not match the keyphrases": _differ(
         "SELECT rowid, terms FROM keyphrase_index",
         f"""SELECT document_id, group_concat(term, '{SEPARATOR}') FROM
             (SELECT * FROM keyphrases ORDER BY document_id, position) GROUP BY document_id""",
     ),
+    "a keyphrase is missing from the keyphrase index": """
+        SELECT term, document_id FROM phrase_documents
+        EXCEPT SELECT term, document_id FROM keyphrases""",
     "the phrases' document counts do not match the keyphrases": _differ(
-        "SELECT term, documents FROM phrases", "SELECT term, count(*) FROM keyphrases GROUP BY term"
+        "SELECT term, documents FROM phrases",
+        "SELECT term, count(*) FROM phrase_documents GROUP BY term",
     ),
     "subjects belong to a document that is not there": """
         SELECT document_id FROM document_subjects EXCEPT SELECT id FROM documents""",
@@ -93,9 +99,12 @@ def term_faults(db: Connection) -> list[str]:
              WHERE stage = 2"""
     if any(term != normaliser(name).term(phrase) for term, phrase, name in db.execute(sql)):
         found.append("a keyphrase is filed under the wrong term")
-    terms = db.execute("SELECT term FROM phrases")
-    words = {(word, term) for (term,) in terms for word in term.split()}
-    if words != set(db.execute("SELECT word, term FROM phrase_words")):
+    terms = [term for (term,) in db.execute("SELECT term FROM phrases")]
+    later = {(word, term) for term in terms for word in later_words(term)}
+    words = {(word,) for term in terms for word in term.split()}
+    if later != set(db.execute("SELECT word, term FROM phrase_words")) or words != set(
+        db.execute("SELECT word FROM spellings")
+    ):
         found.append("the words of the phrases do not match the phrases")
     if not metadata_index.is_current(db):
         found.append("the metadata index does not match the titles, authors and file names")

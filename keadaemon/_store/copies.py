@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from keadaemon._store.connection import Connection
+from keadaemon._store.lists import LIST, as_list
 
-_IDS = "(SELECT value FROM json_each(?1))"
 # The rows that `copies` should have.
 EXPECTED = """SELECT id, digest FROM documents AS own WHERE model_id IS NOT NULL AND EXISTS (
     SELECT 1 FROM documents WHERE digest = own.digest AND id != own.id AND model_id IS NOT NULL)"""
@@ -15,9 +15,9 @@ EXPECTED = """SELECT id, digest FROM documents AS own WHERE model_id IS NOT NULL
 
 def refresh(db: Connection, ids: Sequence[int]) -> None:
     """Call it when these documents have been published, changed or removed."""
-    sql = f"""SELECT digest FROM copies WHERE document_id IN {_IDS}
-              UNION SELECT digest FROM documents WHERE id IN {_IDS}"""
-    digests = db.execute(sql, (json.dumps(ids),)).fetchall()
+    sql = f"""SELECT digest FROM copies WHERE document_id IN {LIST}
+              UNION SELECT digest FROM documents WHERE id IN {LIST}"""
+    digests = db.execute(sql, (as_list(ids),) * 2).fetchall()
     db.executemany("DELETE FROM copies WHERE digest = ?", digests)
     db.executemany(f"INSERT INTO copies {EXPECTED} AND own.digest = ?", digests)
 
@@ -27,9 +27,9 @@ def paths(db: Connection, ids: Sequence[int]) -> dict[int, tuple[str, ...]]:
     sql = f"""SELECT own.document_id, path FROM copies AS own
               CROSS JOIN copies AS other ON other.digest = own.digest
               CROSS JOIN documents ON id = other.document_id
-              WHERE own.document_id IN {_IDS} AND id != own.document_id"""
+              WHERE own.document_id IN {LIST} AND id != own.document_id"""
     found = defaultdict(list)
-    for id_, path in db.execute(sql, (json.dumps(ids),)):
+    for id_, path in db.execute(sql, (as_list(ids),)):
         found[id_].append(os.fsdecode(path))
     return {id_: tuple(sorted(each)) for id_, each in found.items()}
 

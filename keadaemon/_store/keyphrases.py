@@ -1,15 +1,36 @@
-"""Writing keyphrases, and the three tables that are derived from them."""
+"""Writing keyphrases, and the tables that are derived from them."""
 
-import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import chain
 
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Keyphrase
 from keadaemon._store import languages
 from keadaemon._store.connection import Connection
+from keadaemon._store.lists import LIST, as_list
 
 SEPARATOR = " | "
+_ORIGINS = {"extracted": 0, "label": 1, "declared": 2}
+
+
+def term_lists(db: Connection, ids: Iterable[int]) -> dict[int, list[str]]:
+    """The terms of each of these documents that has keyphrases, best first."""
+    sql = """SELECT list.id, c0 FROM json_each(?) AS wanted
+             CROSS JOIN keyphrase_index_content AS list ON list.id = wanted.value"""
+    return {id_: terms.split(SEPARATOR) for id_, terms in db.execute(sql, (as_list(ids),))}
+
+
+def later_words(term: str) -> set[str]:
+    """Those of its words that have rows in `phrase_words`."""
+    first, *rest = term.split(" ")
+    return {*rest} - {first}
+
+
+def phrases_with_word(db: Connection, word: str) -> int:
+    sql = """SELECT (SELECT count(*) FROM phrases WHERE term >= ?1 AND term < ?1 || '!')
+                  + (SELECT count(*) FROM phrase_words WHERE word = ?1)"""
+    return int(db.execute(sql, (word,)).fetchone()[0])
 
 
 def extracted(db: Connection, document_id: int) -> list[tuple[str, float]] | None:
@@ -30,8 +51,8 @@ def origins(db: Connection, document_id: int) -> dict[str, str]:
 
 def extracted_for(db: Connection, phrases: Sequence[str]) -> list[int]:
     """The documents for which one of these phrases was extracted, in any inflection."""
-    sql = """SELECT document_id FROM keyphrases CROSS JOIN documents ON id = document_id
-             WHERE term = ? AND origin = 'extracted' AND language = ?"""
+    sql = """SELECT document_id FROM phrase_documents CROSS JOIN documents ON id = document_id
+             WHERE term = ? AND origin = 0 AND language = ?"""
     names = db.execute("SELECT DISTINCT language FROM documents WHERE model_id IS NOT NULL")
     wanted = [(normaliser(name).term(p), name) for (name,) in names for p in phrases]
     return sorted({id_ for pair in wanted for (id_,) in db.execute(sql, pair)})
@@ -42,53 +63,72 @@ def replace(db: Connection, lists: Mapping[int, Sequence[Keyphrase]]) -> None:
     if not lists:
         return
     ids = sorted(lists)
-    listed = json.dumps(ids)
-    old = "keyphrases WHERE document_id IN (SELECT value FROM json_each(?))"
-    changes: Counter[str] = Counter()
-    changes.subtract(term for (term,) in db.execute(f"SELECT term FROM {old}", (listed,)))
-    db.execute(f"DELETE FROM {old}", (listed,))
+    old, language_of = term_lists(db, ids), languages.of_documents(db, ids)
+    new: dict[int, list[str]] = {}
+    rows = []
+    examples = {}
+    for id_ in filter(lists.__getitem__, ids):
+        language = language_of[id_]
+        new[id_] = list(map(normaliser(language).term, (k.phrase for k in lists[id_])))
+        for term, k in zip(new[id_], lists[id_], strict=True):
+            rows.append((term, id_, k.phrase, k.score, _ORIGINS[k.origin]))
+            examples[term] = k.phrase, language
+    db.executemany(
+        "DELETE FROM phrase_documents WHERE term = ? AND document_id = ?",
+        sorted((term, id_) for id_ in old for term in old[id_] if term not in new.get(id_, ())),
+    )
+    # In the table's order, so that each of its pages is visited once.
+    sql = "INSERT OR REPLACE INTO phrase_documents VALUES (?1, ?2, nullif(?3, ?1), ?4, ?5)"
+    db.executemany(sql, sorted(rows))
 
-    language_of = languages.of_documents(db, ids)
-    terms = {id_: [normaliser(language_of[id_]).term(k.phrase) for k in lists[id_]] for id_ in ids}
-    rows = [
-        (id_, position, term, k.phrase, k.score, k.origin)
-        for id_ in ids
-        for position, (term, k) in enumerate(zip(terms[id_], lists[id_], strict=True))
-    ]
-    db.executemany("INSERT INTO keyphrases VALUES (?, ?, ?, ?, ?, ?)", rows)
-    changes.update(row[2] for row in rows)
-    _count_phrases(db, changes, {row[2]: (row[3], language_of[row[0]]) for row in rows})
-
-    db.executemany("DELETE FROM keyphrase_index WHERE rowid = ?", zip(ids))
+    changed = [id_ for id_ in ids if old.get(id_) != new.get(id_)]
+    db.executemany(
+        "DELETE FROM keyphrase_index WHERE rowid = ?", ((id_,) for id_ in changed if id_ in old)
+    )
     db.executemany(
         "INSERT INTO keyphrase_index (rowid, terms) VALUES (?, ?)",
-        ((id_, SEPARATOR.join(terms[id_])) for id_ in ids if terms[id_]),
+        ((id_, SEPARATOR.join(new[id_])) for id_ in changed if id_ in new),
     )
+    changes = Counter(chain.from_iterable(new.values()))
+    changes.subtract(chain.from_iterable(old.values()))
+    _count_phrases(db, changes, examples)
 
 
 def _count_phrases(
-    db: Connection, changes: Counter[str], phrases: Mapping[str, tuple[str, str]]
+    db: Connection, changes: Counter[str], examples: Mapping[str, tuple[str, str]]
 ) -> None:
-    """`phrases` has a phrase and its language for each term that was added."""
+    """`examples` has a phrase and its language for each term that was added."""
     sql = "SELECT term, documents FROM json_each(?) CROSS JOIN phrases ON term = value"
     changed = sorted(term for term, change in changes.items() if change)
-    before = dict(db.execute(sql, (json.dumps(changed, ensure_ascii=False),)))
+    before = dict(db.execute(sql, (as_list(changed),)))
     after = {term: before.get(term, 0) + changes[term] for term in changed}
-    gone = [term for term in changed if after[term] <= 0]
-    db.executemany("DELETE FROM phrases WHERE term = ?", zip(gone))
-    db.executemany(
-        "DELETE FROM phrase_words WHERE word = ? AND term = ?",
-        ((word, term) for term in gone for word in term.split()),
-    )
     db.executemany(
         "INSERT OR REPLACE INTO phrases VALUES (?, ?)", (row for row in after.items() if row[1] > 0)
     )
-    new = [term for term in changed if term not in before and after[term] > 0]
-    spellings = {}
-    for term in new:
-        phrase, language = phrases[term]
-        spellings[term] = dict(normaliser(language).spellings(phrase))
+    _add_words(db, {t: examples[t] for t in changed if t not in before and after[t] > 0})
+    _remove_phrases(db, [term for term in changed if after[term] <= 0])
+
+
+def _add_words(db: Connection, examples: Mapping[str, tuple[str, str]]) -> None:
+    words = sorted((word, term) for term in examples for word in later_words(term))
+    db.executemany("INSERT OR IGNORE INTO phrase_words VALUES (?, ?)", words)
+    spellings: set[tuple[str, str]] = set()
+    for term, (phrase, language) in examples.items():
+        stems, spelt = term.split(), phrase.lower().split()
+        if not (phrase.isascii() and all(map(str.isalpha, spelt)) and len(spelt) == len(stems)):
+            spelt = list(map(dict(normaliser(language).spellings(phrase)).get, stems, stems))
+        spellings.update(zip(stems, spelt, strict=True))
+    db.executemany("INSERT OR IGNORE INTO spellings VALUES (?, ?)", sorted(spellings))
+
+
+def _remove_phrases(db: Connection, terms: Collection[str]) -> None:
+    """A word keeps all its spellings for as long as any phrase has the word."""
+    db.executemany("DELETE FROM phrases WHERE term = ?", zip(terms))
     db.executemany(
-        "INSERT OR IGNORE INTO phrase_words VALUES (?, ?, ?)",
-        ((word, term, spellings[term].get(word, word)) for term in new for word in term.split()),
+        "DELETE FROM phrase_words WHERE word = ? AND term = ?",
+        ((word, term) for term in terms for word in later_words(term)),
     )
+    sql = f"""DELETE FROM spellings WHERE word IN {LIST}
+        AND NOT EXISTS (SELECT 1 FROM phrase_words WHERE word = spellings.word)
+        AND NOT EXISTS (SELECT 1 FROM phrases WHERE term >= word AND term < word || '!')"""
+    db.execute(sql, (as_list({word for term in terms for word in term.split()}),))

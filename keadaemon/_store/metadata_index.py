@@ -11,6 +11,7 @@ from keadaemon._language.terms import normaliser, plain
 from keadaemon._store import copies, fts, texts
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import SEPARATOR
+from keadaemon._store.lists import as_list
 
 # Names are not stemmed, since Williams is not William.
 NAME_LANGUAGE = "other"
@@ -62,7 +63,7 @@ def with_initials_apart(name: str) -> str:
 
 def _terms(fields: Iterable[str], language: str) -> str:
     terms = []
-    for field in fields:
+    for field in filter(None, fields):
         terms.append(normaliser(language).term(field))
         terms += acronyms.markers(acronyms.mistakable(field, language))
     return SEPARATOR.join(filter(None, terms))
@@ -73,16 +74,14 @@ def _entries(db: Connection, ids: list[int]) -> Iterator[Entry]:
                     substr(text, 1, ?)
              FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
              LEFT JOIN texts ON document_id = documents.id WHERE model_id IS NOT NULL"""
-    rows = db.execute(sql, (_OPENING_BYTES, json.dumps(ids)))
+    rows = db.execute(sql, (_OPENING_BYTES, as_list(ids)))
     for id_, path, language, title, authors, abstract, doi, packed in rows:
         names = json.loads(authors) if authors else []
         name = os.path.basename(path).decode(errors="replace")
         stem = _EXTENSION.sub("", name, count=1)
         parted = _CAMEL_HUMP.sub(" ", stem)
         others = [parted] if parted != stem else []
-        opening = _comparable(_opening(packed))
-        fields = (title, *names, abstract or "", stem, *others)
-        unseen = [field for field in fields if _comparable(field) not in opening]
+        unseen = _unseen((title, *names, abstract or "", stem, *others), _opening(packed))
         yield (
             id_,
             _terms([title], language),
@@ -101,7 +100,21 @@ def _opening(packed: bytes | None) -> str:
     return text if len(text) < _OPENING_BYTES // 8 else text.rpartition(" ")[0]
 
 
-def _comparable(text: str) -> str:
-    """Where one such text holds another, it also holds the other's terms."""
-    chunks = f"{plain(unicodedata.normalize('NFC', text))} ".replace(". ", " ").split()
-    return f" {' '.join(chunks)} "
+def _unseen(fields: Iterable[str], opening: str) -> list[str]:
+    """The fields whose terms `opening` may lack. Most are settled without parting it into words."""
+    unseen, flat, whole = [], _flat(opening), ""
+    for field in fields:
+        if not field or opening.startswith(f"{field}\n"):
+            continue
+        chunks = _flat(field).split()
+        if all(chunk in flat for chunk in chunks):
+            whole = whole or f" {' '.join(flat.split())} "
+            if f" {' '.join(chunks)} " in whole:
+                continue
+        unseen.append(field)
+    return unseen
+
+
+def _flat(text: str) -> str:
+    """Where one such text holds another's chunks in a row, it also holds the other's terms."""
+    return f"{plain(unicodedata.normalize('NFC', text))} ".replace(". ", " ")

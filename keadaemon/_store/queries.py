@@ -10,23 +10,19 @@ from typing import NamedTuple
 from keadaemon._records import Document, Keyphrase, PhraseCount
 from keadaemon._store import copies, metadata, subjects
 from keadaemon._store.connection import Connection
-from keadaemon._store.keyphrases import SEPARATOR
+from keadaemon._store.keyphrases import term_lists
+from keadaemon._store.lists import LIST, as_list
 
 # Sorts after every term that starts with the text it is appended to.
 LAST = "\U0010ffff"
-_IDS = "(SELECT value FROM json_each(?))"
-
-
-def _json(values: Iterable[object]) -> str:
-    return json.dumps(list(values), ensure_ascii=False)
 
 
 def documents(db: Connection, ids: Sequence[int]) -> list[Document]:
     """Those of `ids` that are published, in the order given."""
     lists: dict[int, list[Keyphrase]] = {id_: [] for id_ in ids}
-    sql = f"""SELECT document_id, phrase, score, origin FROM keyphrases WHERE document_id IN {_IDS}
+    sql = f"""SELECT document_id, phrase, score, origin FROM keyphrases WHERE document_id IN {LIST}
               ORDER BY document_id, position"""
-    for id_, phrase, score, origin in db.execute(sql, (_json(ids),)):
+    for id_, phrase, score, origin in db.execute(sql, (as_list(ids),)):
         lists[id_].append(Keyphrase(phrase, score, origin))
     sql = f"""SELECT documents.id, documents.path, language, {", ".join(metadata.COLUMNS)}
              FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
@@ -42,7 +38,7 @@ def documents(db: Connection, ids: Sequence[int]) -> list[Document]:
             subjects=assigned.get(id_, ()),
             **metadata.from_columns(rest),
         )
-        for id_, path, language, *rest in db.execute(sql, (_json(ids),))
+        for id_, path, language, *rest in db.execute(sql, (as_list(ids),))
     ]
 
 
@@ -58,18 +54,18 @@ class Summary(NamedTuple):
 
 def summaries(db: Connection, ids: Collection[int]) -> dict[int, Summary]:
     sql = f"""SELECT id, title, authors, abstract, language, boilerplate FROM documents
-              WHERE id IN {_IDS}"""
+              WHERE id IN {LIST}"""
     return {
         id_: Summary(title, json.loads(names or "[]"), abstract, name, json.loads(spans or "[]"))
-        for id_, title, names, abstract, name, spans in db.execute(sql, (_json(ids),))
+        for id_, title, names, abstract, name, spans in db.execute(sql, (as_list(ids),))
     }
 
 
 def keyphrase_words(db: Connection, ids: Collection[int]) -> dict[int, dict[str, float]]:
     """For each document, the terms in its keyphrases, with the sum of those phrases' scores."""
     found: dict[int, dict[str, float]] = {id_: {} for id_ in ids}
-    sql = f"SELECT document_id, term, score FROM keyphrases WHERE document_id IN {_IDS}"
-    for id_, term, score in db.execute(sql, (_json(ids),)):
+    sql = f"SELECT document_id, term, score FROM keyphrases WHERE document_id IN {LIST}"
+    for id_, term, score in db.execute(sql, (as_list(ids),)):
         for word in term.split():
             found[id_][word] = found[id_].get(word, 0) + score
     return found
@@ -97,9 +93,9 @@ def ids_after(db: Connection, last_id: int, limit: int) -> list[int]:
 
 
 def latest_ids(db: Connection, limit: int, offset: int, besides: Iterable[int] = ()) -> list[int]:
-    sql = f"""SELECT id FROM documents WHERE model_id IS NOT NULL AND id NOT IN {_IDS}
+    sql = f"""SELECT id FROM documents WHERE model_id IS NOT NULL AND id NOT IN {LIST}
              ORDER BY indexed_at DESC, id DESC LIMIT ? OFFSET ?"""
-    return [id_ for (id_,) in db.execute(sql, (_json(besides), limit, offset))]
+    return [id_ for (id_,) in db.execute(sql, (as_list(besides), limit, offset))]
 
 
 def ids_of_years(db: Connection, first: int, last: int) -> set[int]:
@@ -111,30 +107,31 @@ def ids_of_years(db: Connection, first: int, last: int) -> set[int]:
 def joined_keyphrases(db: Connection, ids: Collection[int]) -> list[tuple[int, str, str]]:
     """Each document's id, its language, and its keyphrases as one text."""
     sql = f"""SELECT id, language, group_concat(phrase, '; ') FROM documents
-              CROSS JOIN keyphrases ON document_id = id WHERE id IN {_IDS} GROUP BY id"""
-    return db.execute(sql, (_json(ids),)).fetchall()
+              CROSS JOIN keyphrases ON document_id = id WHERE id IN {LIST} GROUP BY id"""
+    return db.execute(sql, (as_list(ids),)).fetchall()
 
 
 def documents_with_term(db: Connection, term: str) -> dict[int, float]:
     """The documents that have `term` as a keyphrase, with its score in each."""
-    return dict(db.execute("SELECT document_id, score FROM keyphrases WHERE term = ?", (term,)))
+    sql = "SELECT document_id, score FROM phrase_documents WHERE term = ?"
+    return dict(db.execute(sql, (term,)))
 
 
 def ids_with_term(db: Connection, term: str) -> set[int]:
-    sql = "SELECT json_group_array(document_id) FROM keyphrases WHERE term = ?"
+    sql = "SELECT json_group_array(document_id) FROM phrase_documents WHERE term = ?"
     return set(json.loads(db.execute(sql, (term,)).fetchone()[0]))
 
 
 def document_counts(db: Connection, terms: Iterable[str]) -> dict[str, int]:
     sql = "SELECT term, documents FROM json_each(?) CROSS JOIN phrases ON term = value"
-    return dict(db.execute(sql, (_json(terms),)))
+    return dict(db.execute(sql, (as_list(terms),)))
 
 
 def known_words(db: Connection, words: Iterable[str]) -> set[str]:
     """Those that some keyphrase has."""
     sql = """SELECT value FROM json_each(?)
-             WHERE EXISTS (SELECT 1 FROM phrase_words WHERE word = value)"""
-    return {word for (word,) in db.execute(sql, (_json(words),))}
+             WHERE EXISTS (SELECT 1 FROM spellings WHERE word = value)"""
+    return {word for (word,) in db.execute(sql, (as_list(words),))}
 
 
 def terms_of(db: Connection, document_id: int) -> dict[str, str]:
@@ -145,9 +142,7 @@ def terms_of(db: Connection, document_id: int) -> dict[str, str]:
 
 def common_terms(db: Connection, ids: Collection[int], limit: int) -> list[tuple[str, int]]:
     """The terms that most of these documents have. Of equals, those high in a list come first."""
-    sql = """SELECT terms FROM json_each(?) AS wanted
-             CROSS JOIN keyphrase_index ON keyphrase_index.rowid = wanted.value"""
-    lists = [terms.split(SEPARATOR) for (terms,) in db.execute(sql, (_json(ids),))]
+    lists = term_lists(db, ids).values()
     return Counter(filter(None, chain.from_iterable(zip_longest(*lists)))).most_common(limit)
 
 
@@ -158,9 +153,9 @@ def display_form(db: Connection, term: str, among: Collection[int] | None = None
     """
     condition, values = "1", [term]
     if among is not None:
-        condition, values = f"document_id IN {_IDS}", [term, _json(sorted(among)[:100])]
-    sql = f"""SELECT phrase FROM
-                  (SELECT phrase FROM keyphrases WHERE term = ? AND {condition} LIMIT 100)
+        condition, values = f"document_id IN {LIST}", [term, as_list(sorted(among)[:100])]
+    sql = f"""SELECT phrase FROM (SELECT coalesce(phrase, term) AS phrase FROM phrase_documents
+                                  WHERE term = ? AND {condition} LIMIT 100)
               GROUP BY phrase ORDER BY count(*) DESC, phrase DESC LIMIT 1"""
     row = db.execute(sql, values).fetchone()
     return row[0] if row else None
@@ -171,9 +166,14 @@ def displayed(db: Connection, counts: Iterable[tuple[str, int]]) -> tuple[Phrase
 
 
 def commonest_terms(db: Connection, limit: int, offset: int) -> tuple[list[tuple[str, int]], int]:
-    sql = "SELECT term, documents FROM phrases ORDER BY documents DESC, term LIMIT ? OFFSET ?"
-    total = db.execute("SELECT count(*) FROM phrases").fetchone()[0]
-    return db.execute(sql, (limit, offset)).fetchall(), total
+    sql = """SELECT term, documents FROM phrases WHERE documents > 1
+             ORDER BY documents DESC, term LIMIT ? OFFSET ?"""
+    found = db.execute(sql, (limit, offset)).fetchall()
+    if len(found) < limit:
+        (shared,) = db.execute("SELECT count(*) FROM phrases WHERE documents > 1").fetchone()
+        sql = "SELECT term, 1 FROM phrases WHERE documents = 1 ORDER BY term LIMIT ? OFFSET ?"
+        found += db.execute(sql, (limit - len(found), max(offset - shared, 0)))
+    return found, db.execute("SELECT count(*) FROM phrases").fetchone()[0]
 
 
 def terms_between(
@@ -202,27 +202,30 @@ def terms_containing(
     """
     lead = f" {words} " if words else " "
     patterns = [f"{lead}{word} " for word in last] + ([lead + prefix] if prefix else [])
-    if words:
-        source, bounds = "word = ?", [max(words.split(), key=len)]
-    else:
-        source = f"word IN {_IDS} OR (word >= ? AND word < ?)"
-        bounds = [_json(last), prefix or "", prefix + LAST if prefix else ""]
+    # Ranges of words. No word has a character that sorts before "!".
+    ranges = [(word, f"{word}!") for word in ([max(words.split(), key=len)] if words else last)]
+    ranges += [(prefix, prefix + LAST)] if prefix and not words else []
+    source = " UNION ALL ".join(
+        f"SELECT term FROM {table} WHERE {column} >= ? AND {column} < ?"
+        for _ in ranges
+        for table, column in (("phrases", "term"), ("phrase_words", "word"))
+    )
     contains = " OR ".join(["instr(' ' || term || ' ', ?)"] * len(patterns))
-    found = f"SELECT DISTINCT term FROM phrase_words WHERE ({source}) AND ({contains})"
-    values = [*bounds, *patterns]
+    found = f"SELECT DISTINCT term FROM ({source}) AS candidate WHERE ({contains})"
+    values = [*(bound for pair in ranges for bound in pair * 2), *patterns]
     if languages:
         found += f""" AND EXISTS (
-            SELECT 1 FROM keyphrases CROSS JOIN documents ON documents.id = document_id
-            WHERE keyphrases.term = phrase_words.term AND language IN {_IDS})"""
-        values.append(_json(languages))
+            SELECT 1 FROM phrase_documents CROSS JOIN documents ON documents.id = document_id
+            WHERE phrase_documents.term = candidate.term AND language IN {LIST})"""
+        values.append(as_list(languages))
     total = db.execute(f"SELECT count(*) FROM ({found})", values).fetchone()[0]
     sql = f"""SELECT term, documents FROM ({found}) CROSS JOIN phrases USING (term)
               ORDER BY documents DESC, term LIMIT ? OFFSET ?"""
     return db.execute(sql, (*values, limit, offset)).fetchall(), total
 
 
-def spellings(db: Connection, initial: str, length: int) -> list[tuple[str, int]]:
-    """Words of keyphrases with this initial and about this length, and their numbers of phrases."""
-    sql = """SELECT spelling, count(*) FROM phrase_words
-             WHERE word >= ? AND word < ? AND length(spelling) BETWEEN ? AND ? GROUP BY spelling"""
+def spellings(db: Connection, initial: str, length: int) -> list[tuple[str, str]]:
+    """Words of keyphrases with this initial and about this length, each with its term."""
+    sql = """SELECT spelling, word FROM spellings
+             WHERE word >= ? AND word < ? AND length(spelling) BETWEEN ? AND ?"""
     return db.execute(sql, (initial, initial + LAST, length - 2, length + 2)).fetchall()

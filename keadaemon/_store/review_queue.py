@@ -1,10 +1,10 @@
 """Which documents await a review, and which had one lately."""
 
-import json
 from collections.abc import Iterable
 
 from keadaemon._store import decisions
 from keadaemon._store.connection import Connection
+from keadaemon._store.lists import LIST, as_list
 
 
 def _wholly_undone(db: Connection) -> list[int]:
@@ -19,15 +19,15 @@ def waiting_ids(db: Connection, limit: int, without: Iterable[int] = ()) -> list
     A labelled document has taught what it can, and a further copy of a text teaches nothing. The
     rest go by their digests, which is a random order that stays the same.
     """
-    sql = """SELECT id FROM documents
-             WHERE model_id IS NOT NULL AND id NOT IN (SELECT value FROM json_each(?))
+    sql = f"""SELECT id FROM documents
+             WHERE model_id IS NOT NULL AND id NOT IN {LIST}
                AND (id NOT IN (SELECT document_id FROM reviews WHERE document_id IS NOT NULL)
-                    OR id IN (SELECT value FROM json_each(?)))
+                    OR id IN {LIST})
              ORDER BY id IN (SELECT document_id FROM copies
                              EXCEPT SELECT min(document_id) FROM copies GROUP BY digest),
                       labels IS NOT NULL, digest, id
              LIMIT ?"""
-    values = (json.dumps(list(without)), json.dumps(_wholly_undone(db)), limit)
+    values = (as_list(without), as_list(_wholly_undone(db)), limit)
     return [id_ for (id_,) in db.execute(sql, values)]
 
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from keadaemon._records import Subject
 from keadaemon._store.connection import Connection
-
-_LISTED = "(SELECT value FROM json_each(?))"
+from keadaemon._store.lists import LIST
 
 
 class Assignment(NamedTuple):
@@ -30,7 +29,7 @@ class ConceptCount(NamedTuple):
 def replace(db: Connection, assignments: Mapping[int, Assignment | None]) -> None:
     """With None, a document loses its subjects."""
     listed = json.dumps(list(assignments))
-    sql = f"SELECT document_id, concepts FROM document_subjects WHERE document_id IN {_LISTED}"
+    sql = f"SELECT document_id, concepts FROM document_subjects WHERE document_id IN {LIST}"
     stored = db.execute(sql, (listed,)).fetchall()
     given = {id_: each for id_, each in assignments.items() if each is not None}
     if not stored and not given:
@@ -43,7 +42,7 @@ def replace(db: Connection, assignments: Mapping[int, Assignment | None]) -> Non
     sql = "DELETE FROM concept_documents WHERE concept_id = ? AND document_id = ?"
     db.executemany(sql, sorted(row[:2] for row in old))
     for table in ("document_subjects", "unknown_labels"):
-        db.execute(f"DELETE FROM {table} WHERE document_id IN {_LISTED}", (listed,))
+        db.execute(f"DELETE FROM {table} WHERE document_id IN {LIST}", (listed,))
     ids = _concept_ids(db, {uri for each in given.values() for uri in each.concepts})
     new = []
     for document_id, each in given.items():
@@ -71,7 +70,7 @@ def _compact(value: object) -> str:
 
 def _concept_ids(db: Connection, uris: Collection[str]) -> dict[str, int]:
     db.executemany("INSERT OR IGNORE INTO concepts (uri) VALUES (?)", zip(sorted(uris)))
-    sql = f"SELECT uri, id FROM concepts WHERE uri IN {_LISTED}"
+    sql = f"SELECT uri, id FROM concepts WHERE uri IN {LIST}"
     return dict(db.execute(sql, (_compact(list(uris)),)))
 
 
@@ -93,14 +92,14 @@ def clear(db: Connection) -> None:
 
 
 def of_documents(db: Connection, ids: Collection[int]) -> dict[int, tuple[Subject, ...]]:
-    sql = f"SELECT document_id, subjects FROM document_subjects WHERE document_id IN {_LISTED}"
+    sql = f"SELECT document_id, subjects FROM document_subjects WHERE document_id IN {LIST}"
     rows = db.execute(sql, (json.dumps(list(ids)),))
     return {id_: tuple(Subject(*each) for each in json.loads(listed)) for id_, listed in rows}
 
 
 def counts(db: Connection, uris: Collection[str]) -> dict[str, ConceptCount]:
     """Only for those that are in use, or above one that is."""
-    sql = f"SELECT uri, documents, with_narrower FROM concepts WHERE uri IN {_LISTED}"
+    sql = f"SELECT uri, documents, with_narrower FROM concepts WHERE uri IN {LIST}"
     return {row[0]: ConceptCount(*row) for row in db.execute(sql, (_compact(list(uris)),))}
 
 
@@ -115,7 +114,7 @@ def repeats(db: Connection, uris: Collection[str]) -> dict[str, ConceptCount]:
                   SELECT uri, sum(is_own) AS own, count(*) AS number
                   FROM concepts CROSS JOIN copies CROSS JOIN concept_documents AS listed
                       ON concept_id = id AND listed.document_id = copies.document_id
-                  WHERE uri IN {_LISTED} GROUP BY uri, digest
+                  WHERE uri IN {LIST} GROUP BY uri, digest
               ) GROUP BY uri"""
     return {row[0]: ConceptCount(*row) for row in db.execute(sql, (_compact(list(uris)),))}
 

@@ -13,9 +13,12 @@ DAMAGE = {
     "INSERT INTO text_index (text_index, rowid, terms) VALUES ('delete', 1, 'the');"
     "INSERT INTO text_index (rowid, terms) VALUES (1, 'stray')": "full-text|text_index",
     "UPDATE keyphrase_index SET terms = 'stray' WHERE rowid = 1": "keyphrase index",
-    "UPDATE keyphrases SET phrase = 'stray' WHERE position = 9": "wrong term",
+    "UPDATE phrase_documents SET phrase = 'stray' WHERE origin = 0": "wrong term",
     "UPDATE phrases SET documents = documents + 1": "document counts",
     "DELETE FROM phrase_words WHERE word = 'logic'": "words of the phrases",
+    "DELETE FROM spellings WHERE word = 'logic'": "the words of the",
+    "INSERT INTO phrase_documents VALUES ('stray', 1, NULL, 1, 0)": "missing from the keyphrase",
+    "INSERT INTO keyphrase_index (rowid, terms) VALUES (99, 'stray')": "keyphrases belong",
     "UPDATE texts SET text = x'00' WHERE document_id = 1": "stored text of document 1",
     "UPDATE documents SET path = x'2f' WHERE id = 1": "another path",
     "UPDATE documents SET labels = NULL": "labels",

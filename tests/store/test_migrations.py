@@ -70,7 +70,7 @@ def test_a_migration_can_rebuild_a_table_that_others_refer_to(schema, database):
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
-        ("DELETE FROM keyphrases;\nUPDATE nowhere SET a = 1;\n", "no such table: nowhere"),
+        ("DELETE FROM phrases;\nUPDATE nowhere SET a = 1;\n", "no such table: nowhere"),
         ("DELETE FROM documents WHERE id = 1;\n", "refer to rows that are not there"),
     ],
 )

@@ -91,7 +91,7 @@ def test_edits_and_deletions_during_two_overlapping_rebuilds_show_at_once(site):
         # As the pipeline leaves a document that was edited, and one that was deleted.
         db.execute("UPDATE documents SET stage = 2, former_index = NULL WHERE id = 2")
         db.execute("INSERT INTO text_index (rowid, terms) VALUES (2, ?)", (marker(50),))
-        db.execute("DELETE FROM keyphrases WHERE document_id IN (2, 3)")
+        db.execute("DELETE FROM phrase_documents WHERE document_id IN (2, 3)")
         db.execute("DELETE FROM keyphrase_index WHERE rowid IN (2, 3)")
         db.execute("DELETE FROM documents WHERE id = 3")
     start_rebuild(site)

@@ -84,7 +84,7 @@ def test_a_sound_backup_is_verified_and_accepted(site):
     site.run("check")
 
 
-@pytest.mark.parametrize("table", ["documents", "keyphrases", "phrases", "files", "models"])
+@pytest.mark.parametrize("table", ["documents", "phrase_documents", "phrases", "files", "models"])
 def test_damage_is_found_whether_it_is_reported_before_or_after_the_fts5_tables(site, table):
     site.fill([1])
     site.build()
