@@ -170,7 +170,7 @@ def names_in(line: str, run_together: bool = False) -> list[str]:
     listed = line if lead is None else lead
     is_inverted = ";" in listed and all(part.count(",") == 1 for part in listed.split(";")[:2])
     if is_inverted and not is_name(listed.partition(",")[0]):
-        pieces = list(split_authors([listed]))
+        pieces = split_authors([listed])
     else:
         pieces = _pieces(listed)
     # Among several plain names, an unusual one is a name too.
@@ -268,7 +268,8 @@ def _is_inverted(surname: str, given: str, is_one: bool) -> bool:
     return not is_whole or (is_one and "." not in surname)
 
 
-def _pieces(text: str) -> list[str]:
+@lru_cache(maxsize=256)
+def _pieces(text: str) -> tuple[str, ...]:
     """The items of a list, without marks, degrees and addresses, and with given names first."""
     text = _NICKNAME.sub("", text[:_LONGEST_LIST].replace("’", "'"))
     text = _DEGREES.sub(",", _ADDRESS.sub(",", _BRACKETS.sub(",", text)))
@@ -299,7 +300,7 @@ def _pieces(text: str) -> list[str]:
                 pieces[-1] = f"{piece} {pieces[-1]}"
         else:
             pieces += _part_at_conjunction(piece)
-    return pieces
+    return tuple(pieces)
 
 
 def _part_at_conjunction(piece: str) -> list[str]:

@@ -17,7 +17,7 @@ _COMBINING = dict(
 # These are accents only over a letter. TeX's bitmap fonts give the codes of OT1 for theirs.
 _COMBINING |= dict(zip("^\x12\x13\x14\x18\x7f", map(_COMBINING.__getitem__, "ˆ`´ˇ¸¨"), strict=True))
 _ACCENT = re.compile(f"[{re.escape(''.join(chain(*_COMBINING.items())))}]")
-_LOOSE_ACCENT = re.compile(r"([´¨ˆ˜ˇ˘˚˝]|`(?<=[^\W\d_]`))([A-Za-zı])|¸([cCsStT])|([cC])¸")
+_LOOSE_ACCENT = re.compile(r"([´¨ˆ˜ˇ˘˚˝`])(?<![\W\d_]`)(?<!^`)([A-Za-zı])")
 _APOSTROPHE = re.compile(r"´(?<=[A-Za-z]´)(?=(?:s|t|ll|ve)\b)")
 # PDFium sorts an accent after the whole run of letters that it stands over.
 _FARTHEST = 160
@@ -84,10 +84,6 @@ def attach_loose_accents(text: str) -> str:
     """For accents that stand over no letter: one belongs to the letter that follows it."""
     if "´" in text:
         text = _APOSTROPHE.sub("'", text.replace("ı´", "í"))
-    return _LOOSE_ACCENT.sub(_attach, text)
-
-
-def _attach(match: re.Match[str]) -> str:
-    if match[1]:
-        return _dotted(match[2]) + _COMBINING[match[1]]
-    return (match[3] or match[4]) + _COMBINING["¸"]
+    if "¸" in text:
+        text = re.sub("¸([cCsStT])|([cC])¸", lambda m: (m[1] or m[2]) + _COMBINING["¸"], text)
+    return _LOOSE_ACCENT.sub(lambda match: _dotted(match[2]) + _COMBINING[match[1]], text)

@@ -3,6 +3,7 @@
 import ctypes
 import math
 import struct
+import sys
 from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -72,8 +73,9 @@ class Characters:
         self.text: str = text_page.get_text_range(errors="replace") if count > 0 else ""
         if len(self.text) != count:
             # The quick way drops or pairs some characters, and then its offsets are not indexes.
-            codes = map(_get_unicode, repeat(self._address), range(count))
-            self.text = "".join(chr(code) if code < 0x110000 else "\ufffd" for code in codes)
+            codes = np.array(list(map(_get_unicode, repeat(self._address), range(count))), "<u4")
+            codes[codes > sys.maxunicode] = 0xFFFD
+            self.text = codes.tobytes().decode("utf-32-le", "surrogatepass")
         self._indexes: Sequence[int] = range(len(self.text))
 
     def replace(self, changes: dict[int, str]) -> None:
@@ -106,13 +108,15 @@ class Characters:
         _get_matrix(self._address, index, _MATRIX_SLOTS[0])
         return _type_of(_get_font_size(self._address, index), _shapes.item(0))
 
-    def types_at(self, positions: Integers) -> list[tuple[float, int]]:
-        types: list[tuple[float, int]] = []
+    def types_at(self, positions: Integers) -> tuple[Floats, Integers]:
+        font_sizes: list[float] = []
+        shapes: list[bytes] = []
         for indexes in self._batches(positions):
             deque(map(_get_matrix, repeat(self._address), indexes, _MATRIX_SLOTS), 0)
-            sizes = map(_get_font_size, repeat(self._address), indexes)
-            types += map(_type_of, sizes, _shapes[: len(indexes)].tolist())
-        return types
+            font_sizes += map(_get_font_size, repeat(self._address), indexes)
+            shapes += _shapes[: len(indexes)].tolist()
+        sizes, turns = zip(*map(_type_of, font_sizes, shapes), strict=True)
+        return np.array(sizes), np.array(turns)
 
     def origin(self, position: int, turn: int) -> tuple[float, float]:
         _get_origin(self._address, self._indexes[position], self._to_x, self._to_y)

@@ -56,15 +56,14 @@ def _gutter(lines: list[Line]) -> float | None:
     """Just left of where a second column of prose begins. Tables have too few words a cell."""
     if len(lines) < _FEWEST_LINES:
         return None
-    left, right = min(line.left for line in lines), max(line.right for line in lines)
+    left, right = min([line.left for line in lines]), max([line.right for line in lines])
     edges: Counter[int] = Counter()
     least, most = left + 0.22 * (right - left), left + 0.8 * (right - left)
     for line in lines:
-        if line.left > least or line.starts_after_gaps()[-1]:
-            for start, end in pairwise([*line.starts_after_gaps(), len(line.words)]):
-                x = line.words[start].left
+        if line.left > least or len(line.starts) > 1:
+            for start, end in pairwise([*line.starts, line.word_count]):
                 wordy = end - start >= _FEWEST_WORDS and (start == 0 or start >= _FEWEST_WORDS)
-                if wordy and least < x < most:
+                if wordy and least < (x := line.words[start].left if start else line.left) < most:
                     edges[round(x)] += 1
     for edge, count in edges.most_common(2):
         if count < _FEWEST_LINES:

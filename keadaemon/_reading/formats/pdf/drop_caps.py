@@ -14,7 +14,7 @@ def with_drop_caps_joined(pages: list[list[Line]]) -> list[list[Line]]:
     @cache
     def vocabulary() -> set[str]:
         # A line's first word may be the very one in question.
-        words = (word.text for page in pages for line in page for word in line.words[1:])
+        words = (word for page in pages for line in page for word in line.text.split(" ")[1:])
         return {_letters(word) for word in set(words)}
 
     return [_join(page, vocabulary) for page in pages]
@@ -25,15 +25,11 @@ def _letters(word: str) -> str:
 
 
 def _join(page: list[Line], vocabulary: Callable[[], set[str]]) -> list[Line]:
-    capitals = [
-        line
-        for line in page
-        if len(line.words) == 1 and line.size > 14 and CAPITAL.fullmatch(line.words[0].text)
-    ]
+    capitals = [line for line in page if line.size > 14 and CAPITAL.fullmatch(line.text)]
     for capital in capitals[:_MOST_A_PAGE]:
         beside = [line for line in page if _stands_beside(line, capital)]
         first = min(beside, key=lambda line: line.y, default=None)
-        if first is None or len(first.words) < 2:
+        if first is None or first.word_count < 2:
             continue
         letter, word = capital.words[0], first.words[0]
         # A word processor keeps the space after the capital, and it indents the first line.

@@ -19,7 +19,7 @@ def lay_out_keywords(lines: list[Line], leading: float) -> tuple[list[Line], dic
     lines = list(lines)
     joints: dict[int, str] = {}
     for start, line in enumerate(lines):
-        if line.words[0].text[0].islower() or joints.get(start, "\n\n") != "\n\n":
+        if line.text[0].islower() or joints.get(start, "\n\n") != "\n\n":
             continue
         heading = heading_at(line.text)
         if heading is None:

@@ -8,6 +8,7 @@ from keadaemon._reading.formats.pdf.lines import Line, Word
 # For a count of every line, and of every fifth or tenth.
 _FEWEST = {1: 8, 5: 4, 10: 4}
 _MOST_COLUMNS = 3
+_MOST_FIGURES = 5
 # In points: how nearly the numbers of two pages must stand in the same place.
 _PLACE = 6
 
@@ -35,33 +36,49 @@ def without_line_numbers(pages: list[list[Line]]) -> list[list[Line]]:
 
 
 def _without(page: list[Line], numbers: list[Word]) -> list[Line]:
-    """The numbers are among the first and last words of the lines."""
     doomed = set(map(id, numbers))
     lines = []
     for line in page:
-        if id(line.words[0]) not in doomed and id(line.words[-1]) not in doomed:
+        if not _may_have_number(line):
             lines.append(line)
         elif words := [word for word in line.words if id(word) not in doomed]:
             lines.append(line.with_words(words))
     return lines
 
 
+def _may_have_number(line: Line) -> bool:
+    return line.text[0].isdecimal() or line.text[-1].isdecimal() or line.is_right_to_left
+
+
 def _is_number(word: Word) -> bool:
-    return word.text.isdecimal() and len(word.text) <= 5
+    return word.text.isdecimal() and len(word.text) <= _MOST_FIGURES
+
+
+def _may_count(lines: list[Line]) -> bool:
+    """Whether any two numbers at the ends of these lines are a step apart."""
+    if any(line.is_right_to_left for line in lines):
+        return True
+    ends = [line.text.partition(" ")[0] for line in lines]
+    ends += [line.text.rpartition(" ")[2] for line in lines]
+    values = {int(end) for end in ends if end.isdecimal() and len(end) <= _MOST_FIGURES}
+    return any(value + step in values for value in values for step in _FEWEST)
 
 
 def _margin_columns(page: list[Line]) -> list[_Column]:
     """Numbers that stand one under another at either end of the lines, outside the text."""
+    numbered = list(filter(_may_have_number, page))
+    if not _may_count(numbered):
+        return []
     ends = {
         id(w): (line.y, w)
-        for line in page
+        for line in numbered
         for w in (line.words[0], line.words[-1])
         if _is_number(w)
     }
     if len(ends) < 2:
         return []
     text = [
-        line for line in _without(page, [word for _, word in ends.values()]) if len(line.words) > 1
+        line for line in _without(page, [word for _, word in ends.values()]) if line.word_count > 1
     ]
     if not text:
         return []

@@ -1,18 +1,21 @@
 """The lines of a PDF page, with their places on it."""
 
 import re
-from collections import Counter
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from keadaemon._reading.formats.pdf import right_to_left
 
 CAPITAL = re.compile(r"[\"'“‘«¿¡]?[A-ZÀ-ÞΑ-ΩА-Я]['’]?")
 # A drop cap is at least this many times as large as the text beside it.
 DROP_CAP_SIZE = 1.7
+# Wider than any ordinary space, as a share of the size of the type.
+WIDE_GAP = 0.8
 # By the font's name: PDFium's figure for weight is a guess from the width of stems.
 _BOLD = re.compile(r"Bold|Black|Demi|-Medi\b|CMBX|SFBX")
+
+_Value = TypeVar("_Value", int, float)
 
 
 @lru_cache(256)
@@ -56,38 +59,37 @@ class Line:
         self.is_right_to_left = is_right_to_left
         texts = [word.text for word in words]
         self.text = " ".join(right_to_left.in_logical_order(texts) if is_right_to_left else texts)
-        self._starts: list[int] | None = None
+        self.word_count, self.first_width = len(words), words[0].right - words[0].left
+        # The indexes of the first word, and of those that follow a wide gap.
+        gaps = enumerate(pairwise(words), 1)
+        self.starts = (0, *(index for index, (a, b) in gaps if b.left - a.right > size * WIDE_GAP))
 
     def with_words(self, words: list[Word], size: float | None = None) -> "Line":
         return Line(words, self.y, size or self.size, self.turn, self.bold, self.is_right_to_left)
 
-    def starts_after_gaps(self) -> list[int]:
-        """The indexes of the words that follow a gap wider than any ordinary space, from 0."""
-        if self._starts is None:
-            gaps, widest = enumerate(pairwise(self.words), 1), self.size * 0.8
-            self._starts = [0] + [index for index, (a, b) in gaps if b.left - a.right > widest]
-        return self._starts
-
 
 def usual_turn(lines: list[Line]) -> int:
     """The way that most words run."""
-    turns: Counter[int] = Counter()
-    for line in lines:
-        turns[line.turn] += len(line.words)
-    return turns.most_common(1)[0][0] if turns else 0
+    turns = {line.turn for line in lines} or {0}
+    return turns.pop() if len(turns) == 1 else _commonest(lines, [line.turn for line in lines])
 
 
 def dominant_size(lines: list[Line]) -> float:
     """The size of the type that most words are set in."""
-    sizes: Counter[float] = Counter()
-    for line in lines:
-        sizes[line.size] += len(line.words)
-    return sizes.most_common(1)[0][0]
+    return _commonest(lines, [line.size for line in lines])
+
+
+def _commonest(lines: list[Line], values: list[_Value]) -> _Value:
+    """Each line's value counts once for each of its words."""
+    counts = dict.fromkeys(values, 0)
+    for line, value in zip(lines, values, strict=True):
+        counts[value] += line.word_count
+    return max(counts, key=counts.__getitem__)
 
 
 def cut_at(line: Line, gutter: float) -> list[Line]:
     if line.left < gutter < line.right:
-        for index in line.starts_after_gaps()[1:]:
+        for index in line.starts[1:]:
             if line.words[index - 1].left < gutter <= line.words[index].left:
                 before, after = line.words[:index], line.words[index:]
                 return [line.with_words(before), line.with_words(after)]

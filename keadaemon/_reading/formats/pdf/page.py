@@ -1,8 +1,9 @@
 """A PDF page's words, gathered into lines."""
 
 import re
-from collections.abc import Iterable, Sequence
-from itertools import pairwise, repeat
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import chain, groupby, islice, repeat
 from operator import itemgetter
 
 import numpy as np
@@ -11,7 +12,7 @@ import pypdfium2
 from keadaemon._reading.formats.pdf import right_to_left
 from keadaemon._reading.formats.pdf.accents import place_accents
 from keadaemon._reading.formats.pdf.characters import Characters, Floats, Integers, Mask
-from keadaemon._reading.formats.pdf.lines import CAPITAL, Line, Word, is_bold, usual_turn
+from keadaemon._reading.formats.pdf.lines import CAPITAL, WIDE_GAP, Line, Word, is_bold, usual_turn
 from keadaemon._reading.formats.pdf.spacing import close_letter_spacing, rejoin_lines
 from keadaemon._reading.formats.pdf.words import (
     RAISED,
@@ -25,6 +26,39 @@ from keadaemon._reading.formats.pdf.words import (
 # PDFium marks a hyphen at a line end with one of these, and leaves the line end out.
 # After a space, the first is a symbol whose font does not say what it means.
 _LINE = re.compile(r"(?:[^\r\n\x02\ufffe]++|(?<= )\x02)++[\x02\ufffe]?")
+# With a quotation mark before it and an apostrophe after it.
+_LONGEST_CAPITAL = 3
+
+
+class _PageLine(Line):
+    """Its words stay in the page's arrays until they are asked for, and most never are."""
+
+    is_right_to_left = False
+    starts: tuple[int, ...] = (0,)
+
+    def __init__(
+        self,
+        page: Words,
+        first: int,
+        text: str,
+        word_count: int,
+        left: float,
+        right: float,
+        first_width: float,
+        y: float,
+        size: float,
+        turn: int,
+        bold: bool,
+    ) -> None:
+        self._page, self._first, self.text, self.word_count = page, first, text, word_count
+        self.left, self.right, self.first_width = left, right, first_width
+        self.y, self.size, self.turn, self.bold = y, size, turn, bold
+
+    @cached_property
+    def words(self) -> list[Word]:  # type: ignore[override]
+        page, own = self._page, slice(self._first, self._first + self.word_count)
+        columns = page.left[own].tolist(), page.right[own].tolist(), page.is_mark[own].tolist()
+        return list(map(Word, self.text.split(" "), *columns))
 
 
 def page_lines(page: pypdfium2.PdfPage, with_type: bool = False) -> list[Line]:
@@ -64,7 +98,7 @@ def lines_of(characters: Characters, with_type: bool) -> list[Line]:
     if spans:
         words = find_words(characters, spans, with_type)
         first = _first_words(characters, words)
-        lines = _lines(characters, words, first, with_type, repeat(False))
+        lines = _lines(characters, words, first, with_type)
         if not mixed:
             return lines
         found += zip((spans[line][0] for line in words.line[first]), lines, strict=True)
@@ -83,8 +117,12 @@ def _right_to_left_lines(
     left, right, y, position, texts = zip(*(run for row in runs for run in row), strict=True)
     line = np.arange(len(runs)).repeat(list(map(len, runs)))
     size, turn = np.array([characters.type_at(row[0].position) for row in runs])[line].T
+    lengths = np.array(list(map(len, texts)))
+    end = (lengths + 1).cumsum() - 1
     words = Words(
-        list(texts),
+        " ".join(texts),
+        end - lengths,
+        end,
         np.array(left),
         np.array(right),
         np.array(y),
@@ -94,16 +132,22 @@ def _right_to_left_lines(
         size,
         turn.astype(int),
     )
-    lines = _lines(characters, words, np.flatnonzero(run_starts(line)), with_type, from_right)
-    return zip(starts, lines, strict=True)
+    lines = _lines(characters, words, np.flatnonzero(run_starts(line)), with_type)
+    return (
+        (start, Line(line.words, line.y, line.size, line.turn, line.bold, is_from_right))
+        for start, line, is_from_right in zip(starts, lines, from_right, strict=True)
+    )
 
 
 def _first_words(characters: Characters, words: Words) -> Integers:
     """Of each line. PDFium runs different baselines together, and a drop cap stands by itself."""
     opens = run_starts(words.line)
     opens[1:] |= abs(words.y[1:] - words.y[:-1]) > words.size[1:] * 0.9
-    for index in np.flatnonzero(opens[:-1]).tolist():
-        while CAPITAL.fullmatch(words.texts[index]) and not opens[index + 1 : index + 2].all():
+    is_short = words.end - words.start <= _LONGEST_CAPITAL
+    for index in np.flatnonzero((opens & is_short)[:-1] & ~opens[1:]).tolist():
+        while index + 1 < len(opens) and not opens[index + 1]:
+            if not CAPITAL.fullmatch(words.text, words.start[index], words.end[index]):
+                break
             position, following = words.position[index : index + 2].tolist()
             if not is_drop_cap(characters, position, following, words.size[index]):
                 break
@@ -112,30 +156,46 @@ def _first_words(characters: Characters, words: Words) -> Integers:
     return np.flatnonzero(opens)
 
 
-def _lines(
-    characters: Characters,
-    words: Words,
-    first: Integers,
-    with_type: bool,
-    from_right: Iterable[bool],
-) -> list[Line]:
+def _lines(characters: Characters, words: Words, first: Integers, with_type: bool) -> list[Line]:
     """A line from each of the `first` words to the next."""
-    count = len(words.texts)
-    bounds = np.append(first, count)
-    line = np.arange(len(first)).repeat(bounds[1:] - first)
-    is_mark, fonts, sizes = words.is_mark, [""] * count, [0.0] * count
+    counts = np.append(first[1:], len(words.start)) - first
+    last, line = first + counts - 1, np.arange(len(first)).repeat(counts)
     if with_type:
-        fonts = list(map(characters.font, words.position.tolist()))
-        sizes = [size for size, _ in characters.types_at(words.position)]
-        is_mark = is_mark | _stands_raised(np.array(sizes), words.y, first, line)
-    columns = (words.left.tolist(), words.right.tolist(), is_mark.tolist(), fonts, sizes)
-    # As `Word._make` does, without a call of Python's for each.
-    made: Sequence[Word] = list(
-        map(tuple.__new__, repeat(Word), zip(words.texts, *columns, strict=True))
+        sizes = characters.types_at(words.position)[0]
+        words = words._replace(is_mark=words.is_mark | _stands_raised(sizes, words.y, first, line))
+    y, size, bold = _line_faces(characters, words, first, line)
+    left, right = words.left[first], words.right[last]
+    facts = (counts, left, right, words.right[first] - left, y, size, words.turn[first])
+    texts = _texts(words, first, last, line)
+    lines: list[Line] = list(
+        map(_PageLine, repeat(words), first.tolist(), texts, *(f.tolist() for f in facts), bold)
     )
-    y, size, bold = _line_faces(characters, words, is_mark, first, line)
-    rows = [made[start:end] for start, end in pairwise(bounds.tolist())]
-    return list(map(Line, rows, y, size, words.turn[first].tolist(), bold, from_right))
+    is_wide = words.left[1:] - words.right[:-1] > size[line[1:]] * WIDE_GAP
+    after_gap = np.flatnonzero(is_wide & (line[1:] == line[:-1])) + 1
+    owners = line[after_gap]
+    gaps = zip(owners.tolist(), (after_gap - first[owners]).tolist(), strict=True)
+    for owner, own in groupby(gaps, itemgetter(0)):
+        lines[owner].starts = (0, *map(itemgetter(1), own))
+    if with_type:
+        pieces = chain.from_iterable(text.split(" ") for text in texts)
+        columns = words.left.tolist(), words.right.tolist(), words.is_mark.tolist()
+        fonts = map(characters.font, words.position.tolist())
+        typed = map(Word, pieces, *columns, fonts, sizes.tolist())
+        for each in lines:
+            each.words = list(islice(typed, each.word_count))
+    return lines
+
+
+def _texts(words: Words, first: Integers, last: Integers, line: Integers) -> list[str]:
+    """Each line's words with one space between them, which is how most stand in the page's text."""
+    text, start, end = words[:3]
+    texts = [text[a:b] for a, b in zip(start[first].tolist(), end[last].tolist(), strict=True)]
+    is_irregular = (start[1:] - end[:-1] != 1) & (line[1:] == line[:-1])
+    for index in set(line[1:][is_irregular].tolist()):
+        own = slice(first[index], last[index] + 1)
+        spans = zip(start[own].tolist(), end[own].tolist(), strict=True)
+        texts[index] = " ".join([text[a:b] for a, b in spans])
+    return texts
 
 
 def _stands_raised(sizes: Floats, y: Floats, first: Integers, line: Integers) -> Mask:
@@ -146,18 +206,17 @@ def _stands_raised(sizes: Floats, y: Floats, first: Integers, line: Integers) ->
 
 
 def _line_faces(
-    characters: Characters, words: Words, is_mark: Mask, first: Integers, line: Integers
-) -> tuple[list[float], list[float], list[bool]]:
+    characters: Characters, words: Words, first: Integers, line: Integers
+) -> tuple[Floats, Floats, list[bool]]:
     """Each line's baseline, size and boldness. Marks count only on a line of nothing else."""
-    counted = np.flatnonzero(~is_mark | np.logical_and.reduceat(is_mark, first)[line])
+    counted = np.flatnonzero(~words.is_mark | np.logical_and.reduceat(words.is_mark, first)[line])
     first = np.flatnonzero(run_starts(line[counted]))
     counts = np.append(first[1:], len(counted)) - first
-    lengths = np.fromiter(map(len, words.texts), np.int64, len(words.texts))
-    longest = first_largest(lengths[counted], first)
+    longest = first_largest((words.end - words.start)[counted], first)
     position = words.position[counted]
     # The median of three: a formula or a dropped capital is not the size of its line.
     samples = np.where(counts > 2, (longest, first, first + counts // 2), longest)
-    sizes = np.array([size for size, _ in characters.types_at(position[samples.ravel()])])
+    sizes = characters.types_at(position[samples.ravel()])[0]
     font = characters.font
     bold = [
         is_bold(font(last)) and is_bold(font(opening)) and is_bold(font(long))
@@ -165,4 +224,4 @@ def _line_faces(
             np.array((first + counts - 1, first, longest))
         ].T.tolist()
     ]
-    return words.y[counted[longest]].tolist(), np.sort(sizes.reshape(3, -1), 0)[1].tolist(), bold
+    return words.y[counted[longest]], np.sort(sizes.reshape(3, -1), 0)[1], bold

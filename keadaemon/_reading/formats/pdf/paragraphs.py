@@ -19,11 +19,11 @@ def lay_out(lines: list[Line], body_size: float) -> str:
     pieces, waiting = [lines[0].text], []
     lines, joints = lay_out_keywords(lines, leading)
     for index, (line, following) in enumerate(pairwise(lines)):
-        nearby = lines[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS + 1]
         if index in inserts:
             waiting.append(inserts[index])
         joint = joints.get(index + 1)
         if joint is None:
+            nearby = lines[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS + 1]
             ends = _ends_paragraph(line, following, nearby, leading, body_size)
             joint = "\n\n" if ends and index not in inserts else "\n"
         if joint != "\n\n":
@@ -86,7 +86,9 @@ def _ends_paragraph(
         return True
     beside = [other.left for other in nearby if abs(other.left - following.left) < 4 * size]
     indent = following.left - (line.left if is_below else min(beside))
-    return indent > size * 0.7 and not line.is_right_to_left and bool(_SENTENCE_END.search(text))
+    return (
+        indent > size * 0.7 and not line.is_right_to_left and bool(_SENTENCE_END.search(text[-4:]))
+    )
 
 
 def _stops_short(line: Line, following: Line, nearby: list[Line]) -> bool:
@@ -98,6 +100,5 @@ def _stops_short(line: Line, following: Line, nearby: list[Line]) -> bool:
     rights = sorted(other.right for other in column)
     # Not the very longest: one line may stick out into the margin or span two columns.
     margin = rights[-2] if len(rights) > 3 else rights[-1]
-    word = following.words[0]
-    slack = 1.5 if _SENTENCE_END.search(line.text) else 0.2 * (margin - line.left) / line.size
-    return margin - line.right > word.right - word.left + slack * line.size
+    slack = 1.5 if _SENTENCE_END.search(line.text[-4:]) else 0.2 * (margin - line.left) / line.size
+    return margin - line.right > following.first_width + slack * line.size

@@ -84,7 +84,7 @@ def _read_pages(
             else:
                 comments.append(annotation.text)
         lines = with_fields(lines, fields) if fields else lines
-        scanned += sum(len(line.words) for line in lines) < _STAMP_WORDS and _is_covered_by_image(
+        scanned += sum(line.word_count for line in lines) < _STAMP_WORDS and _is_covered_by_image(
             page
         )
         page.close()
@@ -163,5 +163,6 @@ def _repair(text: str) -> str:
         if code in text and re.search(f"{code}(?:(?<=[a-z]{{2}}.)[a-z]|[a-z]{{3}})", text):
             text = re.sub(f"{code}(?:(?<=[A-Za-z].)|(?=[a-z]|-\n[a-z]))", letters, text)
     if "\x1c" in text or "\x15" in text or "\x16" in text or "\x10" in text:
-        text = text.translate(str.maketrans(_TEX_PUNCTUATION))
+        for code, mark in _TEX_PUNCTUATION.items():
+            text = text.replace(code, mark)
     return attach_loose_accents(text)

@@ -22,7 +22,7 @@ def with_sidebar_apart(lines: list[Line]) -> list[Line]:
     parts = [
         line.with_words(line.words[start:end]) if end - start < len(line.words) else line
         for line in lines
-        for start, end in pairwise([*line.starts_after_gaps(), len(line.words)])
+        for start, end in pairwise([*line.starts, len(line.words)])
     ]
     labels = [part for part in parts if part.words[0].text[0].isupper() and _LABEL.match(part.text)]
     for label in labels[:_MOST_LABELS]:

@@ -10,7 +10,7 @@ from keadaemon._reading.formats.pdf.characters import Characters
 _LINE_END = re.compile(r"\r\n(?<=\S\r\n)(?=\S| \S)")
 # Kerning keeps some neighbours together, so that the pieces are not all single letters.
 _PIECE = r"(?:[A-ZÀ-ÞΑ-ΩА-Я]{3,12}+[:.,]?|\S{1,2}+)(?!\S)"
-_PIECES = re.compile(rf"(?<!\S){_PIECE}(?: {{1,4}}+{_PIECE}){{2,}}+")
+_PIECES = re.compile(rf"\s{_PIECE}(?: {{1,4}}+{_PIECE}){{2,}}+")
 _VOWEL = re.compile(r"(?i)[aeiouyà-æè-ïò-öù-ýаеиоуыэюяαεηιουω]")
 _MATHEMATICS = re.compile(r"(?i)CMMI|Math|MTMI|Symbol|txmi|pxmi")
 _OPERATOR = re.compile(r"[=+<>×|\x00-\x1f\u2190-\u22ff]")
@@ -40,10 +40,13 @@ def close_letter_spacing(characters: Characters) -> None:
     """In letter-spaced type, only a gap that is wider than the others parts two words."""
     changes: dict[int, str] = {}
     text = characters.text
-    for match in _PIECES.finditer(text):
+    # With the space before them in the pattern, the search skips from word to word.
+    for match in _PIECES.finditer(f" {text}"):
         if not _may_be_spaced(match[0].split()):
             continue
-        positions = [position for position in range(*match.span()) if text[position] != " "]
+        positions = [
+            position for position in range(match.start(), match.end() - 1) if text[position] != " "
+        ]
         size, turn = characters.type_at(positions[0])
         gaps = [characters.gap(*pair, turn) / size for pair in pairwise(positions)]
         usual = sorted(gaps)[(len(gaps) - 1) // 2]

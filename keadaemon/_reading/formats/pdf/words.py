@@ -12,14 +12,18 @@ from keadaemon._reading.text.superscripts import begins_word, ends_word
 
 # How far above the baseline a superscript stands at least, as a share of the size of the type.
 RAISED = 0.18
-_MAY_HIDE_MARK = re.compile(r"[^\W\d_][.,]?[\d*∗†‡]")
+_MAY_HIDE_MARK = re.compile(r"[\d*∗†‡](?:(?<=[^\W\d_].)|(?<=[^\W\d_][.,].))")
 _LONGEST_WORD = 100
+_IS_PUNCTUATION = np.array([chr(code) in ",.;:)" for code in range(128)])
 
 
 class Words(NamedTuple):
-    """Each field has an item for each word, in the order of the page's text."""
+    """Each array has an item for each word, in the order of the page's text."""
 
-    texts: list[str]
+    text: str
+    # Where the word stands in `text`.
+    start: Integers
+    end: Integers
     left: Floats
     right: Floats
     y: Floats
@@ -33,9 +37,10 @@ class Words(NamedTuple):
 
 
 class _Piece(NamedTuple):
-    """A part of what stands between two spaces. Its fields are the first of `Words`."""
+    """A part of what stands between two spaces. Its fields are the first arrays of `Words`."""
 
-    text: str
+    start: int
+    end: int
     left: float
     right: float
     y: float
@@ -45,7 +50,9 @@ class _Piece(NamedTuple):
 
 def find_words(characters: Characters, spans: list[tuple[int, int]], with_type: bool) -> Words:
     """`spans` are where PDFium's lines stand in the text. None of them is blank."""
-    starts, ends, line = _bounds(characters.text, spans)
+    text = _with_plain_hyphens(characters.text)
+    codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+    starts, ends, line = _bounds(codes, spans)
     first = np.flatnonzero(run_starts(line))
     size, turn = _line_types(characters, starts, ends, first)
     if cuts := _drop_cap_ends(characters, starts[first], ends[first], size):
@@ -53,16 +60,15 @@ def find_words(characters: Characters, spans: list[tuple[int, int]], with_type: 
         starts, ends = np.insert(starts, at, cuts), np.insert(ends, at - 1, cuts)
         line = np.insert(line, at, line[at - 1])
     size, turn = size[line], turn[line]
-    text = _with_plain_hyphens(characters.text)
-    texts = [text[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
-    # Punctuation after a superscript is back on the baseline.
-    bare = np.fromiter(map(len, map(str.rstrip, texts, repeat(",.;:)"))), np.int64, len(texts))
-    bare = np.maximum(bare, 1)
+    # Punctuation after a superscript is back on the baseline, so the last letter is asked about.
+    letters = np.flatnonzero(~_IS_PUNCTUATION.take(codes, mode="clip"))
+    final = np.maximum(starts, np.append(0, letters)[letters.searchsorted(ends)])
     left, y = characters.origins(starts, turn)
-    last, last_y, is_long = left.copy(), y.copy(), bare > 1
-    last[is_long], last_y[is_long] = characters.origins((starts + bare - 1)[is_long], turn[is_long])
-    right = np.maximum(left, last) + size * np.where(starts + bare == ends, 0.5, 0.78)
-    words = Words(texts, left, right, y, starts, np.zeros(len(texts), bool), line, size, turn)
+    last, last_y, is_long = left.copy(), y.copy(), final > starts
+    last[is_long], last_y[is_long] = characters.origins(final[is_long], turn[is_long])
+    right = np.maximum(left, last) + size * np.where(final + 1 == ends, 0.5, 0.78)
+    is_mark = np.zeros(len(starts), bool)
+    words = Words(text, starts, ends, left, right, y, starts, is_mark, line, size, turn)
 
     is_uneven = abs(last_y - y) >= size * RAISED
     if with_type:
@@ -72,9 +78,10 @@ def find_words(characters: Characters, spans: list[tuple[int, int]], with_type: 
     is_downwards = last_y - y > size * 0.9
     parted = {}
     for index in np.flatnonzero(is_uneven).tolist():
-        word, start, its_turn = texts[index], int(starts[index]), int(turn[index])
+        start, its_turn = starts.item(index), turn.item(index)
+        word = text[start : ends.item(index)]
         if is_downwards[index] and word.isdecimal():
-            parted[index] = _part_figures(characters, word, start, float(size[index]), its_turn)
+            parted[index] = _part_figures(characters, word, start, size.item(index), its_turn)
         elif its_turn >= 0 and len(word) <= _LONGEST_WORD:
             parted[index] = _part_marks(characters, word, start, its_turn)
     return _with_pieces(words, parted) if parted else words
@@ -99,16 +106,15 @@ def is_drop_cap(characters: Characters, position: int, following: int, line_size
     return size >= line_size and size >= characters.type_at(following)[0]
 
 
-def _bounds(text: str, spans: list[tuple[int, int]]) -> tuple[Integers, Integers, Integers]:
+def _bounds(codes: Integers, spans: list[tuple[int, int]]) -> tuple[Integers, Integers, Integers]:
     """Where each word starts and ends, and which of the spans holds it."""
-    edges = np.array([0, *chain.from_iterable(spans), len(text)])
+    edges = np.array([0, *chain.from_iterable(spans), len(codes)])
     # For each character, its span counted from one, and zero for a space or outside the spans.
     owners = np.zeros(len(edges) - 1, np.int32)
     owners[1::2] = np.arange(1, len(spans) + 1)
-    codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
     owner = owners.repeat(edges[1:] - edges[:-1]) * (codes != ord(" "))
     starts = np.flatnonzero(run_starts(owner))
-    ends, owner = np.append(starts[1:], len(text)), owner[starts]
+    ends, owner = np.append(starts[1:], len(codes)), owner[starts]
     is_word = owner > 0
     return starts[is_word], ends[is_word], owner[is_word] - 1
 
@@ -121,9 +127,10 @@ def _line_types(
     # Its first character may be a drop cap, and either end a superscript.
     middle = (starts[longest] + ends[longest]) // 2
     second = np.minimum(starts[longest] + 1, middle)
-    types = characters.types_at(np.concatenate((second, middle)))
-    sizes, turns = zip(*map(max, types[: len(first)], types[len(first) :]), strict=True)
-    return np.array(sizes), np.array(turns)
+    sizes, turns = characters.types_at(np.concatenate((second, middle)))
+    sizes, turns = sizes.reshape(2, -1), turns.reshape(2, -1)
+    size = sizes.max(0)
+    return size, np.where(sizes == size, turns, -1).max(0)
 
 
 def _drop_cap_ends(
@@ -147,9 +154,9 @@ def _part_figures(
 ) -> list[_Piece]:
     """PDFium takes a column of one-figure numbers for a word that is written downwards."""
     pieces = []
-    for position, figure in enumerate(text, start):
+    for position in range(start, start + len(text)):
         x, y = characters.origin(position, turn)
-        pieces.append(_Piece(figure, x, x + size / 2, y, position))
+        pieces.append(_Piece(position, position + 1, x, x + size / 2, y, position))
     return pieces
 
 
@@ -171,26 +178,31 @@ def _part_marks(characters: Characters, text: str, start: int, turn: int) -> lis
     for raised, run in groupby(is_raised):
         first, end = end, end + len(list(run))
         piece, right = text[first:end], xs[end - 1] + sizes[end - 1] / 2
-        before = pieces[-1].text if pieces else ""
+        before = text[pieces[-1].start - start : first] if pieces else ""
         is_mark = raised and not (
             ends_word(before, piece) if before else begins_word(piece, text[end:])
         )
         if pieces and not is_mark and not pieces[-1].is_mark:
-            pieces[-1] = _Piece(before + piece, pieces[-1].left, right, y, start + base)
+            pieces[-1] = _Piece(
+                pieces[-1].start, start + end, pieces[-1].left, right, y, start + base
+            )
         else:
             position = start + (base if first <= base < end else first)
-            pieces.append(_Piece(piece, xs[first], right, y, position, is_mark))
+            pieces.append(
+                _Piece(start + first, start + end, xs[first], right, y, position, is_mark)
+            )
     return pieces
 
 
 def _with_pieces(words: Words, parted: dict[int, list[_Piece]]) -> Words:
     """With the pieces in the place of the word at each index."""
     indexes = list(parted)
-    counts, is_parted = np.ones(len(words.texts), np.int64), np.zeros(len(words.texts), bool)
+    counts, is_parted = np.ones(len(words.start), np.int64), np.zeros(len(words.start), bool)
     counts[indexes], is_parted[indexes] = list(map(len, parted.values())), True
-    is_piece = is_parted.repeat(counts)
-    columns = [np.repeat(column, counts) for column in (np.array(words.texts, object), *words[1:])]
+    source = np.arange(len(counts)).repeat(counts)
+    pieces = np.flatnonzero(is_parted[source])
+    columns = [column[source] for column in words[1:]]
     fields = zip(*chain.from_iterable(parted.values()), strict=True)
     for column, values in zip(columns, fields, strict=False):
-        column[is_piece] = np.array(values, column.dtype)
-    return Words._make([columns[0].tolist(), *columns[1:]])
+        column[pieces] = values
+    return Words._make([words.text, *columns])
