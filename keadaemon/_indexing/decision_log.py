@@ -88,7 +88,9 @@ def follow(db: Connection, document_ids: Collection[int]) -> set[int]:
         if each.document_id in document_ids or files.at(db, each.path)
     ]
     _record_moves(db, arrived, partial(_has_changed_unseen, db))
-    return changed
+    # A review that has moved on may have kept an earlier one from the file at its old path.
+    waiting = reviews.at(db, {each.path for each in concerned})
+    return changed | _pair(db, [each for each in waiting if each.document_id is None])
 
 
 def _record_moves(

@@ -57,6 +57,11 @@ def of_document(db: Connection, document_id: int) -> list[Review]:
     return [Review(*row) for row in db.execute(sql, (document_id,))]
 
 
+def at(db: Connection, paths: Iterable[bytes]) -> list[Review]:
+    sql = "SELECT * FROM reviews WHERE path = ?"
+    return [Review(*row) for path in paths for row in db.execute(sql, (path,))]
+
+
 def concerning(db: Connection, document_ids: Collection[int]) -> list[Review]:
     """The reviews that these documents have, or have a claim to."""
     joined = "SELECT reviews.* FROM json_each(?1) CROSS JOIN files ON files.document_id = value"
@@ -72,12 +77,15 @@ def place_of(db: Connection, document_id: int | None) -> Place | None:
 
 
 def places_like(db: Connection, review: Review) -> list[Place]:
-    """The documents that have the review's path or content, less those that have both the path
-    and the content of another review and not of this one."""
+    """The documents that have the review's path or content. Of those that lack one of the two, it
+    leaves out any that has both of another review's, or only a path that another has had since."""
     sql = f"""{_PLACES} WHERE (files.path = ?2 OR (files.size = ?3 AND files.digest = ?4))
               AND ((files.path = ?2 AND files.digest = ?4) OR NOT EXISTS (
-                  SELECT 1 FROM reviews WHERE review != ?1
-                  AND reviews.path = files.path AND reviews.digest = files.digest))"""
+                  SELECT 1 FROM reviews WHERE review != ?1 AND reviews.path = files.path
+                  AND (reviews.digest = files.digest
+                       OR (files.digest IS NOT ?4 AND reviews.digest != ?4
+                           AND (SELECT max(time) FROM decisions WHERE review = reviews.review)
+                               > (SELECT max(time) FROM decisions WHERE review = ?1)))))"""
     return [Place(*row) for row in db.execute(sql, review[:4])]
 
 

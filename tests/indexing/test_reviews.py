@@ -95,6 +95,22 @@ def test_decisions_follow_a_rename_and_an_edit_into_a_new_index(reviewed):
     site.run("check")
 
 
+def test_a_new_index_does_not_bring_back_the_decisions_of_a_file_that_was_overwritten(reviewed):
+    site = reviewed
+    decide(site, "p2.txt", accept=["salt grass"])
+    (site.folder / "p1.txt").rename(site.folder / "p2.txt")
+    site.scan()
+    delete_index(site)
+    site.write("p2.txt", paper(1) + "An erratum.")
+    site.scan()
+    assert is_reviewed(site, "p2.txt")
+    assert not site.finds("salt grass")
+
+    site.write("restored.txt", paper(2))
+    site.scan()
+    assert site.finds("salt grass") == ["restored.txt"]
+
+
 def test_a_file_that_was_away_takes_its_decisions_back_from_its_copy(reviewed):
     site = reviewed
     site.write("copy.txt", paper(1))
