@@ -1,5 +1,4 @@
 import os
-import shutil
 from contextlib import closing
 
 import pytest
@@ -11,7 +10,7 @@ from keadaemon._processes.runtime import ONE_THREAD
 os.environ.update(ONE_THREAD)
 pytest.register_assert_rewrite("tests.support")
 
-from tests.support import EXAMPLES, Site  # noqa: E402
+from tests.support import Site  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -38,18 +37,18 @@ def site(tmp_path):
 
 @pytest.fixture(scope="session")
 def library(tmp_path_factory):
-    """An index of examples/. Tests must not change it."""
+    """An index of the English examples. Tests must not change it."""
     site = Site(tmp_path_factory.mktemp("library"))
-    shutil.copytree(EXAMPLES, site.folder, dirs_exist_ok=True)
+    site.add_examples()
     site.build()
     return site
 
 
 @pytest.fixture(scope="session")
 def subject_library(tmp_path_factory):
-    """An index of examples/ with their vocabulary. Tests must not change it."""
+    """An index of the English examples with their vocabulary. Tests must not change it."""
     site = Site(tmp_path_factory.mktemp("subjects"), 'vocabulary = "papers/vocabulary.ttl"')
-    shutil.copytree(EXAMPLES, site.folder, dirs_exist_ok=True)
+    site.add_examples()
     site.write("logic/cut-elimination.key", "cut elimination\nmix rule\ncut rank\n")
     site.build()
     return site

@@ -160,6 +160,11 @@ class Site:
             if labelled:
                 self.write(f"{folder}/p{seed}.key", subject(seed) + "\n")
 
+    def add_examples(self, folder="."):
+        """The 16 English examples, on which the built-in model stays in use."""
+        others = shutil.ignore_patterns("university")
+        shutil.copytree(EXAMPLES, self.folder / folder, ignore=others, dirs_exist_ok=True)
+
     def run(self, *arguments, status=0, prefix=(), **options):
         done = subprocess.run(
             [*prefix, *COMMAND, *map(os.fspath, arguments)],

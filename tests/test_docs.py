@@ -3,13 +3,14 @@ import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import click
 import pytest
 
 import keadaemon
 from keadaemon._cli.program import program
-from tests.support import EXAMPLES, ROOT
+from tests.support import EXAMPLES, ROOT, fetch, free_port, until
 from tests.web.conftest import client_for
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -70,6 +71,33 @@ def test_the_readmes_transcript_is_what_happens(site):
         pattern = re.escape(shown.strip()).replace("…", ".*")
         out = site.run(*shlex.split(command)).out
         assert re.fullmatch(pattern, out.strip()), out
+
+
+def test_the_demo_shows_authors_languages_subjects_and_review(site):
+    """Runs the Makefile's recipe, with the environment of the tests in place of a new one."""
+    for name in ("Makefile", "pyproject.toml", "examples"):
+        (site.home / name).symlink_to(ROOT / name)
+    port, printed = free_port(), site.home / "printed"
+    installed = [f"BIN={Path(sys.executable).parent}", "-o", ".venv/.has-core"]
+    with printed.open("w") as out:
+        command = ["make", *installed, "demo", f"PORT={port}"]
+        make = subprocess.Popen(command, cwd=site.home, env=site.env, stdout=out, stderr=out)
+    try:
+        until(lambda: "22 documents, up to date" in printed.read_text(), "the demo's index")
+        documents = list(keadaemon.open_index(site.home / ".demo" / "index.db").documents())
+        pdfs = [each for each in documents if each.path.endswith(".pdf")]
+        assert len(pdfs) == 4
+        assert all(each.authors and each.year and each.abstract for each in pdfs)
+        assert len({each.language for each in documents if each.subjects}) == 5
+        links = re.findall(r"http://\S+/\S+", printed.read_text())
+        assert [fetch(link).status for link in links] == [200] * 3
+        (secret,) = re.findall(r"sign in with (\w+)", printed.read_text())
+        url = f"http://127.0.0.1:{port}/api/documents/{pdfs[0].id}/review"
+        answer = fetch(url, b'{"accept": ["backlog"]}', {"Authorization": f"Bearer {secret}"})
+        assert answer.status == 200
+    finally:
+        make.terminate()
+        make.wait()
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

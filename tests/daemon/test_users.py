@@ -5,7 +5,7 @@ import pytest
 
 from tests.daemon.conftest import READER, READERS, SERVICE, STRANGER, as_user, needs_root
 from tests.reading.producers import column, pdf
-from tests.support import EXAMPLES, QUICK, ROOT, fetch, marker, paper, until
+from tests.support import QUICK, ROOT, fetch, marker, paper, until
 
 pytestmark = needs_root
 THE_SERVICE = as_user(SERVICE, READERS)
@@ -72,7 +72,7 @@ def test_what_cannot_be_read_is_reported_purges_nothing_and_recovers(server):
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")
 def test_every_process_lives_under_the_units_system_call_filter(server):
     server.configure('[converters]\nnote = ["cat", "{}"]\n' + QUICK)
-    shutil.copytree(EXAMPLES, server.folder, dirs_exist_ok=True)
+    server.add_examples()
     server.write("a.note", paper(1))
     server.write("b.pdf", pdf([column(paper(2).split(". "), 50)]))
     confined = as_user(SERVICE, READERS, unit=ROOT / "systemd/keadaemon.service")

@@ -6,14 +6,14 @@ import time
 
 import pytest
 
-from tests.support import EXAMPLES, QUICK, marker, paper, subject, until
+from tests.support import QUICK, marker, paper, subject, until
 
 POLLING = QUICK + 'mode = "polling"\npoll_seconds = 0.2\n'
 
 
 def test_a_dropped_file_is_found_by_its_keyphrase(site):
     site.start()
-    shutil.copytree(EXAMPLES, site.folder / "new")
+    site.add_examples("new")
     site.settle(documents=16)
     for text in ("cut elimination", "Cut-Eliminations"):
         best = site.run("query", text, "--json").records[0]

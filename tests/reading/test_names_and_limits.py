@@ -142,9 +142,11 @@ def test_any_damage_gives_clean_content_or_a_reason(name, noise, start, lost):
 
 def test_the_examples_are_readable_and_their_labels_occur_in_them():
     labelled = 0
-    for path in (p for p in EXAMPLES.glob("*/*") if not is_label_name(p.name)):
+    for path in EXAMPLES.glob("*/*"):
+        if is_label_name(path.name) or path.suffix == ".bib":
+            continue
         content = read(path.name, path.read_bytes())
-        assert content.text.startswith(content.title + "\n\n")
+        assert content.text.partition("\n\n")[0].split() == content.title.split()
         phrases, key = content.declared, path.with_suffix(".key")
         if key.exists():
             phrases = read_labels(key.name, key.read_bytes(), ReadOptions()).phrases

@@ -1,5 +1,4 @@
 import os
-import shutil
 from contextlib import closing
 from dataclasses import replace
 
@@ -7,7 +6,7 @@ import pytest
 
 from keadaemon._config import Config
 from keadaemon._web.app import create_app
-from tests.support import EXAMPLES, Site
+from tests.support import Site
 
 SCRIPT = "<script>window.pwned = 1</script>"
 IMAGE = '"><img src=x onerror="window.pwned = 1">'
@@ -27,7 +26,7 @@ def client(library):
 def served(tmp_path_factory):
     """A daemon on examples/ and on two documents that try to be markup."""
     with closing(Site(tmp_path_factory.mktemp("served"))) as site:
-        shutil.copytree(EXAMPLES, site.folder, dirs_exist_ok=True)
+        site.add_examples()
         for name in (IMAGE, os.fsdecode(b"caf\xe9\n")):
             site.write(f"{name}.txt", f"Mischief {SCRIPT} here\n\nSome mischief {IMAGE} {SCRIPT}.")
             site.write(f"{name}.key", f"mischief\n{SCRIPT}\n{IMAGE}\n")
