@@ -8,7 +8,7 @@ from statistics import fmean
 from keadaemon._errors import ModelError
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._extraction.settings import AnalyserSettings
-from keadaemon._subjects.examples import SubjectExample, concepts_of
+from keadaemon._subjects.examples import SubjectExample, concepts_of, read_examples
 from keadaemon._subjects.model import SubjectModel, best_rows, score_concepts
 from keadaemon._subjects.vocabulary import Vocabulary
 
@@ -69,17 +69,16 @@ def evaluate_subjects(
     counted: bool,
 ) -> SubjectEvaluation:
     """Examples with no subjects are passed over."""
-    documents, unknown = [], 0
-    for example in examples:
-        if not example.subjects:
-            continue
-        text = example.read(vocabulary, settings, frequencies, counted=counted)
-        concepts, scores = score_concepts(model, text)
-        wanted = set(concepts_of(vocabulary, example.subjects))
-        lacking = sum(vocabulary.current(uri) is None for uri in set(example.subjects))
-        hits = [concept in wanted for concept in concepts[best_rows(scores, max(CUTOFFS))].tolist()]
-        documents.append((hits, len(wanted) + lacking))
-        unknown += lacking
+    examples, documents, unknown = [each for each in examples if each.subjects], [], 0
+    for numbers, texts in read_examples(
+        vocabulary, examples, settings, frequencies, counted=counted
+    ):
+        for n, (concepts, scores) in zip(numbers, score_concepts(model, texts), strict=True):
+            wanted = set(concepts_of(vocabulary, examples[n].subjects))
+            lacking = sum(vocabulary.current(uri) is None for uri in set(examples[n].subjects))
+            found = concepts[best_rows(scores, max(CUTOFFS))].tolist()
+            documents.append(([concept in wanted for concept in found], len(wanted) + lacking))
+            unknown += lacking
     if not documents:
         raise ModelError("there are no documents with subjects to evaluate on: add some .tsv files")
     assigned = fmean(count for _, count in documents)

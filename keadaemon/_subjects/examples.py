@@ -1,14 +1,15 @@
 """Documents whose subjects are known, for training and for evaluation."""
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from keadaemon._extraction.analysis import analyser_for
+from keadaemon._extraction.analysis import Analysis, analyser_for
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._extraction.settings import AnalyserSettings
-from keadaemon._subjects.evidence import gather_evidence
-from keadaemon._subjects.model import Text, identity_of
+from keadaemon._subjects.evidence import MOST_TOKENS, gather_evidence
+from keadaemon._subjects.model import Texts, identity_of
 from keadaemon._subjects.vocabulary import Vocabulary
 
 
@@ -22,17 +23,29 @@ class SubjectExample:
     # Its subjects come only from a review, so a concept that nobody judged may still be right.
     is_partial: bool = False
 
-    def read(
-        self,
-        vocabulary: Vocabulary,
-        settings: AnalyserSettings,
-        frequencies: Frequencies,
-        *,
-        counted: bool,
-    ) -> Text:
-        analysis = analyser_for(settings.in_language(self.language)).analyse(self.load())
-        evidence = gather_evidence(vocabulary, analysis, frequencies, counted=counted)
-        return Text(evidence, identity_of(self.digest))
+
+def read_examples(
+    vocabulary: Vocabulary,
+    examples: Sequence[SubjectExample],
+    settings: AnalyserSettings,
+    frequencies: Frequencies,
+    *,
+    counted: bool,
+    most_tokens: float = math.inf,
+) -> Iterator[tuple[list[int], Texts]]:
+    """In batches, each with the places of its examples. Those after `most_tokens` are left."""
+
+    def analyses() -> Iterator[Analysis]:
+        tokens = 0
+        for example in examples:
+            analysis = analyser_for(settings.in_language(example.language)).analyse(example.load())
+            yield analysis
+            tokens += min(len(analysis.tokens.flags), MOST_TOKENS)
+            if tokens > most_tokens:
+                return
+
+    for numbers, evidence in gather_evidence(vocabulary, analyses(), frequencies, counted=counted):
+        yield numbers, Texts(evidence, [identity_of(examples[n].digest) for n in numbers])
 
 
 def concepts_of(vocabulary: Vocabulary, uris: Iterable[str]) -> list[int]:

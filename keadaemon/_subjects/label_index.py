@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from keadaemon._extraction.arrays import Integers, Keys, distinct, run_starts
+from keadaemon._extraction.arrays import Integers, Keys, among, distinct, run_starts
 from keadaemon._subjects.flat_file import FlatFile
+from keadaemon._subjects.hashes import SortedHashes
 from keadaemon._subjects.lists import ArrayLists
 from keadaemon._subjects.vocabulary import PREFERRED
 from keadaemon._subjects.words import MASK, without_qualifier, words_in
@@ -36,7 +37,7 @@ def grams_of(terms: Sequence[str]) -> tuple[Integers, Integers, Integers]:
     Runs find the parts of compounds, and words that are derived from one another, in any language.
     The spaces around a term count as letters.
     """
-    text = "".join(f" {term[:LONGEST_TERM]}" for term in terms) + " " * LETTERS_A_GRAM
+    text = " ".join(["", *[term[:LONGEST_TERM] for term in terms]]) + " " * LETTERS_A_GRAM
     letters = np.frombuffer(text.encode("utf-32-le", "replace"), np.uint32)
     size, is_space = len(letters) - LETTERS_A_GRAM, letters == ord(" ")
     hashes, is_whole = letters[:size].copy(), np.ones(size, bool)
@@ -46,27 +47,30 @@ def grams_of(terms: Sequence[str]) -> tuple[Integers, Integers, Integers]:
         if offset < LETTERS_A_GRAM - 1:
             is_whole &= ~is_space[offset : offset + size]
     places = np.flatnonzero(is_whole)
-    owners = np.cumsum(is_space, dtype=np.int32)[places] - 1
-    return hashes[places], owners, places - np.flatnonzero(is_space)[owners]
+    owners = is_space.cumsum()[places] - 1
+    # The product spreads the last letter into the top bits, which `SortedHashes` goes by.
+    mixed = hashes[places] * np.uint32(0x9E3779B1)
+    return mixed, owners, places - np.flatnonzero(is_space)[owners]
 
 
 @dataclass(frozen=True, eq=False)
 class LabelIndex:
     # By entry, in order of key.
-    keys: Keys
+    keys: SortedHashes
+    meanings: Integers  # how many entries, from this one on, have its key, up to 255
     concepts: Integers
     flags: Integers
     first_words: Integers  # -1 if its labels begin differently, or are inverted
     entry_words: ArrayLists
-    # The salted spelling of each label, and of each preferred label.
-    spellings: Keys
-    preferred_spellings: Keys
+    # The salted spelling of each label, and whether a preferred label has it.
+    spellings: SortedHashes
+    preferred_spellings: Integers
     # By word.
-    words: Keys
+    words: SortedHashes
     word_entries: ArrayLists
     word_lengths: Integers
     # By run of letters, in order of hash.
-    grams: Integers
+    grams: SortedHashes
     gram_words: ArrayLists
     gram_places: Integers  # for each item of `gram_words`
     # By concept.
@@ -75,8 +79,8 @@ class LabelIndex:
     @classmethod
     def read(cls, file: FlatFile, language: str) -> "LabelIndex":
         parts: dict[str, Any] = {
-            part.name: ArrayLists.read(file, f"{language}.{part.name}")
-            if part.type is ArrayLists
+            part.name: part.type.read(file, f"{language}.{part.name}")
+            if part.type is ArrayLists or part.type is SortedHashes
             else np.asarray(file.array(f"{language}.{part.name}"))
             for part in fields(cls)
         }
@@ -86,7 +90,7 @@ class LabelIndex:
         found: dict[str, Integers] = {}
         for part in fields(self):
             name, value = f"{language}.{part.name}", getattr(self, part.name)
-            found |= value.arrays(name) if isinstance(value, ArrayLists) else {name: value}
+            found |= {name: value} if isinstance(value, np.ndarray) else value.arrays(name)
         return found
 
 
@@ -133,19 +137,23 @@ def _index(
     by_gram = grams.argsort(kind="stable")
     grams, gram_sizes = np.unique(grams, return_counts=True)
     spellings = salted(spelt, concepts)
+    keys, all_spellings = keys[order[firsts]], distinct(spellings)
+    meanings = keys.searchsorted(keys, side="right") - np.arange(len(keys))
+    preferred = distinct(spellings[flags & NOT_PREFERRED == 0])
     return LabelIndex(
-        keys=keys[order[firsts]],
+        keys=SortedHashes.of(keys),
+        meanings=np.minimum(meanings, 255).astype(np.uint8),
         concepts=concepts[order[firsts]],
         flags=np.bitwise_and.reduceat(flags[order], firsts).astype(np.uint8),
         first_words=np.where(lowest == highest, lowest, -1).astype(np.int32),
         entry_words=ArrayLists.of_pairs(entries, items, len(firsts)),
-        spellings=distinct(spellings),
-        preferred_spellings=distinct(spellings[flags & NOT_PREFERRED == 0]),
-        words=words,
+        spellings=SortedHashes.of(all_spellings),
+        preferred_spellings=among(preferred, all_spellings).astype(np.uint8),
+        words=SortedHashes.of(words),
         word_entries=ArrayLists.of_pairs(items, entries, len(words)),
         word_lengths=np.array([min(len(term), LONGEST_TERM) for term in ordered_terms], np.uint8),
-        grams=grams,
-        gram_words=ArrayLists.of_sizes(gram_sizes, gram_owners[by_gram]),
+        grams=SortedHashes.of(grams),
+        gram_words=ArrayLists.of_sizes(gram_sizes, gram_owners[by_gram].astype(np.int32)),
         gram_places=gram_places[by_gram].astype(np.uint8),
         concept_entries=ArrayLists.of_pairs(concepts[order[firsts]], np.arange(len(firsts)), size),
     )

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, among, run_starts, spans
+from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, spans
+from keadaemon._extraction.batch import Batch
 from keadaemon._extraction.candidates import LOW_BYTE, MULTIPLIER
 from keadaemon._extraction.tokens import ALONE, BEGINS, ENDS, Tokens
-from keadaemon._subjects import label_index, text_words
+from keadaemon._subjects import label_index, spellings
 from keadaemon._subjects.label_index import LabelIndex, salted
-from keadaemon._subjects.text_words import OPENING, Bag, TokenSequence, earliness, title_length
+from keadaemon._subjects.lists import ArrayLists
+from keadaemon._subjects.rows import greatest, running_totals
+from keadaemon._subjects.text_words import OPENING, TokenSequence, earliness
 
 LONGEST_LABEL = 8
 # Of the concepts that share a key, these few are taken: those that need no qualifier first.
@@ -27,45 +30,36 @@ COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Mentions:
-    """By concept, in order."""
+    """By text and concept, in order."""
 
-    concepts: Integers
-    sums: Floats  # a row of COLUMNS
-    firsts: Integers
-    lasts: Integers
-    # Of its most trusted mention: its tokens, and its key as a phrase or else 0.
+    concepts: ArrayLists
+    texts: Integers
+    sums: Floats  # a row for each of COLUMNS
+    firsts: Floats
+    lasts: Floats
+    # Of its most trusted mention: its tokens in the batch, and its key as a phrase or else 0.
     example_starts: Integers
     example_ends: Integers
     frequency_keys: Keys
 
     def column(self, name: str) -> Floats:
-        return self.sums[:, COLUMNS.index(name)]
+        return self.sums[COLUMNS.index(name), :]
 
 
-def _running(values: Integers) -> Integers:
-    totals = np.zeros(len(values) + 1, values.dtype)
-    np.cumsum(values, out=totals[1:])
-    return totals
-
-
-def _matches(
-    sequence: TokenSequence, bag: Bag, index: LabelIndex
-) -> tuple[Integers, Integers, Integers]:
+def _matches(sequence: TokenSequence, index: LabelIndex) -> tuple[Integers, Integers, Integers]:
     """The start and end of each run of tokens that has a label's key, and its first entry."""
-    is_known = among(index.words, bag.keys)[sequence.first_words]
+    is_known = sequence.first_words >= 0
     goes_on = np.append(is_known[1:] & (sequence.runs[1:] == sequence.runs[:-1]), False)
-    starts = [np.flatnonzero(is_known)]
-    for length in range(1, LONGEST_LABEL):
-        starts.append(starts[-1][goes_on[starts[-1] + length - 1]])
+    starts = [is_known.nonzero()[0]]
+    for offset in range(LONGEST_LABEL - 1):
+        starts.append(starts[-1].compress(goes_on[offset:].take(starts[-1])))
     begins = np.concatenate(starts)
     ends = begins + np.arange(1, LONGEST_LABEL + 1).repeat([len(each) for each in starts])
-    totals = _running(sequence.forms["key"])
-    keys = totals[ends] - totals[begins]
-    order = keys.argsort()  # A search is several times as fast for keys in order.
-    entries = np.empty(len(keys), np.int64)
-    entries[order] = index.keys.searchsorted(keys[order])
-    content = _running((sequence.forms["kind"] & text_words.FUNCTION_WORD == 0).astype(np.int32))
-    found = (index.keys.take(entries, mode="clip") == keys) & (content[ends] > content[begins])
+    totals = running_totals(sequence.forms["key"])
+    entries = index.keys.find(totals[ends] - totals[begins])
+    is_content = sequence.forms["kind"] & spellings.FUNCTION_WORD == 0
+    content = running_totals(is_content.astype(np.intp))
+    (found,) = ((entries >= 0) & (content[ends] > content[begins])).nonzero()
     return begins[found], ends[found], entries[found]
 
 
@@ -87,59 +81,64 @@ def _phrase_keys(tokens: Tokens, starts: Integers, ends: Integers, longest: int)
 
 
 def find_mentions(
-    tokens: Tokens,
+    batch: Batch,
     sequence: TokenSequence,
-    bag: Bag,
     index: LabelIndex,
-    longest: int,
+    title_lengths: Integers,
     *,
     is_foreign: bool,
 ) -> Mentions:
-    starts, ends, entries = _matches(sequence, bag, index)
+    starts, ends, entries = _matches(sequence, index)
     is_whole = ~_inside_longer(starts, ends, len(sequence.places))
-    meanings = index.keys.searchsorted(index.keys[entries], side="right") - entries
-    meanings = np.minimum(meanings, MOST_MEANINGS)
+    meanings = np.minimum(index.meanings[entries], MOST_MEANINGS).astype(np.intp)
     # From here on there is a row for each meaning of each match.
     matches, entries = np.arange(len(starts)).repeat(meanings), spans(entries, meanings)
     starts, ends = starts[matches], ends[matches]
-    concepts, flags = index.concepts[entries], index.flags[entries]
-    kinds, first_words = sequence.forms["kind"][starts], index.first_words[entries]
-    totals = _running(sequence.forms["spelling"])
-    spellings = salted(totals[ends] - totals[starts], concepts)
-    is_spelt, is_acronym = among(index.spellings, spellings), flags & label_index.ACRONYM != 0
-    in_order = (first_words < 0) | (index.words[first_words] == sequence.forms["first"][starts])
-    kept = ~is_acronym | (kinds & text_words.ACRONYM != 0)
-    if is_foreign:
-        is_long = index.word_lengths[first_words] >= SHORTEST_FOREIGN_WORD
-        kept &= is_spelt & in_order & (is_acronym | is_long | (ends - starts > 1))
-
-    places, lasts = sequence.places[starts], sequence.places[ends - 1]
+    totals = running_totals(sequence.forms["spelling"])
+    spelling = index.spellings.find(salted(totals[ends] - totals[starts], index.concepts[entries]))
+    is_spelt, is_acronym = spelling >= 0, index.flags[entries] & label_index.ACRONYM != 0
     # A spelling that is another concept's own says little for this one.
     is_anothers = ~is_spelt & (np.bincount(matches, is_spelt)[matches] > 0)
-    is_preferred, is_shortened = (
-        flags & label_index.NOT_PREFERRED == 0,
-        flags & label_index.SHORTENED,
-    )
-    trust = np.where(is_spelt, 1, np.where(is_anothers, 0.15, 0.5))
-    trust *= np.where(is_whole[matches], 1, 0.4) * np.where(in_order, 1, 0.6)
+    kinds, first_words = sequence.forms["kind"][starts], index.first_words[entries]
+    in_order = (first_words < 0) | (first_words == sequence.first_words[starts])
+    is_kept = ~is_acronym | (kinds & spellings.ACRONYM != 0)
+    if is_foreign:
+        is_long = index.word_lengths[first_words] >= SHORTEST_FOREIGN_WORD
+        is_kept &= is_spelt & in_order & (is_acronym | is_long | (ends - starts > 1))
+    (kept,) = is_kept.nonzero()
+    matches, entries, starts, ends = matches[kept], entries[kept], starts[kept], ends[kept]
+    spelling, kinds, in_order = spelling[kept], kinds[kept], in_order[kept]
+
+    is_spelt, is_whole, flags = spelling >= 0, is_whole[matches], index.flags[entries]
+    is_preferred = flags & label_index.NOT_PREFERRED == 0
+    is_shortened = flags & label_index.SHORTENED != 0
+    trust = np.where(is_spelt, 1, np.where(is_anothers[kept], 0.15, 0.5))
+    trust *= np.where(is_whole, 1, 0.4) * np.where(in_order, 1, 0.6)
     trust *= np.where(is_preferred, 1, 0.7) * np.where(is_shortened, 0.3, 1)
-    opens, closes = (tokens.flags[beside] & ALONE == 0 for beside in (places - 1, lasts + 1))
+    firsts, lasts = sequence.tokens[starts], sequence.tokens[ends - 1]
+    opens, closes = (batch.tokens.flags[beside] & ALONE == 0 for beside in (firsts - 1, lasts + 1))
+    texts, places = sequence.texts[starts], sequence.places[starts]
     early = earliness(places)
     columns = [
-        kept, early, places < title_length(tokens), places < OPENING,
-        is_whole[matches], is_spelt, among(index.preferred_spellings, spellings), is_preferred,
-        in_order, is_shortened != 0, is_acronym, kinds & text_words.CAPITALISED != 0,
+        None, early, places < title_lengths[texts], places < OPENING,
+        is_whole, is_spelt, is_spelt & index.preferred_spellings[spelling], is_preferred,
+        in_order, is_shortened, is_acronym[kept], kinds & spellings.CAPITALISED != 0,
         1 / meanings[matches], ends - starts, opens, closes, opens & closes, trust * early,
     ]  # fmt: skip
-    order = np.flatnonzero(kept)[np.lexsort((places[kept], -trust[kept], concepts[kept]))]
-    groups = np.flatnonzero(run_starts(concepts[order]))
-    best = order[groups]
+    concepts, rows = ArrayLists.with_places(texts, index.concepts[entries], len(batch))
+    size = len(concepts.items)
+    # A concept's example is the earliest of its most trusted mentions.
+    (best,) = (trust == greatest(rows, trust, size)[rows]).nonzero()
+    examples = np.full(size, len(rows) * len(batch.tokens.flags))
+    np.minimum.at(examples, rows[best], places[best] * len(rows) + best)
+    best = examples % max(len(rows), 1)
     return Mentions(
-        concepts[best],
-        np.add.reduceat(np.array(columns, np.float32).T[order], groups),
-        np.minimum.reduceat(places[order], groups),
-        np.maximum.reduceat(places[order], groups),
-        places[best],
+        concepts,
+        texts[best],
+        np.array([np.bincount(rows, column, size) for column in columns], np.float32),
+        -greatest(rows, -1.0 * places, size, -np.inf),
+        greatest(rows, 1.0 * places, size),
+        firsts[best],
         lasts[best] + 1,
-        _phrase_keys(tokens, places[best], lasts[best] + 1, longest),
+        _phrase_keys(batch.tokens, firsts[best], lasts[best] + 1, batch.longest),
     )

@@ -1,16 +1,19 @@
 """A model of a collection's subjects, and how it scores the concepts for a text."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from keadaemon._extraction.adoption import Provenance
-from keadaemon._extraction.arrays import Floats, Integers, distinct
+from keadaemon._extraction.arrays import Floats, Integers, distinct, slices
 from keadaemon._extraction.plus.network import Network, sigmoid
-from keadaemon._subjects.evidence import Columns, Evidence
+from keadaemon._subjects.evidence import Evidence
 from keadaemon._subjects.labelled import NEIGHBOURS, LabelledDocuments
-from keadaemon._subjects.rows import top
+from keadaemon._subjects.lists import ArrayLists
+from keadaemon._subjects.rows import greatest, highest, top
 from keadaemon._subjects.text_features import linked, text_features
 from keadaemon._subjects.vocabulary import Vocabulary
 
@@ -25,40 +28,68 @@ def identity_of(digest: bytes) -> int:
     return int.from_bytes(digest[:8])
 
 
+class Scored(NamedTuple):
+    """A text's candidates, in order, and their scores from 0 to 1."""
+
+    concepts: Integers
+    scores: Floats
+
+
 @dataclass(frozen=True, eq=False)
-class Text:
-    """A document to be scored."""
+class Texts:
+    """A batch of documents to be scored."""
 
     evidence: Evidence
-    identity: int | None
+    identities: Sequence[int | None]
 
     @cached_property
-    def plain(self) -> Floats:
-        """The score that needs no model, for each of the evidence's concepts."""
-        columns = text_features(self.evidence, self.evidence.concepts)
+    def plain(self) -> list[Scored]:
+        """The concepts that each text proposes, and the scores that need no model."""
+        concepts = self.evidence.concepts
+        columns = text_features(self.evidence, concepts, only_plain=True)
         # Without labels to go by, only a part of a label is too little.
-        return sigmoid(columns["plain"].astype(float)) * (
-            columns["least_covered"] + columns["is_mentioned"] > 0
-        )
+        is_whole = (columns["least_covered"] > 0) | columns["is_mentioned"].astype(bool)
+        scores = sigmoid(columns["plain"]) * is_whole
+        return [Scored(concepts.items[text], scores[text]) for text in slices(concepts.starts)]
 
 
-def featurise(text: Text, labelled: LabelledDocuments) -> tuple[Integers, Columns]:
-    """A text's candidates, in order, and their features. Its own labels play no part."""
-    evidence, own = text.evidence, labelled.places.get(text.identity or -1)
-    votes = labelled.votes(evidence.profile, evidence.concepts, text.plain, own)
-    voted = top((votes[f"votes_{NEIGHBOURS}"] + votes["company"])[:-1], FROM_VOTES)
-    concepts = distinct(
-        np.append(evidence.concepts[top(text.plain, FROM_TEXT)], labelled.used[voted])
-    )
-    columns = text_features(evidence, concepts) | labelled.features(concepts, votes, own)
-    ranks = np.empty(len(concepts))
-    ranks[np.argsort(-columns["plain"], kind="stable")] = np.arange(len(concepts))
-    return concepts, columns | {
+class Candidates(NamedTuple):
+    """A text's candidates, in order."""
+
+    concepts: Integers
+    features: Floats  # a row for each
+    plain: Floats  # the log-odds that need no model
+
+
+def featurise(
+    texts: Texts, labelled: LabelledDocuments
+) -> tuple[tuple[str, ...], list[Candidates]]:
+    """The names of the features, and each text's candidates. Its own labels play no part."""
+    evidence, chosen, tables = texts.evidence, [], []
+    for identity, profile, plain in zip(
+        texts.identities, evidence.profiles, texts.plain, strict=True
+    ):
+        own = labelled.places.get(identity or -1)
+        votes = labelled.votes(profile, plain.concepts, plain.scores, own)
+        voted = highest((votes[f"votes_{NEIGHBOURS}"] + votes["company"])[:-1], FROM_VOTES)
+        named = plain.concepts[highest(plain.scores, FROM_TEXT)]
+        chosen.append(distinct(np.append(named, labelled.used[voted])))
+        learnt = labelled.features(chosen[-1], votes, own)
+        tables.append(np.array(list(learnt.values())))
+    concepts = ArrayLists.of(chosen)
+    owners, columns = concepts.owners(), text_features(evidence, concepts)
+    columns |= dict(zip(learnt, np.concatenate(tables, axis=1), strict=True))
+    odds, ranks = columns["plain"], np.empty(len(owners))
+    ranks[np.lexsort((-odds, owners))] = np.arange(len(owners)) - concepts.starts[owners]
+    columns |= {
         "plain_rank": 1 / (1 + ranks / 5),
-        "plain_gap": columns["plain"] - columns["plain"].max(initial=-10),
-        "length": np.full(len(concepts), np.log(evidence.length)),
+        "plain_gap": odds - greatest(owners, odds, len(concepts), -10)[owners],
+        "length": np.log(evidence.lengths)[owners],
         **linked(evidence.tables, concepts, "votes", concepts, columns[f"votes_{NEIGHBOURS}"]),
     }
+    rows = np.ascontiguousarray(np.array(list(columns.values()), np.float32).T)
+    parts = slices(concepts.starts)
+    return tuple(columns), [Candidates(concepts.items[p], rows[p], odds[p]) for p in parts]
 
 
 def best_rows(scores: Floats, limit: int, least: float = LEAST_SCORE) -> Integers:
@@ -67,17 +98,12 @@ def best_rows(scores: Floats, limit: int, least: float = LEAST_SCORE) -> Integer
     return rows[scores[rows] >= max(min(least, scores.max(initial=0) / 3), HOPELESS_SCORE)]
 
 
-def as_rows(columns: Columns, names: tuple[str, ...]) -> Floats:
-    return np.array([columns[name] for name in names], np.float32).T
-
-
 @dataclass(frozen=True, eq=False)
 class SubjectModel:
     """It numbers concepts as one vocabulary does. Loading it again fits it to another."""
 
     vocabulary: Vocabulary
     labelled: LabelledDocuments
-    features: tuple[str, ...]
     # The lowest and highest that each feature was in training. A network cannot be trusted beyond.
     bounds: Floats
     # Their mean is a change to the log-odds that need no model.
@@ -90,12 +116,13 @@ class SubjectModel:
     def trained_on(self) -> int:
         return len(self.labelled.documents)
 
+    def score(self, candidates: Candidates) -> Scored:
+        rows = candidates.features.clip(*self.bounds)
+        change = sum(network.log_odds(rows) for network in self.networks) / len(self.networks)
+        return Scored(candidates.concepts, sigmoid(candidates.plain + change))
 
-def score_concepts(model: SubjectModel | None, text: Text) -> tuple[Integers, Floats]:
-    """A text's candidates, in order, and their scores from 0 to 1."""
+
+def score_concepts(model: SubjectModel | None, texts: Texts) -> list[Scored]:
     if model is None:
-        return text.evidence.concepts, text.plain.copy()
-    concepts, columns = featurise(text, model.labelled)
-    rows = as_rows(columns, model.features).clip(*model.bounds)
-    change = np.mean([network.log_odds(rows) for network in model.networks], axis=0)
-    return concepts, sigmoid((columns["plain"] + change).astype(float))
+        return texts.plain
+    return list(map(model.score, featurise(texts, model.labelled)[1]))

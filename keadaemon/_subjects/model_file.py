@@ -17,8 +17,8 @@ from keadaemon._subjects.model import SubjectModel
 from keadaemon._subjects.tables import tables_of
 from keadaemon._subjects.vocabulary import Vocabulary
 
-# Raise this with any change to the features. A model of another version is then trained again.
-VERSION = 5
+# Raise this with any change to the features or their order. Models are then trained again.
+VERSION = 6
 _FORMAT = f"keadaemon-subject-model {VERSION} {sys.byteorder}"
 _NETWORK = ("centre", "scale", "first", "second", "output")
 
@@ -46,7 +46,6 @@ def dump_subject_model(model: SubjectModel) -> bytes:
     }
     facts = {
         "format": _FORMAT,
-        "features": model.features,
         "shapes": [layer.shape for layer in layers.values()],
         "vocabulary": model.learnt_with,
         "uris": [model.vocabulary.uri(concept) for concept in concepts.tolist()],
@@ -89,7 +88,6 @@ def _read(file: FlatFile, vocabulary: Vocabulary) -> SubjectModel:
     return SubjectModel(
         vocabulary,
         LabelledDocuments(documents, tables_of(vocabulary)),
-        tuple(file.facts["features"]),
         array("bounds").reshape(2, -1),
         tuple(map(Network, *(array(name).reshape(shape) for name, shape in shapes))),
         file.facts["vocabulary"],

@@ -12,10 +12,11 @@ from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._subjects.evidence import Evidence, gather_evidence
 from keadaemon._subjects.examples import concepts_of
 from keadaemon._subjects.labelled import LabelledDocuments
+from keadaemon._subjects.lists import ArrayLists
 from keadaemon._subjects.model import (
     LEAST_SCORE,
     SubjectModel,
-    Text,
+    Texts,
     best_rows,
     identity_of,
     score_concepts,
@@ -56,9 +57,9 @@ def suggest(
     """
     if model and model.vocabulary.fingerprint != vocabulary.fingerprint:
         raise ValueError("the model was loaded for another vocabulary")
-    evidence = gather_evidence(vocabulary, analysis, frequencies, counted=counted)
-    text = Text(evidence, identity_of(digest) if digest else None)
-    concepts, scores = score_concepts(model, text)
+    ((_, evidence),) = gather_evidence(vocabulary, [analysis], frequencies, counted=counted)
+    text = Texts(evidence, [identity_of(digest) if digest else None])
+    ((concepts, scores),) = score_concepts(model, text)
     # What is left out still sets the bar, or a labelled document would be given its worst.
     omitted = np.array(concepts_of(vocabulary, leave_out))
     rows = best_rows(scores, limit + len(omitted), least)
@@ -74,15 +75,15 @@ def suggest(
 
 def _in_text(analysis: Analysis, evidence: Evidence, concept: int) -> str:
     mentions, wanted = evidence.mentions, np.array([concept])
-    row = int(rows_in(mentions.concepts, wanted)[0])
-    if row < len(mentions.concepts):
+    row = int(rows_in(mentions.concepts.items, wanted)[0])
+    if row >= 0:
         starts, count = mentions.example_starts[row : row + 1], int(mentions.column("count")[row])
         length = int(mentions.example_ends[row] - starts[0])
         written = commonest_spelling(analysis.tokens, starts, length).rstrip("-")
         times = {1: "once", 2: "twice"}.get(count, f"{count} times")
         where = ", first in its opening words" if mentions.column("title")[row] else ""
         return f'The text names it {times}, as "{written}"{where}.'
-    columns = text_features(evidence, wanted)
+    columns = text_features(evidence, ArrayLists.of([wanted]))
     if columns["least_word_count"][0] > 0:
         return "The text has all the words of one of its labels, though not as a phrase."
     if columns["least_covered"][0] > 0:
@@ -92,9 +93,9 @@ def _in_text(analysis: Analysis, evidence: Evidence, concept: int) -> str:
     return "The text does not name it."
 
 
-def _in_labelled(labelled: LabelledDocuments, text: Text, concept: int) -> str:
-    own = labelled.places.get(text.identity or -1)
-    nearest = top(labelled.similarities(text.evidence.profile, own), SIMILAR).tolist()
+def _in_labelled(labelled: LabelledDocuments, text: Texts, concept: int) -> str:
+    own = labelled.places.get(text.identities[0] or -1)
+    nearest = top(labelled.similarities(text.evidence.profiles[0], own), SIMILAR).tolist()
     votes = sum(concept in labelled.documents[n].subjects for n in nearest)
     chosen = round(labelled.totals(np.array([concept]), own)[0][0, 0])
     if not chosen:

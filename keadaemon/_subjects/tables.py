@@ -11,7 +11,7 @@ class Tables:
     """A vocabulary's arrays, where they lie in its file."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
-        file = vocabulary.file
+        file, self.size = vocabulary.file, len(vocabulary)
         self.indexes = {name: LabelIndex.read(file, name) for name in vocabulary.matched_languages}
         self.links = {n: ArrayLists.read(file, n) for n in ("broader", "narrower", "related")}
 

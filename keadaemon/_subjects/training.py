@@ -1,8 +1,9 @@
 """Learning from a collection's subjects, and deciding whether the result should be adopted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,17 +13,19 @@ from keadaemon._extraction.arrays import Integers, among
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train, untrained
 from keadaemon._extraction.settings import AnalyserSettings
-from keadaemon._subjects.examples import SubjectExample, by_content, concepts_of
+from keadaemon._subjects.evidence import Profile
+from keadaemon._subjects.examples import SubjectExample, by_content, concepts_of, read_examples
 from keadaemon._subjects.labelled import LabelledDocument, LabelledDocuments
 from keadaemon._subjects.model import (
+    Candidates,
+    Scored,
     SubjectModel,
-    Text,
-    as_rows,
+    Texts,
     featurise,
     identity_of,
     score_concepts,
 )
-from keadaemon._subjects.rows import top
+from keadaemon._subjects.rows import highest, top
 from keadaemon._subjects.tables import tables_of
 from keadaemon._subjects.vocabulary import Vocabulary
 
@@ -56,30 +59,51 @@ class SubjectTrainingResult:
 
 @dataclass(frozen=True, eq=False)
 class _Judged:
-    text: Text
     subjects: Integers
     rejected: Integers
     is_partial: bool
+
+    @classmethod
+    def of(cls, vocabulary: Vocabulary, example: SubjectExample) -> "_Judged":
+        subjects, rejected = (
+            np.array(concepts_of(vocabulary, uris), np.int32)
+            for uris in (example.subjects, example.rejected)
+        )
+        return cls(subjects, rejected, example.is_partial)
 
     def is_judged(self, concepts: Integers) -> np.ndarray:
         said = among(self.subjects, concepts) | among(self.rejected, concepts)
         return said | (not self.is_partial)
 
-    def as_labelled(self, identity: int) -> LabelledDocument:
-        evidence = self.text.evidence
-        rows = np.sort(top(self.text.plain, PROPOSED))
-        rows = rows[self.is_judged(evidence.concepts[rows])]
-        # A rejected concept was proposed, if only by the votes of other documents.
-        unnamed = self.rejected[~among(evidence.concepts[rows], self.rejected)]
-        strengths = np.append(self.text.plain[rows], np.full(len(unnamed), 0.2))
-        proposed = np.append(evidence.concepts[rows], unnamed)
+    def as_labelled(self, identity: int, profile: Profile, plain: Scored) -> LabelledDocument:
+        rows = highest(plain.scores, PROPOSED)
+        proposed, strengths = plain.concepts[rows], plain.scores[rows]
+        if self.is_partial:
+            is_judged = self.is_judged(proposed)
+            proposed, strengths = proposed[is_judged], strengths[is_judged]
+        if len(self.rejected):
+            # A rejected concept was proposed, if only by the votes of other documents.
+            unnamed = self.rejected[~among(proposed, self.rejected)]
+            strengths = np.append(strengths, np.full(len(unnamed), 0.2))
+            proposed = np.append(proposed, unnamed)
         return LabelledDocument(
-            identity, evidence.profile, self.subjects, proposed, strengths.astype(np.float32)
+            identity, profile, self.subjects, proposed, strengths.astype(np.float32)
         )
 
-    def score(self, model: SubjectModel | None) -> float:
+    def sample(self, candidates: Candidates) -> Sample | None:
+        """None if nobody judged any of them."""
+        concepts, features, plain = candidates
+        if not (is_judged := self.is_judged(concepts)).any():
+            return None
+        # What a reviewer passed over stays about as likely as it is with no model. Rejections
+        # alone would teach that whatever scores well is wrong, so then this counts in full.
+        wanted = np.where(is_judged, among(self.subjects, concepts), sigmoid(plain))
+        weights = np.where(is_judged, 1, UNJUDGED_WEIGHT if len(self.subjects) else 1)
+        return Sample(features, wanted, weights, plain)
+
+    def score(self, scored: Scored) -> float:
         """F1; or after a review, how often an accepted subject comes before a rejected one."""
-        concepts, scores = score_concepts(model, self.text)
+        concepts, scores = scored
         if self.is_partial:
             by_concept = dict(zip(concepts.tolist(), scores.tolist(), strict=True))
             good, bad = (
@@ -107,74 +131,80 @@ def _network(samples: Sequence[Sample], seed: int) -> Network:
     return replace(network, output=network.output * (size / (size + CAUTION)))
 
 
-def _fit(
-    vocabulary: Vocabulary,
-    documents: Sequence[LabelledDocument],
-    texts: Sequence[_Judged],
-    seed: int,
-) -> SubjectModel | None:
-    """None if no text has a candidate that anyone judged."""
-    if not texts:
-        return None
-    labelled, samples = LabelledDocuments(documents, tables_of(vocabulary)), []
-    for judged in texts:
-        concepts, columns = featurise(judged.text, labelled)
-        features, is_judged = tuple(columns), judged.is_judged(concepts)
-        if is_judged.any():
-            # What a reviewer passed over stays about as likely as it is with no model. Rejections
-            # alone would teach that whatever scores well is wrong, so then this counts in full.
-            plain = columns["plain"]
-            wanted = np.where(is_judged, among(judged.subjects, concepts), sigmoid(plain))
-            weights = np.where(is_judged, 1, UNJUDGED_WEIGHT if len(judged.subjects) else 1)
-            rows = np.ascontiguousarray(as_rows(columns, features))
-            samples.append(Sample(rows, wanted, weights, plain))
-    if not samples:
-        return None
-    lowest = np.min([sample.features.min(axis=0) for sample in samples], axis=0)
-    highest = np.max([sample.features.max(axis=0) for sample in samples], axis=0)
-    bounds, networks = np.array([lowest, highest]), (_network(samples, seed),)
-    return SubjectModel(vocabulary, labelled, features, bounds, networks, vocabulary.fingerprint)
+class _Fitted(NamedTuple):
+    model: SubjectModel | None  # None if no text has a candidate that anyone judged
+    candidates: dict[int, Candidates]  # of every kept text, whether it learnt from it or not
 
 
-def _final_model(
-    vocabulary: Vocabulary,
-    documents: Sequence[LabelledDocument],
-    texts: Sequence[_Judged],
-    fold_models: Sequence[SubjectModel],
-) -> SubjectModel:
+class _Lessons:
+    """The labelled documents, each known by its place. The texts of the first few are kept."""
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        examples: Sequence[SubjectExample],
+        frequencies: Frequencies,
+        settings: AnalyserSettings,
+    ) -> None:
+        self.vocabulary, examples = vocabulary, examples[:MAX_DOCUMENTS]
+        self.judged = [_Judged.of(vocabulary, example) for example in examples]
+        self._documents: dict[int, LabelledDocument] = {}
+        self._batches: list[tuple[list[int], Texts]] = []
+        for numbers, texts in read_examples(
+            vocabulary, examples, settings, frequencies, counted=True, most_tokens=MAX_TOKENS
+        ):
+            for n, profile, plain in zip(
+                numbers, texts.evidence.profiles, texts.plain, strict=True
+            ):
+                identity = identity_of(examples[n].digest)
+                self._documents[n] = self.judged[n].as_labelled(identity, profile, plain)
+            if numbers[0] < MAX_TEXTS:
+                self._batches.append((numbers, texts))
+        self.size = len(self._documents)
+        self.kept = min(self.size, MAX_TEXTS)
+
+    def labelled(self, chosen: Iterable[int]) -> LabelledDocuments:
+        documents = [self._documents[n] for n in chosen if n < self.size]
+        return LabelledDocuments(documents, tables_of(self.vocabulary))
+
+    def fit(self, chosen: Sequence[int], seed: int) -> _Fitted:
+        if not (taught := [n for n in chosen if n < self.kept]):
+            return _Fitted(None, {})
+        labelled = self.labelled(chosen)
+        candidates: dict[int, Candidates] = {}
+        for numbers, texts in self._batches:
+            candidates.update(zip(numbers, featurise(texts, labelled)[1], strict=True))
+        if not (samples := [s for n in taught if (s := self.judged[n].sample(candidates[n]))]):
+            return _Fitted(None, {})
+        features = np.concatenate([sample.features for sample in samples])
+        bounds = np.array([features.min(axis=0), features.max(axis=0)])
+        del features
+        networks, fingerprint = (_network(samples, seed),), self.vocabulary.fingerprint
+        model = SubjectModel(self.vocabulary, labelled, bounds, networks, fingerprint)
+        return _Fitted(model, candidates)
+
+    def scorer(self, model: SubjectModel | None) -> Callable[[int], float]:
+        """Gives what the model scores on a kept text."""
+        scored: dict[int, Scored] = {}
+
+        def score(number: int) -> float:
+            if number not in scored:
+                numbers, texts = next(batch for batch in self._batches if number in batch[0])
+                scored.update(zip(numbers, score_concepts(model, texts), strict=True))
+            return self.judged[number].score(scored[number])
+
+        return score
+
+
+def _final_model(lessons: _Lessons, fold_models: Sequence[SubjectModel]) -> SubjectModel:
     """It has all the documents' votes, and the folds' networks, whose mean is steadier than one."""
-    networks = tuple(model.networks[0] for model in fold_models)
-    if len(texts) >= ENOUGH_FOR_FOLDS and fold_models:
-        labelled = LabelledDocuments(documents, tables_of(vocabulary))
-        return replace(fold_models[0], labelled=labelled, networks=networks)
-    model = _fit(vocabulary, documents, texts, 0)
+    networks, everything = tuple(model.networks[0] for model in fold_models), range(lessons.size)
+    if lessons.kept >= ENOUGH_FOR_FOLDS and fold_models:
+        return replace(fold_models[0], labelled=lessons.labelled(everything), networks=networks)
+    model = lessons.fit(everything, 0).model
     if model is None:
         raise ModelError("the labelled documents name no concept of the vocabulary: label others")
     return replace(model, networks=model.networks + networks)
-
-
-def _prepare(
-    vocabulary: Vocabulary,
-    examples: Sequence[SubjectExample],
-    frequencies: Frequencies,
-    settings: AnalyserSettings,
-) -> tuple[list[LabelledDocument], list[_Judged]]:
-    texts: list[_Judged] = []
-    documents, tokens = [], 0
-    for example in examples[:MAX_DOCUMENTS]:
-        text = example.read(vocabulary, settings, frequencies, counted=True)
-        subjects, rejected = (
-            np.array(concepts_of(vocabulary, uris), np.int32)
-            for uris in (example.subjects, example.rejected)
-        )
-        judged = _Judged(text, subjects, rejected, example.is_partial)
-        documents.append(judged.as_labelled(identity_of(example.digest)))
-        if len(texts) < MAX_TEXTS:
-            texts.append(judged)
-        tokens += text.evidence.length
-        if tokens > MAX_TOKENS:
-            break
-    return documents, texts
 
 
 def learn_subjects(
@@ -191,30 +221,33 @@ def learn_subjects(
     examples = by_content(vocabulary, examples)
     if not examples:
         raise ModelError("no document is labelled with a subject of the vocabulary: add some")
-    documents, texts = _prepare(vocabulary, examples, frequencies, settings)
+    lessons = _Lessons(vocabulary, examples, frequencies, settings)
     fold_models: list[SubjectModel] = []
+    without_model = lessons.scorer(None)
 
-    def fit(kept: Sequence[int]) -> SubjectModel | None:
-        own = [documents[n] for n in kept if n < len(documents)]
-        model = _fit(
-            vocabulary, own, [texts[n] for n in kept if n < len(texts)], len(fold_models) + 1
-        )
-        fold_models.extend([model] if model else [])
-        return model
+    def fit(chosen: Sequence[int]) -> _Fitted:
+        fitted = lessons.fit(chosen, len(fold_models) + 1)
+        fold_models.extend([fitted.model] if fitted.model else [])
+        return fitted
+
+    def score(fitted: _Fitted, n: int) -> float:
+        if fitted.model is None:
+            return without_model(n)
+        return lessons.judged[n].score(fitted.model.score(fitted.candidates[n]))
 
     folds = adoption.folds_of(example.digest for example in examples)
     prints = adoption.fingerprints_of(
         (e.digest, (*e.subjects, f"{e.is_partial}", *e.rejected)) for e in examples
     )
-    new = adoption.held_out_scores(folds, len(texts), fit, lambda m, n: texts[n].score(m))
-    model = _final_model(vocabulary, documents, texts, fold_models)
+    new = adoption.held_out_scores(folds, lessons.kept, fit, score)
+    model = _final_model(lessons, fold_models)
     model = replace(model, provenance=adoption.Provenance.of(prints, new))
     outdated = current is not None and not (
         model.provenance.covers(current.provenance) and current.learnt_with == model.learnt_with
     )
     baseline = None if outdated else current
     seen = baseline.provenance if baseline else adoption.Provenance()
-    old = adoption.baseline_scores(seen, prints, new, lambda n: texts[n].score(baseline))
+    old = adoption.baseline_scores(seen, prints, new, lessons.scorer(baseline))
     verdict = adoption.judge(
         new,
         old,

@@ -22,7 +22,7 @@ from keadaemon._subjects.flat_file import FlatFile, Lists
 from keadaemon._subjects.words import inflection, key_of, searchable, without_qualifier, words_in
 
 # Raise this with any change to the compiled file, or to what `words.py` makes of a label.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 PREFERRED, ALTERNATIVE, HIDDEN = range(3)
 # Completion looks at this many of the shortest labels that have the words.
 MOST_COMPLETIONS = 2000

@@ -8,6 +8,7 @@ import re
 import unicodedata
 from functools import cache
 from hashlib import blake2b
+from itertools import starmap
 from typing import NamedTuple
 
 from keadaemon._language.function_words import word_classes
@@ -21,9 +22,10 @@ _LINKING = ("article", "preposition", "conjunction")
 _QUALIFIER = re.compile(r"(?<=\S) +(?:\([^()]*\)|<[^<>]*>)$")
 _BREAKS = re.compile(r"[\W_]+")
 # British spellings become American. Both sides are changed alike, so the rules may be generous.
+# Each starts with a letter, which makes the search several times as fast.
 _BRITISH = re.compile(
-    r"(?<=..[^s])our|(?<=...[iy])s(?=e[sdr]?$|ers$|ing$|ation)|[ao]e(?=[^s].)|(?<=.[tb])re(?=s?$)"
-    r"|(?<=sul)ph|(?<=gram)me(?=s?$)"
+    r"our(?<=..[^s]our)|s(?<=...[iy]s)(?=e[sdr]?$|ers$|ing$|ation)|ae(?=[^s].)|oe(?=[^s].)"
+    r"|re(?<=.[tb]re)(?=s?$)|ph(?<=sulph)|me(?<=gramme)(?=s?$)"
 )
 _ENGLISH_ENDINGS = {"", "s", "es", "y", "ies", "is", "x", "ces", "ex", "ices", "e", "ing", "ed"}
 _AMERICAN = {"our": "or", "s": "z", "ae": "e", "oe": "e", "re": "er", "ph": "f", "me": ""}
@@ -36,8 +38,19 @@ class Word(NamedTuple):
     spelling: int  # the hash of that
 
 
-def _hash(text: str) -> int:
-    return int.from_bytes(blake2b(text.encode(errors="replace"), digest_size=8).digest())
+def digest(text: str) -> bytes:
+    """A word's hash, with its most significant byte first."""
+    return blake2b(text.encode("utf-8", "replace"), digest_size=8).digest()
+
+
+def _word(term: str, written: str) -> Word:
+    key = int.from_bytes(digest(term))
+    spelling = key if written == term else int.from_bytes(digest(written))
+    return Word(term.replace(" ", ""), key, written, spelling)
+
+
+def _american(found: re.Match[str]) -> str:
+    return _AMERICAN[found[0]]
 
 
 class Words(dict[str, tuple[Word, ...]]):
@@ -52,29 +65,29 @@ class Words(dict[str, tuple[Word, ...]]):
     def __missing__(self, chunk: str) -> tuple[Word, ...]:
         if len(self) >= CACHED_CHUNKS:
             self.clear()
-        if _LATIN_WORD.fullmatch(chunk):
-            if len(chunk) > 1 and chunk.isascii() and not chunk.islower():
-                self[chunk] = words = self[chunk.lower()]
-                return words
+        self[chunk] = words = tuple(starmap(_word, self.split(chunk)))
+        return words
+
+    def split(self, chunk: str) -> list[tuple[str, str]]:
+        """The term of each word, and how it is written but for case and accents."""
+        if (chunk.isascii() and chunk.isalpha()) or _LATIN_WORD.fullmatch(chunk):
             written = [chunk]
         else:
             whole = unicodedata.normalize("NFC", chunk)
             written = [whole[start:end] for start, end in self._normaliser.spans(whole)]
-        found = [self._word(word.lower()) for word in written if not self._is_link(word)]
-        self[chunk] = words = tuple([word for word in found if word.term])
-        return words
-
-    def _is_link(self, word: str) -> bool:
-        # The A of "vitamin A" is no article.
-        return word.lower() in self._links and not (len(word) == 1 and word.isupper())
-
-    def _word(self, word: str) -> Word:
-        if self.language == "english":
-            word = _BRITISH.sub(lambda found: _AMERICAN[found[0]], word)
-        folded = fold(word)
-        term = self._normaliser[folded if folded.isascii() and folded.isalpha() else word]
-        key = _hash(term)
-        return Word(term.replace(" ", ""), key, folded, key if folded == term else _hash(folded))
+        found = []
+        for word in written:
+            lower = word.lower()
+            # The A of "vitamin A" is no article.
+            if lower in self._links and not (len(word) == 1 and word.isupper()):
+                continue
+            if self.language == "english":
+                lower = _BRITISH.sub(_american, lower)
+            folded = lower if lower.isascii() else fold(lower)
+            term = self._normaliser[folded if folded.isascii() and folded.isalpha() else lower]
+            if term.strip():
+                found.append((term, folded))
+        return found
 
     def of(self, label: str) -> list[Word]:
         if label[-2:-1] == " ":

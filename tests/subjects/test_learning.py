@@ -12,6 +12,7 @@ from keadaemon._subjects import (
     learn_subjects,
     load_subject_model,
 )
+from keadaemon._subjects.examples import read_examples
 from keadaemon._subjects.labelled import LabelledDocuments
 from keadaemon._subjects.model import featurise
 from tests.subjects.samples import SETTINGS, counted, example, flat, suggested, suggestions, uri
@@ -76,14 +77,32 @@ def test_a_model_copes_with_a_text_far_shorter_than_those_it_learnt_from():
 
 def test_a_documents_own_labels_are_hidden_from_it(result):
     model, own = result.model, EXAMPLES[0]
-    text = own.read(VOCABULARY, SETTINGS, FREQUENCIES, counted=True)
-    others = [d for d in model.labelled.documents if d.identity != text.identity]
+    ((_, text),) = read_examples(VOCABULARY, [own], SETTINGS, FREQUENCIES, counted=True)
+    others = [d for d in model.labelled.documents if d.identity != text.identities[0]]
     assert len(others) == len(EXAMPLES) - 1
-    concepts, hidden = featurise(text, model.labelled)
-    expected, without = featurise(text, LabelledDocuments(others, text.evidence.tables))
-    assert concepts.tolist() == expected.tolist()
-    for name in hidden:
-        np.testing.assert_allclose(hidden[name], without[name], atol=1e-5, err_msg=name)
+    names, (hidden,) = featurise(text, model.labelled)
+    _, (without,) = featurise(text, LabelledDocuments(others, text.evidence.tables))
+    assert hidden.concepts.tolist() == without.concepts.tolist()
+    for name, one, other in zip(names, hidden.features.T, without.features.T, strict=True):
+        np.testing.assert_allclose(one, other, atol=1e-5, err_msg=name)
+
+
+@pytest.mark.parametrize("language", ["english", "french"])
+def test_a_texts_features_do_not_depend_on_its_batch(result, language):
+    texts = ["", "Comets", "stars", NEW_TEXT, "Flutes\n\nand drumsticks", "the", "Tractors. Sheep"]
+    examples = [*(replace(example(text), language=language) for text in texts), *EXAMPLES[:3]]
+
+    def candidates(examples):
+        found = {}
+        for numbers, batch in read_examples(
+            VOCABULARY, examples, SETTINGS, FREQUENCIES, counted=False
+        ):
+            found.update(zip(numbers, featurise(batch, result.model.labelled)[1], strict=True))
+        return [[part.tolist() for part in found[n]] for n in range(len(examples))]
+
+    together = candidates(examples)
+    assert together[3][0]
+    assert together == [candidates([each])[0] for each in examples]
 
 
 def test_suggestion_hides_them_by_the_digest():
