@@ -6,7 +6,8 @@ from keadaemon._deferred import deferred
 
 # Names load on first use, so that a start with nothing to do does not import numpy.
 if TYPE_CHECKING:
-    from keadaemon._extraction.analysis import Analyser, Analysis, analyser_for
+    from keadaemon._extraction.analysis import Analyser, Analysis, analyse_all, analyser_for
+    from keadaemon._extraction.batch import keys_of
     from keadaemon._extraction.builtin import builtin_model
     from keadaemon._extraction.evaluation import Ceilings, Cutoff, Evaluation, evaluate
     from keadaemon._extraction.frequencies import Frequencies, FrequencyTable
@@ -21,7 +22,8 @@ else:
     __getattr__ = deferred(
         globals(),
         {
-            "analysis": "Analyser Analysis analyser_for",
+            "analysis": "Analyser Analysis analyse_all analyser_for",
+            "batch": "keys_of",
             "builtin": "builtin_model",
             "evaluation": "Ceilings Cutoff Evaluation evaluate",
             "training_data": "Example",
@@ -48,6 +50,7 @@ __all__ = [
     "Model",
     "Ranked",
     "TrainingResult",
+    "analyse_all",
     "analyser_for",
     "analyser_signature",
     "builtin_model",
@@ -55,6 +58,7 @@ __all__ = [
     "dump_model",
     "evaluate",
     "index_signature",
+    "keys_of",
     "learn",
     "load_model",
     "rank",

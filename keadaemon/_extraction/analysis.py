@@ -1,12 +1,12 @@
 """Text in, candidate phrases out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from keadaemon._extraction.arrays import Keys, distinct
+from keadaemon._extraction.arrays import Keys, Mask, distinct
 from keadaemon._extraction.candidates import Candidates, key_of, occurrences
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
@@ -15,8 +15,11 @@ from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokens
 from keadaemon._language.segmentation import with_spaces
 from keadaemon._language.stemmers import stemmer
 
-ALL_CAPS_SHARE = 0.9  # For a method that does not rank by the whole text.
+ALL_CAPS_SHARE = 0.9
+# For a method that does not rank by the whole text.
 MOST_RANKED_TOKENS = 1_000_000
+# Short texts are tokenised together, up to a size that still fits the processor's cache.
+_GROUP_CHARACTERS = 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +50,27 @@ def _cleaning(settings: AnalyserSettings) -> Cleaning:
     return cleaning
 
 
-def _is_all_caps(tokens: Tokens) -> bool:
-    words = int(np.count_nonzero(tokens.flags & BEGINS))
-    upper = int(np.count_nonzero(tokens.flags & (BEGINS | UPPER) == BEGINS | UPPER))
-    return words > 2 and upper > ALL_CAPS_SHARE * words
+def _counts(mask: Mask, texts: Sequence[slice]) -> list[int]:
+    return [int(np.count_nonzero(mask[text])) for text in texts]
+
+
+def _are_all_caps(tokens: Tokens, texts: Sequence[slice]) -> list[bool]:
+    words = _counts(tokens.flags & BEGINS != 0, texts)
+    upper = _counts(tokens.flags & (BEGINS | UPPER) == BEGINS | UPPER, texts)
+    return [n > 2 and caps > ALL_CAPS_SHARE * n for n, caps in zip(words, upper, strict=True)]
+
+
+def _groups(texts: Iterable[str]) -> Iterator[list[str]]:
+    group: list[str] = []
+    size = 0
+    for text in texts:
+        if group and size + len(text) > _GROUP_CHARACTERS:
+            yield group
+            group, size = [], 0
+        group.append(text)
+        size += len(text)
+    if group:
+        yield group
 
 
 class Analyser:
@@ -65,24 +85,30 @@ class Analyser:
         self._drop_names = settings.rules.drops_proper_names and settings.language != "german"
 
     def analyse(self, text: str) -> Analysis:
-        text = with_spaces(text, self.settings.language)
-        tokens = self._tokeniser.tokenise(text)
-        if _is_all_caps(tokens):
-            del tokens
-            tokens = self._tokeniser.tokenise(text.lower())
-        self._cleaning.refine(tokens)
-        words = int(np.count_nonzero(tokens.flags & WORD))
-        ranked = (
-            tokens if self.settings.rules.ranks_whole_text else tokens.opening(MOST_RANKED_TOKENS)
-        )
-        return Analysis(
-            tokens, ranked, words, self._longest, self._drop_names, self.settings.language
-        )
+        return next(self.analyse_all([text]))
+
+    def analyse_all(self, texts: Iterable[str]) -> Iterator[Analysis]:
+        """What `analyse` gives for each, at a fraction of the cost if they are short."""
+        language, is_whole = self.settings.language, self.settings.rules.ranks_whole_text
+        for group in _groups(with_spaces(text, language) for text in texts):
+            tokens, parts = self._tokenise(group)
+            self._cleaning.refine(tokens, parts)
+            for part, words in zip(parts, _counts(tokens.flags & WORD != 0, parts), strict=True):
+                own = tokens[part]
+                ranked = own if is_whole else own.opening(MOST_RANKED_TOKENS)
+                yield Analysis(own, ranked, words, self._longest, self._drop_names, language)
+
+    def _tokenise(self, texts: list[str]) -> tuple[Tokens, list[slice]]:
+        tokens, parts = self._tokeniser.tokenise(texts)
+        if not any(all_caps := _are_all_caps(tokens, parts)):
+            return tokens, parts
+        del tokens
+        pairs = zip(texts, all_caps, strict=True)
+        return self._tokeniser.tokenise([text.lower() if caps else text for text, caps in pairs])
 
     def stems(self, phrase: str) -> list[int]:
         """The hashed stems of a phrase's words, whatever stands between them."""
-        tokens = self._tokeniser.tokenise(with_spaces(phrase, self.settings.language))
-        return [stem for stem in tokens.stems.tolist() if stem]
+        return self._tokeniser.stems(with_spaces(phrase, self.settings.language))
 
     def phrase_key(self, phrase: str) -> int | None:
         """The key the phrase has as a candidate; None if it has no words, or too many."""
@@ -99,3 +125,17 @@ class Analyser:
 @lru_cache(maxsize=32)
 def analyser_for(settings: AnalyserSettings) -> Analyser:
     return Analyser(settings)
+
+
+def analyse_all(
+    texts: Sequence[str], languages: Sequence[str], settings: AnalyserSettings
+) -> list[Analysis]:
+    """Each text in its own language."""
+    found: dict[int, Analysis] = {}
+    for language in set(languages):
+        numbers = [n for n, own in enumerate(languages) if own == language]
+        analyses = analyser_for(settings.in_language(language)).analyse_all(
+            texts[n] for n in numbers
+        )
+        found.update(zip(numbers, analyses, strict=True))
+    return [found[n] for n in range(len(texts))]

@@ -84,9 +84,6 @@ class Candidates:
     def firsts(self) -> Integers:
         return self.starts[self.offsets]
 
-    def starts_of(self, row: int) -> Integers:
-        return self.starts[self.offsets[row] : self.offsets[row] + self.counts[row]]
-
     def all_starts_of(self, rows: Integers) -> Integers:
         return self.starts[spans(self.offsets[rows], self.counts[rows])]
 

@@ -15,8 +15,6 @@ from keadaemon._extraction.scorer import Evidence
 
 # Chosen beyond the limit, to take the place of those that only respell another.
 _SPARE_PHRASES = 2
-# A batch of this size still fits the processor's cache.
-_BATCH_TOKENS = 16_000
 _JOINS = " -‐–'"
 
 
@@ -44,7 +42,7 @@ def rank(
     """
     scorer, spare = model.scorer, _SPARE_PHRASES * model.settings.rules.merges_spellings
     found = []
-    for numbers, batch in batches(analyses, _BATCH_TOKENS):
+    for numbers, batch in batches(analyses):
         candidates = batch.candidates()
         found.append((numbers, batch, candidates, scorer.featurise_batch(batch, candidates)))
     wanted = [each.wanted for *_, featurised in found for each in featurised]

@@ -8,7 +8,7 @@ an index, so no result depends on what the caches have seen.
 import re
 import struct
 import threading
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -30,6 +30,8 @@ SLOT_BITS = 19
 
 RECORD = np.dtype([("stem", "<u8"), ("form", "<u4"), ("flags", "<u4")])
 PACK = struct.Struct("<8sII").pack
+UNPACK_STEMS = struct.Struct("<Q8x").iter_unpack
+CHUNK = re.compile(r"[^\0- ]+")
 BLANK_LINE = re.compile(r"\n[^\S\n]*\n\s*")
 # Cleaning takes this character out of a text.
 PARAGRAPH_MARK = "\x7f"
@@ -118,20 +120,24 @@ class Tokeniser:
         self._words = _Words(cleaning)
         self._table = ChunkTable(self._words.records, RECORD.itemsize, SLOT_BITS)
 
-    def _records(self, text: str) -> Iterable[bytes | memoryview]:
-        if len(text) <= LONGEST_CACHED and text.isprintable():  # a phrase, and not worth numpy
-            return map(self._words.records, text.split())
-        return self._table.apply(text)
+    def _limit_caches(self) -> None:
+        if max(len(self._words), len(self._words.pieces.spellings)) > CACHE_ENTRIES:
+            self._start_afresh(self._words.cleaning)
 
-    def tokenise(self, text: str) -> Tokens:
-        text = BLANK_LINE.sub(f" {PARAGRAPH_MARK} ", text)
+    def tokenise(self, texts: Sequence[str]) -> tuple[Tokens, list[slice]]:
+        """The texts' tokens end to end, and where each text's are."""
+        mark = f" {PARAGRAPH_MARK} "
         with self._lock:
-            if max(len(self._words), len(self._words.pieces.spellings)) > CACHE_ENTRIES:
-                self._start_afresh(self._words.cleaning)
-            packed = bytearray(PARAGRAPH_RECORD)
-            for part in self._records(text):
-                packed += part
-            packed += PARAGRAPH_RECORD
+            self._limit_caches()
+            packed, ends = self._table.apply([mark + BLANK_LINE.sub(mark, t) + mark for t in texts])
             spellings = self._words.pieces.spellings
         records = np.frombuffer(packed, RECORD)
-        return Tokens(records["stem"], records["flags"].copy(), records["form"], spellings)
+        tokens = Tokens(records["stem"], records["flags"].copy(), records["form"], spellings)
+        return tokens, list(map(slice, [0, *ends], ends))
+
+    def stems(self, phrase: str) -> list[int]:
+        """Without numpy, which is not worth calling for a few words."""
+        with self._lock:
+            self._limit_caches()
+            packed = b"".join(map(self._words.records, CHUNK.findall(phrase)))
+        return [stem for (stem,) in UNPACK_STEMS(packed) if stem]

@@ -1,6 +1,7 @@
 """Text as arrays of tokens, and what a method must say to make them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Protocol
@@ -57,8 +58,8 @@ class Cleaning(Protocol):
 
     def tokens(self, piece: Piece) -> list[Token]: ...
 
-    def refine(self, tokens: "Tokens") -> None:
-        """Changes the flags that depend on a token's neighbours."""
+    def refine(self, tokens: "Tokens", texts: Sequence[slice]) -> None:
+        """Changes the flags that depend on a token's neighbours, in each of the texts."""
         ...
 
 
@@ -70,6 +71,9 @@ class Tokens:
     flags: NDArray[np.uint32]
     forms: NDArray[np.uint32]  # indexes into spellings
     spellings: list[str]
+
+    def __getitem__(self, part: slice) -> "Tokens":
+        return Tokens(self.stems[part], self.flags[part], self.forms[part], self.spellings)
 
     def opening(self, size: int) -> "Tokens":
         """The first tokens, and the closing boundary."""

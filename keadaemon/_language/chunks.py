@@ -5,7 +5,7 @@ third of the time of a string and a dictionary look-up for each.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,22 +36,33 @@ class ChunkTable:
         self._slots = np.zeros((1 << slot_bits, 4), np.uint64)
         self._results = bytearray()
 
-    def apply(self, text: str) -> Iterator[memoryview]:
-        """The results, a block at a time. ASCII spaces and control characters part chunks."""
-        data = text.encode(errors="replace")
-        start = 0
+    def apply(self, texts: Sequence[str]) -> tuple[bytearray, list[int]]:
+        """The results end to end, and the number of units in them up to the end of each text.
+
+        ASCII spaces and control characters part chunks.
+        """
+        encoded = [text.encode(errors="replace") for text in texts]
+        limits = np.cumsum([len(each) + 1 for each in encoded])
+        data = b" ".join(encoded)
+        results, totals, start = bytearray(), np.zeros(len(texts), np.int64), 0
         while start < len(data):
             space = _SPACE.search(data, start + _BLOCK_BYTES)
             end = space.end() if space else len(data)
             if len(self._results) > _MOST_RESULT_BYTES:
                 self._slots[:], self._results = 0, bytearray()
-            yield self._gather(self._places(b"".join((b" ", data[start:end], _PADDING))))
+            starts, places = self._places(b"".join((b" ", data[start:end], _PADDING)))
+            sizes, before = places & 0xFFFFFFFF, np.zeros(len(places) + 1, np.int64)
+            sizes.cumsum(out=before[1:])
+            totals += before[starts.searchsorted(limits - start)]
+            results += self._gather(((places >> 32) - before[:-1]).repeat(sizes))
             start = end
+        return results, totals.tolist()
 
-    def _places(self, block: bytes) -> NDArray[np.int64]:
+    def _places(self, block: bytes) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Where each chunk starts in the block, and the place of its result."""
         is_text = np.frombuffer(block, np.uint8) > ord(" ")
         edges = np.flatnonzero(is_text[1:] != is_text[:-1]) + 1
-        starts, ends = edges[::2], edges[1::2]
+        starts, ends = edges[::2].copy(), edges[1::2]
         lengths = ends - starts
 
         # An item for every byte: that one and those that follow.
@@ -73,7 +84,7 @@ class ChunkTable:
         # Written as single items, so that of two newcomers to one slot, one wins whole.
         rows = np.column_stack([keys[kept], places[kept]])
         self._slots.view("V32")[homes[kept]] = rows.view("V32")
-        return places.view(np.int64)
+        return starts, places.view(np.int64)
 
     def _add(self, chunks: list[bytes]) -> NDArray[np.uint64]:
         """Makes the results of these chunks, and gives the place of each."""
@@ -85,10 +96,9 @@ class ChunkTable:
         place_of = dict(zip(distinct, places.tolist(), strict=True))
         return np.fromiter(map(place_of.__getitem__, chunks), np.uint64, len(chunks))
 
-    def _gather(self, places: NDArray[np.int64]) -> memoryview:
-        starts, sizes = places >> 32, places & 0xFFFFFFFF
-        units = (starts + sizes - sizes.cumsum()).repeat(sizes)
-        units += np.arange(len(units))
+    def _gather(self, shifts: NDArray[np.int64]) -> memoryview:
+        """From how far each unit of the output is from its place among the results."""
+        units = shifts + np.arange(len(shifts))
         results = np.frombuffer(self._results, np.uint8).reshape(-1, self._unit)
         gathered: NDArray[np.uint8] = results.take(units, axis=0).ravel()
         return gathered.data

@@ -1,5 +1,6 @@
 """A whole text as the terms that the full-text index is fed."""
 
+from collections.abc import Sequence
 from functools import cache, partial
 
 from keadaemon._language import acronyms
@@ -20,8 +21,17 @@ def _table(language: str) -> ChunkTable:
     return ChunkTable(partial(_padded, normaliser(language)), _UNIT, _SLOT_BITS)
 
 
+def streams(texts: Sequence[str], languages: Sequence[str]) -> list[str]:
+    """Each text's terms, separated by spaces. For worker processes, which have one thread."""
+    found = {}
+    for language in set(languages):
+        numbers = [n for n, own in enumerate(languages) if own == language]
+        padded, totals = _table(language).apply([plain(texts[n]) for n in numbers])
+        for n, start, end in zip(numbers, [0, *totals], totals, strict=False):
+            terms = padded[start * _UNIT : end * _UNIT].translate(None, b"\0").decode()
+            found[n] = terms + " ".join(acronyms.markers(acronyms.mistakable(texts[n], language)))
+    return [found[n] for n in range(len(texts))]
+
+
 def stream(text: str, language: str) -> str:
-    """The terms, separated by one or more spaces. For worker processes, which have one thread."""
-    blocks = _table(language).apply(plain(text))
-    terms = [bytes(block).translate(None, b"\0").decode() for block in blocks]
-    return "".join([*terms, " ".join(acronyms.markers(acronyms.mistakable(text, language)))])
+    return streams([text], [language])[0]

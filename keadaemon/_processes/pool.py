@@ -7,7 +7,7 @@ import contextlib
 import itertools
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
 from functools import partial
 from typing import Any, NamedTuple, ParamSpec, TypeVar
@@ -15,21 +15,30 @@ from weakref import WeakSet
 
 from keadaemon._processes.child import Child, WorkerDiedError
 from keadaemon._processes.scratch import remove_abandoned
-from keadaemon._processes.serving import answer_each
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
+_Item = TypeVar("_Item")
 
 
 class _Call(NamedTuple):
+    """`function` takes a list of items, and gives a list of their results."""
+
     future: Future[Any]
-    function: Callable[[], Any]
+    function: Callable[[list[Any]], Sequence[Any]]
+    item: Any
     seconds: float | None
-    is_quick: bool
+    size: float
 
 
 _BEFORE_ALL = float("-inf")
-_MOST_IN_A_GROUP = 32
+_MOST_IN_A_GROUP = 64
+_GROUP_BYTES = 500_000
+_ALONE = float("inf")
+
+
+def _call_each(calls: list[Callable[[], _T]]) -> list[_T]:
+    return [call() for call in calls]
 
 
 class WorkerPool(Executor):
@@ -56,21 +65,27 @@ class WorkerPool(Executor):
     def submit(self, fn: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs) -> Future[_T]:
         return self.schedule(partial(fn, *args, **kwargs), 0, self._seconds)
 
-    def schedule(
+    def schedule(self, call: Callable[[], _T], priority: int, seconds: float | None) -> Future[_T]:
+        """Like `submit`, with a time limit of its own. The lowest `priority` goes first."""
+        return self.schedule_item(_call_each, call, priority, seconds, None)
+
+    def schedule_item(
         self,
-        call: Callable[[], _T],
+        function: Callable[[list[_Item]], Sequence[_T]],
+        item: _Item,
         priority: int,
         seconds: float | None,
-        *,
-        is_quick: bool = False,
+        size: int | None,
     ) -> Future[_T]:
-        """Like `submit`, with a time limit of its own. The lowest `priority` goes first.
+        """Gives `function([item])[0]`.
 
-        Quick calls travel in groups, since the way to a worker and back costs more than they do.
-        If a group fails as a whole, its calls are made again one by one.
+        Items that have a `size` in bytes and wait for the same function are passed to it in groups,
+        since the way to a worker and back costs more than a small one does. If a group fails, its
+        items are passed again one by one.
         """
         future: Future[_T] = Future()
-        self._calls.put((priority, next(self._order), _Call(future, call, seconds, is_quick)))
+        call = _Call(future, function, item, seconds, _ALONE if size is None else size)
+        self._calls.put((priority, next(self._order), call))
         return future
 
     def _attend(self, seat: int) -> None:
@@ -88,40 +103,39 @@ class WorkerPool(Executor):
     def _with_followers(self, first: _Call) -> list[_Call]:
         """Takes no more than this worker's share of what is waiting."""
         group, share = [first], self._calls.qsize() // len(self._threads)
+        room = _GROUP_BYTES - first.size
         with contextlib.suppress(queue.Empty):
-            while first.is_quick and len(group) < min(share, _MOST_IN_A_GROUP):
-                entry = self._calls.get_nowait()
-                if not (entry[2] and entry[2].is_quick):
+            while room > 0 and len(group) < min(share, _MOST_IN_A_GROUP):
+                *_, call = entry = self._calls.get_nowait()
+                if not call or call.function is not first.function or call.size > room:
                     self._calls.put(entry)
                     break
-                group.append(entry[2])
+                group.append(call)
+                room -= call.size
         return group
 
     def _run_group(self, seat: int, group: list[_Call]) -> bool:
         try:
-            answers = self._ask(seat, group, partial(answer_each, [c.function for c in group]))
+            results = self._ask(seat, group)
         except Exception:
             return False
-        for call, (error, value) in zip(group, answers, strict=True):
-            if error:
-                call.future.set_exception(error)
-            else:
-                call.future.set_result(value)
+        for call, result in zip(group, results, strict=True):
+            call.future.set_result(result)
         return True
 
     def _run(self, seat: int, call: _Call) -> None:
         try:
             if call.future in self._aborted:
                 raise WorkerDiedError("the call was aborted")
-            call.future.set_result(self._ask(seat, [call], call.function))
+            call.future.set_result(self._ask(seat, [call])[0])
         except Exception as error:
             call.future.set_exception(error)
 
-    def _ask(self, seat: int, calls: list[_Call], function: Callable[[], Any]) -> Any:
+    def _ask(self, seat: int, calls: list[_Call]) -> Any:
         try:
             child = self._child(seat)
             self._busy.update({call.future: child for call in calls})
-            child.send(function)
+            child.send(calls[0].function, [call.item for call in calls])
             return child.receive(calls[0].seconds)
         finally:
             for call in calls:

@@ -5,7 +5,7 @@ import os
 import pickle
 import socket
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import partial
 
@@ -43,10 +43,6 @@ def _answer(call: Callable[[], object]) -> tuple[Exception | None, object]:
         return None, call()
     except Exception as error:
         return _with_origin(error), None
-
-
-def answer_each(calls: Iterable[Callable[[], object]]) -> list[tuple[Exception | None, object]]:
-    return list(map(_answer, calls))
 
 
 def _with_origin(error: Exception) -> Exception:

@@ -12,6 +12,7 @@ from keadaemon._extraction import (
     Frequencies,
     Model,
     Ranked,
+    analyse_all,
     analyser_for,
     builtin_model,
     evaluate,
@@ -64,25 +65,28 @@ class Extractor:
             yield model, self._reader.frequencies, replace(stored, blocked_phrases=blocked)
 
     def from_string(self, text: str, limit: int) -> list[Keyphrase]:
-        return self.from_content(describe_text(text), limit)
+        return self.from_contents([describe_text(text)], limit)[0]
 
-    def from_content(self, content: Content, limit: int) -> list[Keyphrase]:
+    def from_contents(self, contents: Sequence[Content], limit: int) -> list[list[Keyphrase]]:
         with self._context() as (model, frequencies, settings):
             settings = replace(settings, method=model.settings.method, keyphrases=limit)
-            text = phrase_source.for_extraction(content.text, content.boilerplate, settings)
-            evident = phrase_source.detected_language(content.text, content.boilerplate, settings)
-            language = phrase_source.language(evident, settings)
-            (ranked,) = rank(
+            bodies, languages = [], []
+            for each in contents:
+                bodies.append(phrase_source.for_extraction(each.text, each.boilerplate, settings))
+                evident = phrase_source.detected_language(each.text, each.boilerplate, settings)
+                languages.append(phrase_source.language(evident, settings))
+            lists = rank(
                 model,
-                [analyser_for(model.settings.in_language(language)).analyse(text)],
+                analyse_all(bodies, languages, model.settings),
                 frequencies,
                 counted=False,
                 limit=limit + SPARE_PHRASES,
                 blocked=settings.blocked_phrases,
             )
-        return labels.compose(
-            Labelling(), ((each.phrase, each.score) for each in ranked), settings, language
-        )
+        return [
+            labels.compose(Labelling(), ((r.phrase, r.score) for r in ranked), settings, language)
+            for ranked, language in zip(lists, languages, strict=True)
+        ]
 
     def settings(self) -> Settings:
         with self._context() as (_, _, settings):

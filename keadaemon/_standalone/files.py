@@ -6,7 +6,7 @@ They are read in workers too, under the same limits. Only the workers load numpy
 import os
 import stat
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import cache, partial
@@ -27,7 +27,7 @@ from keadaemon._indexing.scan.changes import scanned_file
 from keadaemon._indexing.scan.walk import Exclusions, Scan, stat_of
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._reading import Content, LabelFile, NotADocumentError, ReadOptions
+from keadaemon._reading import FORMATS, Content, LabelFile, NotADocumentError, ReadOptions
 from keadaemon._records import Keyphrase, Subject
 from keadaemon._settings import Settings
 from keadaemon._standalone.model_source import ModelSource
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 _T = TypeVar("_T")
 Report = Callable[[str, str], None]
 
-_OUT_PER_WORKER = 16
+_OUT_PER_WORKER = 128
 _CHANGED = "it changed while it was being read"
 
 
@@ -59,12 +59,19 @@ class Item:
     def path(self) -> str:
         return os.fsdecode(self.seen.path)
 
+    @property
+    def quick_size(self) -> int | None:
+        """The size of a file that is quick enough to read for it to go to a worker with others."""
+        known = FORMATS.get(self.seen.format or "")
+        return self.seen.stat[0] if known and known.is_quick and self.data is None else None
+
 
 class UnindexedFiles:
     """`report` is told the path of each file that cannot be used, and the reason."""
 
     def __init__(self, config: Config, settings: Settings, report: Report) -> None:
         self._config, self.settings, self._report = config, settings, report
+        self._memory_mb = config.limits.memory_mb
         self.options = read_settings.read_options(config, settings)
 
     def in_folder(self, folder: str) -> list[ScannedFile]:
@@ -95,13 +102,13 @@ class UnindexedFiles:
         return []
 
     def read(
-        self, items: Iterable[Item], then: Callable[[Content], _T]
+        self, items: Iterable[Item], then: Callable[[list[Content]], Sequence[_T]]
     ) -> Iterator[tuple[Item, _T]]:
-        """Reads the items and applies `then` to each, in workers and in order."""
-        return self._each(items, partial(_read_then, then))
+        """Reads the items and applies `then` to a few at a time, in workers and in order."""
+        return self._each(items, partial(_read_then, then, self.options, self._memory_mb))
 
     def _each(
-        self, items: Iterable[Item], job: Callable[[Item, ReadOptions, int], _T | Failure]
+        self, items: Iterable[Item], job: Callable[[list[Item]], Sequence[_T | Failure]]
     ) -> Iterator[tuple[Item, _T]]:
         config = self._config
         out: deque[tuple[Item, Future[_T | Failure]]] = deque()
@@ -118,9 +125,10 @@ class UnindexedFiles:
                 elif item.is_named or not result.skip:
                     self._report(item.path, result.reason)
 
-        with WorkerPool(config.worker_count, config.limits.seconds) as pool:
+        with WorkerPool(config.worker_count) as pool:
             for item in items:
-                out.append((item, pool.submit(job, item, self.options, config.limits.memory_mb)))
+                future = pool.schedule_item(job, item, 0, config.limits.seconds, item.quick_size)
+                out.append((item, future))
                 yield from finished(_OUT_PER_WORKER * config.worker_count)
             yield from finished(0)
 
@@ -138,7 +146,9 @@ class UnindexedFiles:
         """The path and the sound entries of each file that proves to be a catalogue."""
         if not (items := [Item(seen) for seen in files]):
             return
-        for item, found in self._each(items, _read_catalogue):
+        for item, found in self._each(
+            items, partial(_read_catalogues, self.options, self._memory_mb)
+        ):
             if found and found.fault:
                 self._report(item.path, found.fault)
             if found:
@@ -165,9 +175,25 @@ def _read_catalogue(
         return Failure(_CHANGED)
 
 
+def _read_catalogues(
+    options: ReadOptions, memory_mb: int, items: list[Item]
+) -> list[catalogue_files.Entries | Failure | None]:
+    return [_read_catalogue(item, options, memory_mb) for item in items]
+
+
 def _read_then(
-    then: Callable[[Content], _T], item: Item, options: ReadOptions, memory_mb: int
-) -> _T | Failure:
+    then: Callable[[list[Content]], Sequence[_T]],
+    options: ReadOptions,
+    memory_mb: int,
+    items: list[Item],
+) -> list[_T | Failure]:
+    read = [_read(item, options, memory_mb) for item in items]
+    contents = [each for each in read if not isinstance(each, Failure)]
+    results = iter(then(contents) if contents else ())
+    return [each if isinstance(each, Failure) else next(results) for each in read]
+
+
+def _read(item: Item, options: ReadOptions, memory_mb: int) -> Content | Failure:
     try:
         data = fetch(item.seen.path, item.seen.stat, options) if item.data is None else item.data
     except ChangedError:
@@ -175,7 +201,7 @@ def _read_then(
     if isinstance(data, Failure):
         return data
     loaded = parse(item.seen.path if item.data is None else b"-.txt", data, options, memory_mb)
-    return loaded if isinstance(loaded, Failure) else then(loaded[0])
+    return loaded if isinstance(loaded, Failure) else loaded[0]
 
 
 @cache
@@ -185,8 +211,8 @@ def _extractor(source: ModelSource) -> "Extractor":
     return Extractor(source)
 
 
-def _extract(source: ModelSource, limit: int, content: Content) -> list[Keyphrase]:
-    return _extractor(source).from_content(content, limit)
+def _extract(source: ModelSource, limit: int, contents: list[Content]) -> list[list[Keyphrase]]:
+    return _extractor(source).from_contents(contents, limit)
 
 
 @cache
@@ -196,5 +222,7 @@ def _suggester(source: SubjectSource) -> "Suggester":
     return Suggester(source)
 
 
-def _suggest(source: SubjectSource, limit: int | None, content: Content) -> list[Subject]:
-    return _suggester(source).from_content(content, limit)
+def _suggest(
+    source: SubjectSource, limit: int | None, contents: list[Content]
+) -> list[list[Subject]]:
+    return [_suggester(source).from_content(content, limit) for content in contents]

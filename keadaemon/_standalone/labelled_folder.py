@@ -88,7 +88,7 @@ def _documents(files: UnindexedFiles, folder: str) -> Iterator[tuple[_Text, labe
         for seen in everything
         if seen.format not in NOT_DOCUMENTS and seen.path not in catalogues
     ]
-    read = [(item.seen, text) for item, text in files.read(items, partial(_text, files.settings))]
+    read = [(item.seen, text) for item, text in files.read(items, partial(_texts, files.settings))]
     records = [
         (path, load_record(entry.data))
         for path, entries in catalogues.items()
@@ -121,6 +121,10 @@ def _chosen_records(
         for number, evidence in record_matching.Match(record, path, lookup).evidence.items():
             fitting[number].append((evidence, path, record, record))
     return [record_matching.best(matches) or Record() for matches in fitting]
+
+
+def _texts(settings: Settings, contents: list[Content]) -> list[_Text]:
+    return [_text(settings, content) for content in contents]
 
 
 def _text(settings: Settings, content: Content) -> _Text:

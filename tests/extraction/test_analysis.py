@@ -14,10 +14,12 @@ from keadaemon._extraction import (
     Analyser,
     AnalyserSettings,
     FrequencyTable,
+    analyse_all,
     analyser_for,
     analysis,
     builtin_model,
     frequencies,
+    keys_of,
     rank,
     tokeniser,
 )
@@ -36,6 +38,35 @@ def test_keys_are_sorted_distinct_and_fit_in_56_bits(settings):
     assert keys.dtype == np.uint64
     assert keys.tolist() == sorted(set(keys.tolist()))
     assert set((keys >> 53).tolist()) == set(range(8))
+
+
+# Each kind of text that is treated as a whole: shouted, bilingual, foreign, and empty.
+UNUSUAL = [
+    "THE CUT RULE IS ADMISSIBLE IN THE SEQUENT CALCULUS",
+    f"{PAPER}\n\nLa preuve est dans les règles et sur le calcul. Les coupures",
+    "La preuve est dans les règles et sur le calcul des séquents.",
+    "A",
+    "",
+]
+
+
+@both_methods
+@given(st.lists(st.tuples(st.sampled_from(UNUSUAL) | awkward, st.booleans()), max_size=6))
+def test_texts_that_are_analysed_together_come_out_as_they_do_alone(settings, documents):
+    def described(analysis):
+        tokens = analysis.tokens
+        forms = [tokens.spellings[n] for n in tokens.forms]
+        return tokens.stems.tolist(), tokens.flags.tolist(), forms, analysis.words
+
+    texts = [text for text, _ in documents]
+    languages = ["french" if is_french else "english" for _, is_french in documents]
+    together = analyse_all(texts, languages, settings)
+    for text, language, found, keys in zip(
+        texts, languages, together, keys_of(together), strict=True
+    ):
+        alone = analyser_for(settings.in_language(language)).analyse(text)
+        assert described(found) == described(alone)
+        assert keys.tolist() == alone.keys.tolist()
 
 
 def test_keys_are_the_same_in_another_process():
@@ -120,7 +151,7 @@ def test_keys_that_differ_only_in_their_low_bits_stay_apart():
     keys = np.array([5, 4] * 600, np.uint64)
     found = Candidates.group([(keys, np.arange(1200))])
     assert (found.keys.tolist(), found.counts.tolist()) == ([4, 5], [600, 600])
-    assert found.starts_of(0).tolist() == list(range(1, 1200, 2))
+    assert found.all_starts_of(np.array([0])).tolist() == list(range(1, 1200, 2))
 
 
 @pytest.mark.parametrize("method", ["kea", "kea-plus"])

@@ -17,7 +17,7 @@ def spelling(phrase, *mentions):
     assert candidates.counts[row] == len(mentions)
     return best_spellings(
         analysis.tokens,
-        candidates.starts_of(row),
+        candidates.all_starts_of(np.array([row])),
         candidates.counts[[row]],
         candidates.lengths[[row]],
         "english",

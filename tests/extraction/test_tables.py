@@ -19,7 +19,7 @@ def test_phrases_whose_keys_differ_only_in_the_last_bit_are_counted_apart():
     keys = np.array([0, *[7, 6] * 300], np.uint64)
     candidates = Candidates.group([(keys, np.arange(601))])
     assert (candidates.keys.tolist(), candidates.counts.tolist()) == ([0, 6, 7], [1, 300, 300])
-    assert candidates.starts_of(1).tolist() == list(range(2, 601, 2))
+    assert candidates.all_starts_of(np.array([1])).tolist() == list(range(2, 601, 2))
 
 
 def test_evidence_is_given_only_on_request():

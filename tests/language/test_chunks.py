@@ -1,5 +1,6 @@
 import re
 import unicodedata
+from itertools import accumulate
 
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -24,26 +25,33 @@ def plainly(text):
     return b"".join(map(make, re.findall(r"[^\0- ]+", text)))
 
 
+def assert_as_plainly(table, texts):
+    expected = list(map(plainly, texts))
+    totals = list(accumulate(len(each) // 4 for each in expected))
+    assert table.apply(texts) == (b"".join(expected), totals)
+
+
 @given(st.lists(TEXTS, max_size=4), st.sampled_from([1, 3, 12]))
 @example([" ".join(NEAR_TWINS), " ".join(NEAR_TWINS[::-1])], 1)
 def test_the_table_equals_a_plain_loop_whatever_it_has_seen(texts, slot_bits):
     table = ChunkTable(make, 4, slot_bits)
-    for text in texts * 2:
-        assert b"".join(table.apply(text)) == plainly(text)
+    for text in texts:
+        assert table.apply([text])[0] == plainly(text)
+    assert_as_plainly(table, texts)
 
 
 def test_block_edges_and_a_full_table_change_nothing(monkeypatch):
     monkeypatch.setattr(chunks, "_BLOCK_BYTES", 30)
     monkeypatch.setattr(chunks, "_MOST_RESULT_BYTES", 500)
     text = " ".join(NEAR_TWINS * 3)
-    assert b"".join(ChunkTable(make, 4, 8).apply(text)) == plainly(text)
+    assert_as_plainly(ChunkTable(make, 4, 8), [text, "", "a", text, " b "])
 
 
 def test_a_chunk_is_made_once():
     made = []
     table = ChunkTable(lambda chunk: made.append(chunk) or make(chunk), 4, 16)
     for _ in range(2):
-        list(table.apply("cut elimination cut"))
+        table.apply(["cut elimination cut"])
     assert made == ["cut", "elimination"]
 
 

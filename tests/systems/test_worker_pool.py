@@ -1,4 +1,4 @@
-"""Quick calls travel to a worker in groups, and each still succeeds or fails alone."""
+"""Small items travel to a worker in groups, and each still succeeds or fails alone."""
 
 import os
 import time
@@ -8,14 +8,31 @@ from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
 
 
+def call_all(calls):
+    return [call() for call in calls]
+
+
+def with_company(items):
+    return [(item, len(items)) for item in items]
+
+
 def outcomes(*calls, seconds=60):
     with WorkerPool(1) as pool:
         pool.schedule(partial(time.sleep, 0.1), 0, 60)  # so that the others wait together
-        futures = [pool.schedule(call, 1, seconds, is_quick=True) for call in calls]
+        futures = [pool.schedule_item(call_all, call, 1, seconds, 10) for call in calls]
         return [
             type(future.exception()) if future.exception() else future.result()
             for future in futures
         ]
+
+
+def test_a_group_is_bounded_by_size_and_an_item_without_one_goes_alone():
+    sizes = [200_000, 200_000, 200_000, None, 10, 10, 10, *[None] * 4]
+    with WorkerPool(1) as pool:
+        pool.schedule(partial(time.sleep, 0.1), 0, 60)
+        futures = [pool.schedule_item(with_company, n, 1, 60, size) for n, size in enumerate(sizes)]
+        results = [future.result() for future in futures]
+    assert results == list(enumerate([2, 2, 1, 1, 3, 3, 3, 1, 1, 1, 1]))
 
 
 def test_an_error_or_a_crash_in_a_group_costs_only_its_own_call():

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from keadaemon._extraction.kea.lovins import iterated_lovins
@@ -31,7 +31,7 @@ class KeaCleaning:
     stem: Callable[[str], str]
     pieces: re.Pattern[str] = PIECE
 
-    def refine(self, tokens: Tokens) -> None:
+    def refine(self, tokens: Tokens, texts: Sequence[slice]) -> None:
         pass
 
     def word(self, form: str) -> Token:

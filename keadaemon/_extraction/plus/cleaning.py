@@ -5,7 +5,7 @@ keeps C++ apart from C#, and notes each word's class and ending for the features
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from zlib import crc32
 
@@ -100,8 +100,8 @@ class PlusCleaning:
     ending: Callable[[str], str]
     pieces: re.Pattern[str] = PIECE
 
-    def refine(self, tokens: Tokens) -> None:
-        context_rules.apply(tokens)
+    def refine(self, tokens: Tokens, texts: Sequence[slice]) -> None:
+        context_rules.apply(tokens, texts)
 
     def word(self, form: str) -> Token:
         folded = bare = without_optional_marks(form).lower()

@@ -1,5 +1,7 @@
 """Corrections to tokens that only their neighbours can decide."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from keadaemon._extraction.arrays import Integers, Mask
@@ -34,9 +36,9 @@ _MOST_FOREIGN = 0.6
 _COMPOUND = HYPHEN_BEFORE | HYPHEN_AFTER | GLUED
 
 
-def apply(tokens: Tokens) -> None:
+def apply(tokens: Tokens, texts: Sequence[slice]) -> None:
     _restore_capital_stopwords(tokens)
-    _hide_other_languages(tokens)
+    _hide_other_languages(tokens, texts)
 
 
 def _restore_capital_stopwords(tokens: Tokens) -> None:
@@ -52,10 +54,11 @@ def _restore_capital_stopwords(tokens: Tokens) -> None:
     flags[places[(kind == MAYBE_ACRONYM) & ~is_shouted]] = CONTENT | UPPER | ACRONYM
 
 
-def _hide_other_languages(tokens: Tokens) -> None:
+def _hide_other_languages(tokens: Tokens, texts: Sequence[slice]) -> None:
     """An abstract or a reference in a second language gives no phrases."""
     flags = tokens.flags
-    foreign = np.flatnonzero(flags & (WORD | FOREIGN) == WORD | FOREIGN)
+    is_foreign = flags & (WORD | FOREIGN) == WORD | FOREIGN
+    foreign = np.flatnonzero(is_foreign)
     flags[foreign] ^= FOREIGN
     if len(foreign) < _FOREIGN_WORDS:
         return
@@ -70,6 +73,13 @@ def _hide_other_languages(tokens: Tokens) -> None:
     if not is_hidden.any():
         return
     hidden: Mask = np.append(False, is_hidden[1:].repeat(np.diff(stops))) & (flags & WORD != 0)
+    for text in texts:
+        if hidden[text].any():
+            _hide(tokens[text], hidden[text], np.flatnonzero(is_foreign[text]))
+
+
+def _hide(tokens: Tokens, hidden: Mask, foreign: Integers) -> None:
+    flags = tokens.flags
     # A word that is mostly in those sentences is a function word in a title or a heading too.
     stems, groups = np.unique(tokens.stems[foreign], return_inverse=True)
     balance = np.bincount(groups, np.where(hidden[foreign], 1, -1), len(stems))
@@ -82,4 +92,4 @@ def _hide_other_languages(tokens: Tokens) -> None:
 
 def _by_sentence(stops: Integers, places: Integers) -> Integers:
     """How many of the places are in each sentence, by the number of the stop that ends it."""
-    return np.bincount(stops.searchsorted(places), minlength=len(stops))
+    return np.diff(places.searchsorted(stops), prepend=0)

@@ -31,7 +31,7 @@ def _read_remotely(job: ReadJob, seconds: float) -> object:
     """Runs on a Dask worker, in a child of its own: Dask cannot stop a parser that hangs."""
     from distributed import get_worker
 
-    return _pool(get_worker().state.nthreads, seconds).submit(worker.read, job).result()
+    return _pool(get_worker().state.nthreads, seconds).submit(worker.read, [job]).result()[0]
 
 
 class Cluster:

@@ -1,7 +1,7 @@
 """Chooses what the workers do next, and keeps what is out with them bounded."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
@@ -90,6 +90,9 @@ class Dispatcher:
         self._workers = session.config.worker_count
         # Takes quick work while slow files hold every other worker. It starts only then.
         self._spare = WorkerPool(1)
+        self._read_labels = partial(
+            worker.read_labels, options=session.options, memory_mb=session.config.limits.memory_mb
+        )
         self._session_id = os.urandom(8).hex()
         self._running: dict[Future[Any], Task] = {}
         self._were_running: set[Future[Any]] = set()
@@ -181,10 +184,7 @@ class Dispatcher:
     def _file_task(self, file: File, context: RankingContext) -> Task:
         session = self._session
         if file.format == files.LABELS:
-            call = partial(
-                worker.read_labels, file, session.options, session.config.limits.memory_mb
-            )
-            return LabelTask(self._schedule(file, call), file)
+            return LabelTask(self._schedule(file, self._read_labels, file), file)
         row = documents.find(self._db, file.document_id) if file.document_id else None
         # An edited document is ranked at once even in bulk, so that it never drops out of sight.
         rank_now = self._batching.live or row is not None
@@ -202,15 +202,17 @@ class Dispatcher:
         is_local = file.format == files.CATALOGUE or (known and known.has_parts)
         if self._readers and not rank_now and not is_local:
             return ReadTask(self._readers.submit(job), file, None)
-        future = self._schedule(file, partial(worker.read, job))
+        future = self._schedule(file, worker.read, job)
         final = self._batching.live and not documents.any_are(self._db, UNCOUNTED)
         return ReadTask(future, file, session.ranking_version if final else None)
 
-    def _schedule(self, file: File, call: Callable[[], object]) -> Future[Any]:
+    def _schedule(
+        self, file: File, function: Callable[[list[Any]], Sequence[object]], item: object
+    ) -> Future[Any]:
         seconds = self._session.config.limits.seconds
         is_slow, priority = _is_slow(file), -(file.queue_position or 0)
-        is_quick = not (is_slow or self._batching.live) and file.size <= _QUICK_BYTES
-        return self._lane(slow=is_slow).schedule(call, priority, seconds, is_quick=is_quick)
+        size = None if is_slow or self._batching.live else file.size
+        return self._lane(slow=is_slow).schedule_item(function, item, priority, seconds, size)
 
     def _send_awaited(self) -> None:
         session = self._session

@@ -1,8 +1,9 @@
 """What worker processes do: read, analyse and rank. They never write to the index."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from keadaemon._extraction import (
     AnalyserSettings,
     Analysis,
     Frequencies,
-    analyser_for,
+    analyse_all,
+    keys_of,
     rank,
 )
 from keadaemon._extraction.arrays import Keys
@@ -21,7 +23,7 @@ from keadaemon._indexing import catalogue_files, labels, phrase_source
 from keadaemon._indexing.catalogue_files import Entries
 from keadaemon._indexing.load import Failure, fetch, name_of, parse, read_label_file
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
-from keadaemon._language.streams import stream
+from keadaemon._language.streams import stream, streams
 from keadaemon._processes.serving import memory_cap
 from keadaemon._reading import (
     Content,
@@ -105,19 +107,52 @@ class Parsed:
     included: frozenset[bytes]
 
 
-def _analyse(text: str, boilerplate: Iterable[Span], settings: Settings, language: str) -> Analysis:
-    analyser = analyser_for(AnalyserSettings.of(settings).in_language(language))
-    return analyser.analyse(phrase_source.for_extraction(text, boilerplate, settings))
+class _Source(NamedTuple):
+    """A text, as far as its analysis depends on it."""
+
+    text: str
+    boilerplate: tuple[Span, ...]
+    language: str
 
 
-def _keys(
-    text: str, boilerplate: Iterable[Span], settings: Settings, language: str
-) -> DocumentKeys:
-    return DocumentKeys(_analyse(text, boilerplate, settings, language).keys, language)
+class _Loaded(NamedTuple):
+    job: ReadJob
+    digest: bytes
+    content: Content
+    text: Text
+    included: frozenset[bytes]
+    previous: IndexedTerms | None
 
 
-def read(job: ReadJob) -> Parsed | Entries | Failure | None:
-    """None if the file's bytes are those that its document came from."""
+def _analyse(sources: Sequence[_Source], settings: Settings) -> list[Analysis]:
+    texts = [phrase_source.for_extraction(s.text, s.boilerplate, settings) for s in sources]
+    return analyse_all(texts, [s.language for s in sources], AnalyserSettings.of(settings))
+
+
+def _keys(sources: Sequence[_Source], settings: Settings) -> list[DocumentKeys]:
+    keys = keys_of(_analyse(sources, settings))
+    return list(map(DocumentKeys, keys, (source.language for source in sources)))
+
+
+def _terms(sources: dict[int, _Source]) -> dict[int, str]:
+    found = streams([s.text for s in sources.values()], [s.language for s in sources.values()])
+    return dict(zip(sources, found, strict=True))
+
+
+def read(jobs: Sequence[ReadJob]) -> list[Parsed | Entries | Failure | None]:
+    """None for a file whose bytes are those that its document came from.
+
+    The jobs have the same settings.
+    """
+    results, settings = list(map(_load, jobs)), jobs[0].settings
+    loaded = [each for each in results if isinstance(each, _Loaded)]
+    sources = [_Source(e.content.text, e.content.boilerplate, e.text.language) for e in loaded]
+    analyses = _analyse(sources, settings)
+    parsed = map(_parsed, loaded, analyses, keys_of(analyses), repeat(signature(settings)))
+    return [next(parsed) if isinstance(each, _Loaded) else each for each in results]
+
+
+def _load(job: ReadJob) -> _Loaded | Entries | Failure | None:
     file = job.file
     if catalogue_format(name_of(file.path)):
         arguments = (job.options, job.memory_mb, job.known_records, job.data)
@@ -125,10 +160,10 @@ def read(job: ReadJob) -> Parsed | Entries | Failure | None:
             return found
         if format_of(name_of(file.path), job.options) is None:
             return Failure("", skip=True)
-    return _read_document(job)
+    return _load_document(job)
 
 
-def _read_document(job: ReadJob) -> Parsed | Failure | None:
+def _load_document(job: ReadJob) -> _Loaded | Failure | None:
     data = fetch(job.file.path, job.file.stat, job.options) if job.data is None else job.data
     if isinstance(data, Failure):
         return data
@@ -145,27 +180,20 @@ def _read_document(job: ReadJob) -> Parsed | Failure | None:
         return loaded
     content, included = loaded
     previous = recompute_terms([job.previous], job.settings)[0] if job.previous else None
-    text = _text(content, job.settings)
-    analysis = _analyse(content.text, content.boilerplate, job.settings, text.language)
-    ranking = (
-        _rank_newcomer(job, job.context, content, text.digest, analysis, previous)
-        if job.context
-        else None
-    )
-    return Parsed(
-        digest,
-        text,
-        analysis.keys,
-        signature(job.settings),
-        previous,
-        ranking,
-        included,
-    )
+    return _Loaded(job, digest, content, _text(content, job.settings), included, previous)
 
 
-def read_labels(file: File, options: ReadOptions, memory_mb: int) -> LabelFile:
+def _parsed(loaded: _Loaded, analysis: Analysis, keys: Keys, signature: str) -> Parsed:
+    job, digest, content, text, included, previous = loaded
+    ranking = None
+    if job.context:
+        ranking = _rank_newcomer(job, job.context, content, text.digest, analysis, previous)
+    return Parsed(digest, text, keys, signature, previous, ranking, included)
+
+
+def read_labels(files: Sequence[File], options: ReadOptions, memory_mb: int) -> list[LabelFile]:
     with memory_cap(memory_mb * 1_000_000):
-        return read_label_file(file.path, file.stat, options)
+        return [read_label_file(file.path, file.stat, options) for file in files]
 
 
 def _text(content: Content, settings: Settings) -> Text:
@@ -214,9 +242,7 @@ def _rank_newcomer(
     if previous and previous.keys is not None:
         frequencies = _Without(frequencies, previous.keys)
     own = labels.combine(job.given, content.declared, job.settings, analysis.language)
-    (extracted,), sizes = _rank(
-        context, [analysis], [own], frequencies, {analysis.language}, counted=False
-    )
+    (extracted,), sizes = _rank(context, [analysis], [own], frequencies, counted=False)
     terms = stream(content.text, analysis.language)
     subjects = _subjects(context, analysis, digest, own, frequencies, counted=False)
     return Ranking(extracted, own, context.model_id, sizes[analysis.language] + 1, terms, subjects)
@@ -244,15 +270,14 @@ def _subjects(
 
 def _rank(
     context: RankingContext,
-    analyses: Iterable[Analysis],
+    analyses: Sequence[Analysis],
     labellings: Sequence[Labelling],
     frequencies: Frequencies,
-    languages: set[str],
     *,
     counted: bool,
 ) -> tuple[list[list[tuple[str, float]]], dict[str, int]]:
-    """Each document's phrases, and the number of documents in each of their `languages`."""
-    reader = reader_for(context)
+    """Each document's phrases, and the number of documents in each of their languages."""
+    reader, languages = reader_for(context), {analysis.language for analysis in analyses}
     with translate_errors(context.database), snapshot(reader.db):
         ranked = rank(
             reader.model(context.model_id, context.settings),
@@ -267,59 +292,46 @@ def _rank(
     return [[(r.phrase, r.score) for r in each] for each in ranked], sizes
 
 
+def _source(document: Stored) -> _Source:
+    row = document.row
+    return _Source(texts.unpack(document.packed), row.boilerplate, row.counted_language)
+
+
 def recompute_terms(documents: Sequence[Stored], settings: Settings) -> list[IndexedTerms]:
-    results = []
-    for document in documents:
-        stage, language = document.row.stage, document.row.counted_language
-        text = texts.unpack(document.packed) if stage > Stage.STORED else ""
-        keys = None
-        if stage >= Stage.COUNTED:
-            keys = _keys(text, document.row.boilerplate, settings, language)
-        terms = stream(text, language) if stage >= Stage.SEARCHABLE else None
-        results.append(IndexedTerms(document.row, keys, terms))
-    return results
+    rows = [document.row for document in documents]
+    counted = {d.row.id: _source(d) for d in documents if d.row.stage >= Stage.COUNTED}
+    keys = dict(zip(counted, _keys(list(counted.values()), settings), strict=True))
+    terms = _terms({row.id: counted[row.id] for row in rows if row.stage >= Stage.SEARCHABLE})
+    return [IndexedTerms(row, keys.get(row.id), terms.get(row.id)) for row in rows]
 
 
 def count(documents: Sequence[Stored], settings: Settings) -> list[Recount]:
     """Decides each document's language again, since the settings or the detector may be new."""
-    results = []
-    for document in documents:
-        text, boilerplate = texts.unpack(document.packed), document.row.boilerplate
-        evident = phrase_source.evident_language(text, boilerplate)
-        language = phrase_source.language(evident, settings)
-        results.append(Recount(_keys(text, boilerplate, settings, language), evident))
-    return results
+    sources = list(map(_source, documents))
+    evident = [phrase_source.evident_language(s.text, s.boilerplate) for s in sources]
+    languages = (phrase_source.language(each, settings) for each in evident)
+    sources = [s._replace(language=own) for s, own in zip(sources, languages, strict=True)]
+    return list(map(Recount, _keys(sources, settings), evident))
 
 
 def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking]:
-    bodies = [texts.unpack(document.packed) for document in documents]
-    assignments: dict[int, Assignment | None] = {}
+    rows = [document.row for document in documents]
+    sources = {document.row.id: _source(document) for document in documents}
     with translate_errors(context.database):
         frequencies = reader_for(context).frequencies
-
-    def analyses() -> Iterator[Analysis]:
-        for (row, _), body in zip(documents, bodies, strict=True):
-            analysis = _analyse(body, row.boilerplate, context.settings, row.counted_language)
-            assignments[row.id] = _subjects(
-                context, analysis, row.digest, row.labelling, frequencies, counted=True
-            )
-            yield analysis
-
-    labellings = [document.row.labelling for document in documents]
-    languages = {document.row.counted_language for document in documents}
-    lists, sizes = _rank(context, analyses(), labellings, frequencies, languages, counted=True)
-    rankings = []
-    for document, body, extracted in zip(documents, bodies, lists, strict=True):
-        row, language = document.row, document.row.counted_language
-        terms = stream(body, language) if row.stage < Stage.SEARCHABLE else None
-        rankings.append(
-            Ranking(
-                extracted,
-                row.labelling,
-                context.model_id,
-                sizes[language],
-                terms,
-                assignments[row.id],
-            )
+    terms = _terms({row.id: sources[row.id] for row in rows if row.stage < Stage.SEARCHABLE})
+    analyses = _analyse(list(sources.values()), context.settings)
+    del sources
+    labellings = [row.labelling for row in rows]
+    lists, sizes = _rank(context, analyses, labellings, frequencies, counted=True)
+    return [
+        Ranking(
+            extracted,
+            row.labelling,
+            context.model_id,
+            sizes[analysis.language],
+            terms.get(row.id),
+            _subjects(context, analysis, row.digest, row.labelling, frequencies, counted=True),
         )
-    return rankings
+        for row, analysis, extracted in zip(rows, analyses, lists, strict=True)
+    ]
