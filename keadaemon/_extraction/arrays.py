@@ -1,5 +1,6 @@
 """Array types, and look-ups in sorted arrays."""
 
+from functools import cached_property
 from itertools import pairwise, starmap
 from typing import Any, TypeVar
 
@@ -11,6 +12,9 @@ Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 _Integer = TypeVar("_Integer", bound=np.integer[Any])
+
+# Making a directory costs about as much as a search for one hash in this many.
+_SEARCHES_WORTH_A_TABLE = 20
 
 
 def run_starts(ordered: Integers | Floats) -> Mask:
@@ -60,6 +64,15 @@ def spans(starts: Integers, sizes: Integers) -> Integers:
     return places
 
 
+def next_among(places: Integers, size: int) -> Integers:
+    """For each of `size` places, the index of the first of these that is not before it."""
+    lengths = np.empty(len(places) + 1, np.int64)
+    lengths[:-1], lengths[-1] = places, size - 1
+    lengths[1:] -= places
+    lengths[0] += 1
+    return np.arange(len(lengths), dtype=np.int32).repeat(lengths)
+
+
 def count_by(mask: Mask, ends: Integers) -> Floats:
     """How many are true in each stretch of `mask`. No stretch is empty, and `ends` end them."""
     running = mask.cumsum(dtype=np.int32).take(ends - 1)
@@ -80,7 +93,47 @@ def values_at(ordered: Integers, values: Integers, wanted: Integers) -> NDArray[
     """The value (or row of values) under each wanted key; zero for a key that is absent."""
     if not len(ordered):
         return np.zeros(wanted.shape + values.shape[1:], np.int64)
-    rows, found = find(ordered, wanted)
+    return _taken(values, *find(ordered, wanted))
+
+
+def _taken(values: Integers, rows: Integers, found: Mask) -> NDArray[np.int64]:
     result = values.take(rows, axis=0).astype(np.int64)
     result *= found.reshape(found.shape + (1,) * (values.ndim - 1))
     return result
+
+
+class HashDirectory:
+    """Searches sorted 32-bit hashes, several times as fast as bisection does.
+
+    Hashes are evenly spread, so a table of their first bits leads to within a step of each.
+    """
+
+    def __init__(self, ordered: NDArray[np.uint32]) -> None:
+        self._ordered, self._searched = ordered, 0
+        self._shift = 32 - len(ordered).bit_length()
+
+    @cached_property
+    def _firsts(self) -> NDArray[np.int32]:
+        firsts = np.zeros((1 << 32 - self._shift) + 1, np.int32)
+        np.bincount(self._ordered >> self._shift, minlength=len(firsts) - 1).cumsum(out=firsts[1:])
+        return firsts
+
+    def find(self, wanted: NDArray[np.uint32]) -> tuple[Integers, Mask]:
+        """What the function `find` gives."""
+        ordered = self._ordered
+        self._searched += len(wanted)
+        if self._searched < len(ordered) // _SEARCHES_WORTH_A_TABLE:
+            return find(ordered, wanted)
+        rows = self._firsts.take(wanted >> self._shift).astype(np.int64)
+        for _ in range(2):
+            rows += ordered.take(rows, mode="clip") < wanted
+        behind = np.flatnonzero(ordered.take(rows, mode="clip") < wanted)
+        rows[behind] = ordered.searchsorted(wanted[behind])
+        np.minimum(rows, len(ordered) - 1, out=rows)
+        return rows, ordered.take(rows) == wanted
+
+    def values_at(self, values: Integers, wanted: NDArray[np.uint32]) -> NDArray[np.int64]:
+        """What the function `values_at` gives."""
+        if not len(self._ordered):
+            return values_at(self._ordered, values, wanted)
+        return _taken(values, *self.find(wanted))

@@ -16,8 +16,8 @@ from keadaemon._extraction.tokens import Tokens
 # A tagged key has its document's number in the byte that a key leaves free. So tagged keys sort by
 # document and then by key, and those of a lone document are the keys themselves.
 MOST_DOCUMENTS = 1 << SPARE_BITS
-# A batch of this size still fits the processor's cache.
-BATCH_TOKENS = 16_000
+# Beyond this size, a batch's arrays outgrow the processor's cache.
+BATCH_TOKENS = 50_000
 TAG_SHIFT = np.uint64(64 - SPARE_BITS)
 _KEY_BITS = np.uint64((1 << 64 - SPARE_BITS) - 1)
 

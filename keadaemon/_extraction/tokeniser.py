@@ -12,12 +12,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from keadaemon._extraction.cuts import cuts
 from keadaemon._extraction.tokens import (
     BOUNDARY,
     LONGEST_WORD,
     PARAGRAPH,
     Cleaning,
     Piece,
+    Spellings,
     Token,
     Tokens,
     hash_of,
@@ -52,7 +54,7 @@ class _Pieces(dict[Piece, bytes]):
 
     def __init__(self, cleaning: Cleaning) -> None:
         self.cleaning = cleaning
-        self.spellings = [""]
+        self.spellings = Spellings()
 
     def __missing__(self, piece: Piece) -> bytes:
         if len(self) > CACHE_ENTRIES:
@@ -86,12 +88,12 @@ class _Words(dict[str, bytes]):
         return records
 
     def records(self, chunk: str) -> bytes:
-        word = chunk.strip(PLAIN_MARKS)
-        if len(chunk) <= LONGEST_WORD and word.isalnum():
-            if word == chunk:
-                return self[word]
-            before, _, after = chunk.partition(word)
-            return self[before] + self[word] + self[after]
+        if len(chunk) <= LONGEST_WORD:
+            if chunk.isalnum():
+                return self[chunk]
+            if (word := chunk.strip(PLAIN_MARKS)).isalnum():
+                before, _, after = chunk.partition(word)
+                return self[before] + self[word] + self[after]
         if chunk == PARAGRAPH_MARK:
             return PARAGRAPH_RECORD
         if not chunk.isascii() and (parts := chunk.split()) != [chunk]:
@@ -118,7 +120,7 @@ class Tokeniser:
 
     def _start_afresh(self, cleaning: Cleaning) -> None:
         self._words = _Words(cleaning)
-        self._table = ChunkTable(self._words.records, RECORD.itemsize, SLOT_BITS)
+        self._table = ChunkTable(self._words.records, RECORD.itemsize, SLOT_BITS, cuts)
 
     def _limit_caches(self) -> None:
         if max(len(self._words), len(self._words.pieces.spellings)) > CACHE_ENTRIES:

@@ -63,6 +63,21 @@ class Cleaning(Protocol):
         ...
 
 
+class Spellings(list[str]):
+    """Every word as written that a tokeniser has met. It only grows, and begins with no word."""
+
+    def __init__(self) -> None:
+        super().__init__([""])
+        self._lengths = np.zeros(0, np.uint8)
+
+    def lengths(self) -> NDArray[np.uint8]:
+        lengths = self._lengths
+        if len(lengths) < len(self):
+            added = np.frombuffer(bytes(map(len, self[len(lengths) :])), np.uint8)
+            lengths = self._lengths = np.concatenate([lengths, added])
+        return lengths
+
+
 @dataclass(frozen=True, eq=False)
 class Tokens:
     """Words and boundaries in order. The first token and the last are boundaries."""
@@ -70,7 +85,7 @@ class Tokens:
     stems: Keys
     flags: NDArray[np.uint32]
     forms: NDArray[np.uint32]  # indexes into spellings
-    spellings: list[str]
+    spellings: Spellings
 
     def __getitem__(self, part: slice) -> "Tokens":
         return Tokens(self.stems[part], self.flags[part], self.forms[part], self.spellings)

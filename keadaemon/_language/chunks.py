@@ -27,11 +27,18 @@ class ChunkTable:
     """A cache of fixed size, in which a newcomer takes the slot of whatever was there.
 
     Whole keys are compared, so no result depends on what the table has seen. `make` returns a whole
-    number of `unit` bytes. One thread may use the table at a time.
+    number of `unit` bytes. `cuts` marks the bytes of a block that begin a chunk although no space
+    comes before them. One thread may use the table at a time.
     """
 
-    def __init__(self, make: Callable[[str], bytes], unit: int, slot_bits: int) -> None:
-        self._make, self._unit, self._slot_bits = make, unit, slot_bits
+    def __init__(
+        self,
+        make: Callable[[str], bytes],
+        unit: int,
+        slot_bits: int,
+        cuts: Callable[[bytes], NDArray[np.bool_]] | None = None,
+    ) -> None:
+        self._make, self._unit, self._slot_bits, self._cuts = make, unit, slot_bits, cuts
         # A slot is a key and its result's place: the start and the size in units, 32 bits each.
         self._slots = np.zeros((1 << slot_bits, 4), np.uint64)
         self._results = bytearray()
@@ -61,8 +68,12 @@ class ChunkTable:
     def _places(self, block: bytes) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Where each chunk starts in the block, and the place of its result."""
         is_text = np.frombuffer(block, np.uint8) > ord(" ")
-        edges = np.flatnonzero(is_text[1:] != is_text[:-1]) + 1
-        starts, ends = edges[::2].copy(), edges[1::2]
+        begins, finishes = is_text[1:] > is_text[:-1], is_text[1:] < is_text[:-1]
+        if self._cuts:
+            is_cut = self._cuts(block)[1:]
+            begins |= is_cut
+            finishes |= is_cut
+        starts, ends = np.flatnonzero(begins) + 1, np.flatnonzero(finishes) + 1
         lengths = ends - starts
 
         # An item for every byte: that one and those that follow.

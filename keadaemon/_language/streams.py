@@ -21,12 +21,17 @@ def _table(language: str) -> ChunkTable:
     return ChunkTable(partial(_padded, normaliser(language)), _UNIT, _SLOT_BITS)
 
 
+def _bare(text: str) -> str:
+    """Without the full stops that would make a second chunk of most words."""
+    return plain(text).replace(". ", "  ")
+
+
 def streams(texts: Sequence[str], languages: Sequence[str]) -> list[str]:
     """Each text's terms, separated by spaces. For worker processes, which have one thread."""
     found = {}
     for language in set(languages):
         numbers = [n for n, own in enumerate(languages) if own == language]
-        padded, totals = _table(language).apply([plain(texts[n]) for n in numbers])
+        padded, totals = _table(language).apply([_bare(texts[n]) for n in numbers])
         for n, start, end in zip(numbers, [0, *totals], totals, strict=False):
             terms = padded[start * _UNIT : end * _UNIT].translate(None, b"\0").decode()
             found[n] = terms + " ".join(acronyms.markers(acronyms.mistakable(texts[n], language)))

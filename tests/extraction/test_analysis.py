@@ -1,3 +1,4 @@
+import random
 import subprocess
 import sys
 import textwrap
@@ -211,3 +212,30 @@ def test_the_short_cut_for_a_word_between_marks_equals_the_full_rules(settings, 
 
     words = tokeniser._Words(analysis._cleaning(settings))
     assert tokens(words.records) == tokens(words._by_pieces)
+
+
+PARTS = [
+    *"aAB1 -'./&,+#(_:@’é–ı\x7f\u0301\xa0",
+    "www",
+    "doi",
+    ".com",
+    "10.1234/",
+    "://",
+    "l'",
+    "++",
+]
+
+
+@both_methods
+def test_cutting_chunks_changes_no_token(settings, monkeypatch):
+    def tokens():
+        found, _ = tokeniser.Tokeniser(analysis._cleaning(settings)).tokenise([text])
+        forms = [found.spellings[n] for n in found.forms.tolist()]
+        return found.stems.tolist(), found.flags.tolist(), forms
+
+    rng = random.Random(0)
+    text = " ".join("".join(rng.choices(PARTS, k=rng.randint(1, 7))) for _ in range(10_000))
+    assert np.flatnonzero(tokeniser.cuts(b" f(x), C++ a-b ")).tolist() == [2, 3, 4]
+    with_cuts = tokens()
+    monkeypatch.setattr(tokeniser, "cuts", None)
+    assert with_cuts == tokens()

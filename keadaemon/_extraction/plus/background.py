@@ -6,7 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.arrays import Floats, Integers, Keys, among, spans, values_at
+from keadaemon._extraction.arrays import (
+    Floats,
+    HashDirectory,
+    Integers,
+    Keys,
+    among,
+    run_starts,
+    spans,
+    values_at,
+)
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.plus.flags import ENDING_SHIFT, ENDINGS
 from keadaemon._extraction.plus.groups import Groups
@@ -72,8 +81,12 @@ class WordContexts:
         if len(self.by_ending) not in (0, ENDINGS):
             raise ValueError("the contexts of some endings are missing")
 
+    @cached_property
+    def _directory(self) -> HashDirectory:
+        return HashDirectory(self.words)
+
     def at(self, tokens: Tokens, places: Integers) -> Floats:
-        known = values_at(self.words, self.by_word, word_keys(tokens, places))
+        known = self._directory.values_at(self.by_word, word_keys(tokens, places))
         guessed = self.by_ending.take(tokens.flags[places] >> ENDING_SHIFT, axis=0)
         shares: Floats = np.where(known > 0, known, guessed) / 255
         return shares
@@ -88,21 +101,18 @@ class Postings:
     weights: NDArray[np.uint8]  # in 255ths
 
     @cached_property
-    def _padded_keys(self) -> NDArray[np.uint32]:
-        return np.append(self.keys, np.uint32(0))
-
-    @cached_property
-    def _sizes(self) -> Integers:
-        """At each key's first posting, how many it has."""
-        return np.append(
-            self.keys.searchsorted(self.keys, side="right") - np.arange(len(self.keys)), 0
-        )
+    def _runs(self) -> tuple[HashDirectory, Integers, Integers]:
+        """The distinct keys, and each one's first posting and number of postings."""
+        starts = np.flatnonzero(run_starts(self.keys))
+        return HashDirectory(self.keys[starts]), starts, np.diff(starts, append=len(self.keys))
 
     def under(self, keys: Keys) -> tuple[Integers, Integers]:
         """For each posting of one of the keys, its place here and that key's place among them."""
-        short = short_keys(keys)
-        starts = self.keys.searchsorted(short)
-        sizes = self._sizes[starts] * (self._padded_keys[starts] == short)
+        directory, all_starts, all_sizes = self._runs
+        if not len(all_starts):
+            return all_starts, all_starts
+        rows, found = directory.find(short_keys(keys))
+        starts, sizes = all_starts[rows], all_sizes[rows] * found
         return spans(starts, sizes), np.arange(len(keys)).repeat(sizes)
 
 
@@ -130,6 +140,10 @@ class Background:
     # A row for each document: the keys of a few phrases that no other has.
     marks: NDArray[np.uint32]
 
+    @cached_property
+    def _directory(self) -> HashDirectory:
+        return HashDirectory(self.keys)
+
     def recognise(
         self, tokens: Tokens, candidates: Candidates, labels: frozenset[Stems]
     ) -> OwnContribution | None:
@@ -144,7 +158,7 @@ class Background:
 
     def lookup(self, keys: Keys, own_share: OwnContribution | None) -> NDArray[np.int64]:
         """A row of COLUMNS for each key."""
-        counts = values_at(self.keys, self.counts, short_keys(keys))
+        counts = self._directory.values_at(self.counts, short_keys(keys))
         if own_share:
             counts = np.maximum(counts - values_at(own_share.keys, own_share.counts, keys), 0)
             counts[counts[:, HOLDING] < MIN_DOCUMENTS] = 0

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.arrays import Integers, Keys, values_at
+from keadaemon._extraction.arrays import HashDirectory, Integers, Keys
 from keadaemon._extraction.candidates import key_of
 from keadaemon._extraction.scorer import Stems
 
@@ -60,7 +61,11 @@ class LabelCounts:
             np.minimum(counts, 0xFFFF).astype(np.uint16),
         )
 
+    @cached_property
+    def _directory(self) -> HashDirectory:
+        return HashDirectory(self.keys)
+
     def lookup(self, keys: Keys, own: "LabelCounts | None" = None) -> NDArray[np.int64]:
         """A row of counts for each key, less those of the document at hand if they are included."""
-        counts = values_at(self.keys, self.counts, short_keys(keys))
+        counts = self._directory.values_at(self.counts, short_keys(keys))
         return counts if own is None else np.maximum(counts - own.lookup(keys), 0)

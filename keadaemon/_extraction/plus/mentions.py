@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.arrays import Floats, Integers, Mask, count_by
+from keadaemon._extraction.arrays import Floats, Integers, Mask, count_by, next_among
 from keadaemon._extraction.batch import Batch, documents_of, untagged
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.plus.flags import HYPHEN_AFTER, HYPHEN_BEFORE, SENTENCE_END
@@ -62,7 +62,7 @@ class Mentions:
         self.words = (self.firsts[:, None] + columns) * (columns < self.lengths[:, None])
         # The tokens that end a sentence or a paragraph, and the next of them after each mention.
         self.stops = np.flatnonzero(flags & (PARAGRAPH | SENTENCE_END) != 0)
-        self.sentences = self.stops.searchsorted(self.starts)
+        self.sentences = next_among(self.stops, len(flags)).take(self.starts)
 
     def total(self, values: NDArray[Any]) -> Floats:
         """The sum over each candidate's mentions."""

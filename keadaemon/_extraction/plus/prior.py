@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, among, find
+from keadaemon._extraction.arrays import Floats, HashDirectory, Integers, Keys, Mask, among
 from keadaemon._extraction.candidates import Candidates
 from keadaemon._extraction.plus.background import WordContexts
 from keadaemon._extraction.plus.flags import ENDINGS
@@ -89,6 +89,14 @@ class Prior:
     def field_sizes(self) -> Floats:
         return np.bincount(self.fields, minlength=FIELDS)[:FIELDS].astype(np.float32)
 
+    @cached_property
+    def _directory(self) -> HashDirectory:
+        return HashDirectory(self.keys)
+
+    @cached_property
+    def _field_directory(self) -> HashDirectory:
+        return HashDirectory(self.field_keys)
+
     def recognise(
         self, candidates: Candidates, labels: frozenset[Stems]
     ) -> PriorContribution | None:
@@ -101,7 +109,7 @@ class Prior:
 
     def lookup(self, keys: Keys, own: PriorContribution | None) -> Floats:
         """A row of COLUMNS for each key."""
-        rows, found = find(self.keys, short_keys(keys))
+        rows, found = self._directory.find(short_keys(keys))
         counts: Floats = COUNTS.take(self.counts.take(rows, axis=0) * found[:, None])
         if own:
             counts = np.maximum(counts - own.counts(keys), 0)
@@ -110,7 +118,7 @@ class Prior:
 
     def by_field(self, keys: Keys, own: PriorContribution | None) -> Floats:
         """For each key and each field, the two counts of `field_counts`."""
-        rows, found = find(self.field_keys, short_keys(keys))
+        rows, found = self._field_directory.find(short_keys(keys))
         counts: Floats = COUNTS.take(self.field_counts.take(rows, axis=0) * found[:, None, None])
         if own:
             added = own.counts(keys)

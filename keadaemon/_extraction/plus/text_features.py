@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from keadaemon._extraction.arrays import Floats, Integers, Keys, among, find, run_starts, spans
+from keadaemon._extraction.arrays import (
+    Floats,
+    Integers,
+    Keys,
+    Mask,
+    among,
+    find,
+    next_among,
+    run_starts,
+    spans,
+)
 from keadaemon._extraction.batch import Batch, tagged
 from keadaemon._extraction.candidates import LOW_BYTE, Candidates
 from keadaemon._extraction.plus.features import Values
@@ -49,9 +59,23 @@ def _tagged_words(m: Mentions) -> Keys:
     return tagged(m.tokens.stems[m.words] >> LOW_BYTE, m.documents[:, None])
 
 
+def _word_rows(m: Mentions, candidates: Candidates) -> tuple[Integers, Mask]:
+    """The row of each of `m.words` as a candidate, and whether it is one."""
+    alone = np.flatnonzero(candidates.lengths == 1)
+    row_at = np.full(len(m.tokens.flags), -1)
+    row_at[candidates.all_starts_of(alone)] = alone.repeat(candidates.counts[alone])
+    rows = row_at[m.words]
+    found = rows >= 0
+    # A word that cannot stand alone in this place may do so in another.
+    others = np.nonzero(~found & (m.words > 0))
+    keys = tagged(m.tokens.stems[m.words[others]] >> LOW_BYTE, m.documents[others[0]])
+    rows[others], found[others] = find(candidates.keys, keys)
+    return rows, found
+
+
 def _own_words(m: Mentions, candidates: Candidates) -> Values:
     """How often and how early the phrase's words occur, in it or elsewhere."""
-    rows, found = find(candidates.keys, _tagged_words(m))
+    rows, found = _word_rows(m, candidates)
     counts = np.log(np.where(found, candidates.counts[rows], m.counts[:, None]))
     firsts = np.where(found, candidates.starts[candidates.offsets[rows]], m.firsts[:, None])
     firsts = np.log(firsts - m.origins[:, None] + 2)
@@ -78,7 +102,7 @@ def _first_run_ends(batch: Batch) -> Integers:
 
 def _position(m: Mentions, breaks: Integers) -> Values:
     lasts = m.places[m.offsets + m.counts - 1]
-    paragraphs = breaks.searchsorted(m.starts)
+    paragraphs = next_among(breaks, len(m.tokens.flags)).take(m.starts)
     opened = breaks[paragraphs - 1]
     sentences = m.sentences[m.offsets] - m.stops.searchsorted(m.batch.origins)[m.documents]
     sizes = m.sizes[m.owners]
@@ -177,21 +201,11 @@ def _wholeness(m: Mentions, count_at: Integers) -> Values:
     }
 
 
-def _letters(m: Mentions) -> Integers:
-    """For each token, its number of letters if it is among `m.words`."""
-    letters = np.zeros(len(m.tokens.flags), np.int64)
-    letters[m.words] = 1
-    places = np.flatnonzero(letters)
-    spellings = map(m.tokens.spellings.__getitem__, m.tokens.forms[places].tolist())
-    letters[places] = np.fromiter(map(len, spellings), np.int64, len(places))
-    return letters
-
-
 def _form(m: Mentions) -> Values:
     flags = m.tokens.flags[m.words]
     anywhere = np.bitwise_or.reduce(flags, axis=1)
     content = m.lengths - (flags & LINK != 0).sum(axis=1)
-    letters = _letters(m)[m.words]
+    letters = m.tokens.spellings.lengths()[m.tokens.forms[m.words]].astype(np.int64)
     several = m.spans > 1
     hyphen_last = several & (m.last & HYPHEN_BEFORE != 0)
     mid_sentence = several | (m.before & (SENTENCE_END | PARAGRAPH) == 0)
