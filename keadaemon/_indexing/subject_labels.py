@@ -25,12 +25,14 @@ class SubjectLabels(NamedTuple):
 def resolve(vocabulary: "Vocabulary", labelling: Labelling, language: str) -> SubjectLabels:
     """URIs name their concepts, and so does any label that is one concept's label."""
     by_uri = {uri: vocabulary.current(uri) for uri in labelling.subjects}
-    given = set(by_uri.values()) - {None}
+    given = {n for n in by_uri.values() if n is not None}
     by_label: dict[str, int | None] = {}
+    # The label beside a URI says no more than the URI does.
+    beside = {label for n in given for label in vocabulary.preferred_labels(n).values()}
     for phrase in labelling.phrases:
-        meanings = vocabulary.meanings(phrase, language)
-        # The label beside a URI says no more than the URI does.
-        if given.isdisjoint(meanings):
+        if phrase not in beside and given.isdisjoint(
+            meanings := vocabulary.meanings(phrase, language)
+        ):
             by_label[phrase] = meanings[0] if len(meanings) == 1 else None
     accepted = {uri: vocabulary.current(uri) for uri in labelling.accepted_subjects}
     rejected = {n for n in map(vocabulary.current, labelling.rejected_subjects) if n is not None}

@@ -6,7 +6,6 @@ result depends on which texts share a batch.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from keadaemon._extraction.frequencies import Frequencies, look_up_all
 from keadaemon._subjects.label_index import LabelIndex
 from keadaemon._subjects.lists import ArrayLists
 from keadaemon._subjects.mentions import Mentions, find_mentions
+from keadaemon._subjects.profiles import Profile
 from keadaemon._subjects.rows import highest, highest_in_each
 from keadaemon._subjects.tables import Tables, tables_of
 from keadaemon._subjects.text_words import read_words, title_lengths
@@ -36,13 +36,6 @@ BATCH_TOKENS = 4000
 GRAMS_IN_PROFILE = 600
 
 Columns = dict[str, Floats]
-
-
-class Profile(NamedTuple):
-    """The runs of letters in a text's weightiest words, as a unit vector."""
-
-    keys: Integers  # sorted
-    weights: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from keadaemon._extraction.arrays import Floats, Integers, among, distinct, spans
-from keadaemon._subjects.evidence import Columns, Profile
+from keadaemon._extraction.arrays import Floats, Integers, among, distinct
+from keadaemon._subjects.evidence import Columns
 from keadaemon._subjects.lists import ArrayLists
-from keadaemon._subjects.rows import rows_in, top
+from keadaemon._subjects.profiles import Profile, ProfileIndex
+from keadaemon._subjects.rows import greatest, rows_in, sums, top
 from keadaemon._subjects.tables import Tables
 
 NEIGHBOURS = 30
@@ -69,15 +70,9 @@ class LabelledDocuments:
     def __init__(self, documents: Sequence[LabelledDocument], tables: Tables) -> None:
         self.documents, self._broader = documents, tables.links["broader"]
         self.places = {document.identity: n for n, document in enumerate(documents)}
-        keys = np.concatenate([d.profile.keys for d in documents])
-        order = keys.argsort(kind="stable")
-        sizes = [len(d.profile.keys) for d in documents]
-        # Every profile's words in order, with their weights and their documents.
-        self._keys = keys[order]
-        self._weights = np.concatenate([d.profile.weights for d in documents])[order]
-        self._holders = np.arange(len(documents), dtype=np.int32).repeat(sizes)[order]
+        self._profiles = ProfileIndex([d.profile for d in documents])
         subjects = ArrayLists.of([d.subjects for d in documents])
-        self._subject_counts = np.diff(subjects.starts)
+        self._subject_norms = np.sqrt(np.diff(subjects.starts) + 2)
         # The subjects in use, and for each label its document and its place among those.
         self.used, self._label_rows = np.unique(subjects.items, return_inverse=True)
         self._label_owners = subjects.owners()
@@ -85,19 +80,14 @@ class LabelledDocuments:
         self._families = self._tally.by_parent(self._broader)
 
     def similarities(self, profile: Profile, own: int | None) -> Floats:
-        starts = self._keys.searchsorted(profile.keys)
-        sizes = self._keys.searchsorted(profile.keys, side="right") - starts
-        places = spans(starts, sizes)
-        products = self._weights[places] * profile.weights.repeat(sizes)
-        found = np.bincount(self._holders[places], products, len(self.documents)).astype(float)
+        found = self._profiles.similarities(profile)
         if own is not None:
             found[own] = 0
         return found
 
     def _vote(self, weights: Floats) -> Floats:
         """The weight of the documents that have each subject in use, and a last zero."""
-        totals = np.bincount(self._label_rows, weights[self._label_owners], len(self.used) + 1)
-        return totals.astype(float)
+        return sums(self._label_rows, weights[self._label_owners], len(self.used) + 1)
 
     def _share(self, weights: Floats) -> Floats:
         return np.sqrt(self._vote(weights / max(weights.sum(), 1e-9)))
@@ -117,15 +107,15 @@ class LabelledDocuments:
         excess = (similar - similar.sum() / others) * is_other
         spread = np.sqrt(np.square(excess).sum() / others) + 1e-6
         columns["centroid"] = self._vote(excess) / (uses + 1) / spread
-        columns["vote_mass"] = np.sqrt(self._vote(similar**3))
-        columns["nearest"] = np.zeros(len(uses))
-        np.maximum.at(columns["nearest"], self._label_rows, similar[self._label_owners])
+        columns["vote_mass"] = np.sqrt(self._vote(similar * similar * similar))
+        columns["nearest"] = greatest(self._label_rows, similar[self._label_owners], len(uses))
         # The documents whose subjects are those that this text seems to have vote too.
-        guess = np.append(scores, 0)[rows_in(concepts, self.used)]
-        guess += columns[f"votes_{NEIGHBOURS}"][:-1] ** 2
-        guess *= np.log((others + 1) / (uses[:-1] + 0.5))
-        overlap = np.bincount(self._label_owners, guess[self._label_rows], len(similar)) * is_other
-        columns["company"] = self._share((overlap / np.sqrt(self._subject_counts + 2)) ** 3)
+        guess = columns[f"votes_{NEIGHBOURS}"] ** 2
+        guess[rows_in(self.used, concepts)] += scores
+        guess *= np.log((others + 1) / (uses + 0.5))
+        overlap = sums(self._label_owners, guess[self._label_rows], len(similar)) * is_other
+        overlap /= self._subject_norms
+        columns["company"] = self._share(overlap * overlap * overlap)
         columns["top_similarity"] = np.full(len(uses), similar.max())
         return columns
 

@@ -9,11 +9,11 @@ from keadaemon._errors import ModelError
 from keadaemon._extraction.adoption import Provenance
 from keadaemon._extraction.arrays import Integers, distinct
 from keadaemon._extraction.plus.network import Network
-from keadaemon._subjects.evidence import Profile
 from keadaemon._subjects.flat_file import FlatFile, pack
 from keadaemon._subjects.labelled import LabelledDocument, LabelledDocuments
 from keadaemon._subjects.lists import ArrayLists
 from keadaemon._subjects.model import SubjectModel
+from keadaemon._subjects.profiles import Profile
 from keadaemon._subjects.tables import tables_of
 from keadaemon._subjects.vocabulary import Vocabulary
 

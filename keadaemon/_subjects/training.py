@@ -13,7 +13,6 @@ from keadaemon._extraction.arrays import Integers, among
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._extraction.plus.network import Network, Sample, Schedule, sigmoid, train, untrained
 from keadaemon._extraction.settings import AnalyserSettings
-from keadaemon._subjects.evidence import Profile
 from keadaemon._subjects.examples import SubjectExample, by_content, concepts_of, read_examples
 from keadaemon._subjects.labelled import LabelledDocument, LabelledDocuments
 from keadaemon._subjects.model import (
@@ -25,6 +24,7 @@ from keadaemon._subjects.model import (
     identity_of,
     score_concepts,
 )
+from keadaemon._subjects.profiles import Profile
 from keadaemon._subjects.rows import highest, top
 from keadaemon._subjects.tables import tables_of
 from keadaemon._subjects.vocabulary import Vocabulary
