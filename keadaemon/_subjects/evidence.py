@@ -32,7 +32,6 @@ from keadaemon._subjects.word_matches import (
 
 # A book's subjects show well before this many tokens.
 MOST_TOKENS = 200_000
-BATCH_TOKENS = 4000
 GRAMS_IN_PROFILE = 600
 
 Columns = dict[str, Floats]
@@ -64,7 +63,7 @@ def gather_evidence(
 ) -> Iterator[tuple[list[int], Evidence]]:
     """A batch at a time, each with the places of its texts among `analyses`."""
     openings = (replace(each, tokens=each.tokens.opening(MOST_TOKENS)) for each in analyses)
-    for numbers, batch in batches(openings, BATCH_TOKENS):
+    for numbers, batch in batches(openings):
         yield numbers, _gather(vocabulary, batch, frequencies, counted)
 
 
