@@ -278,3 +278,7 @@ INSERT INTO new_phrase_words SELECT word, term FROM phrase_words
     WHERE instr(term || ' ', word || ' ') != 1;
 DROP TABLE phrase_words;
 ALTER TABLE new_phrase_words RENAME TO phrase_words;
+
+-- Most phrases are in one document only. A bucket may list such keys here instead of in `entries`, as
+-- a sorted array of their low 40 bits, little-endian and five bytes each.
+ALTER TABLE frequencies ADD COLUMN singles BLOB NOT NULL DEFAULT x'';

@@ -19,12 +19,9 @@ def choose(db: Connection, settings: Settings) -> None:
     if suits and builtin is not None:
         return
     if builtin is None:
-        # The index keeps a copy, so that what it learns outlives this release's built-in model.
         builtin = models.add(
             db,
-            _extraction.dump_model(
-                _extraction.builtin_model(_extraction.AnalyserSettings.of(settings))
-            ),
+            None,
             method=settings.method,
             language=settings.language,
             trained_on=0,
@@ -38,6 +35,14 @@ def choose(db: Connection, settings: Settings) -> None:
         activate(db, builtin)
     if documents.any_are(db, documents.LABELLED):
         state.increase(db, "label_revision")
+
+
+def preserve(db: Connection, model_id: int) -> None:
+    """Copies the built-in model into the index, once what depends on it must outlive an upgrade."""
+    record = models.record(db, model_id)
+    if record and record.base_id is None and not models.has_data(db, model_id):
+        settings = _extraction.AnalyserSettings(record.method, record.language)
+        models.add_data(db, model_id, _extraction.dump_model(_extraction.builtin_model(settings)))
 
 
 def activate(db: Connection, model_id: int) -> None:

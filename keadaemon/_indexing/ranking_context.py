@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from keadaemon._errors import ModelError
-from keadaemon._extraction import AnalyserSettings, Model, load_model, with_settings
+from keadaemon._extraction import AnalyserSettings, Model, builtin_model, load_model, with_settings
 from keadaemon._settings import Settings
 from keadaemon._store import models
 from keadaemon._store.compiled_vocabulary import open_compiled
 from keadaemon._store.connection import Connection, database_path
-from keadaemon._store.frequencies import RecentCounts, StoredFrequencies
+from keadaemon._store.frequencies import StoredFrequencies
+from keadaemon._store.frequency_cache import FrequencyCache
 from keadaemon._store.reader import open_reader
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class RankingContext:
 class ModelReader:
     def __init__(self, db: Connection) -> None:
         self.db = db
-        self.frequencies = StoredFrequencies(db, recent=RecentCounts())
+        self.frequencies = StoredFrequencies(db, cache=FrequencyCache())
         self._latest: dict[tuple[int, Settings], Model] = {}
         self._subjects: dict[tuple[str, int | None], SubjectRanker] = {}
 
@@ -53,6 +54,8 @@ class ModelReader:
 
 def stored_model(db: Connection, model_id: int) -> Model:
     record, data = models.record(db, model_id), models.data(db, model_id)
+    if record and data is None and record.base_id is None:
+        return builtin_model(AnalyserSettings(record.method, record.language))
     if record is None or data is None:
         raise ModelError(f"the index no longer holds model {model_id}; run `keadaemon train`")
     return load_model(data, stored_model(db, record.base_id) if record.base_id else None)

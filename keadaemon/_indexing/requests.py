@@ -134,15 +134,16 @@ def _use(session: IndexSession, model_id: int | None) -> None:
     if record is None:
         raise ModelError(f"there is no model {model_id}; `keadaemon models` lists them")
     if not record.stored:
-        raise ModelError(
-            f"model {model_id} is too old: only the last {models.KEPT_MODELS} can be used again"
-        )
+        kept = f"only the last {models.KEPT_MODELS} can be used again"
+        reason = kept if record.base_id else "it was built into another release"
+        raise ModelError(f"model {model_id} is too old: {reason}")
     if (record.method, record.language) != (session.settings.method, session.settings.language):
         raise ModelError(
             f"model {model_id} is for {record.method} in {record.language}; "
             "set that method and language in the configuration first"
         )
     with session.writer.transaction() as db:
+        active_model.preserve(db, record.id)
         active_model.activate(db, record.id)
         state.write(db, model_held=1)
 

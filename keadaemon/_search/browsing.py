@@ -145,7 +145,8 @@ def _document_frequency(
     from keadaemon._reading import clean_text
     from keadaemon._store.frequencies import StoredFrequencies
 
-    settings, table = AnalyserSettings.of(state.read_settings(db)), StoredFrequencies(db, journal)
+    settings = AnalyserSettings.of(state.read_settings(db))
+    table = StoredFrequencies(db, {} if journal is None else journal)
     total = 0
     for language in counted(db):
         key = analyser_for(settings.in_language(language)).phrase_key(clean_text(text))

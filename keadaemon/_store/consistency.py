@@ -30,7 +30,11 @@ _BREACHES = {
     "a document is searched in another language than it was counted in": """
         SELECT 1 FROM documents WHERE stage = 2 AND language != counted_language""",
     "the active model is missing": """
-        SELECT 1 FROM state WHERE model_id NOT IN (SELECT model_id FROM model_data)""",
+        SELECT 1 FROM state WHERE model_id NOT IN (SELECT model_id FROM model_data)
+        AND (model_held OR model_id NOT IN (SELECT id FROM models WHERE base_id IS NULL))""",
+    "a trained model lacks the built-in one that it continues": """
+        SELECT base_id FROM models JOIN model_data ON model_id = id WHERE base_id IS NOT NULL
+        EXCEPT SELECT model_id FROM model_data""",
     "the full-text index does not hold the right documents": _differ(
         "SELECT id FROM documents WHERE stage = 2", "SELECT rowid FROM text_index"
     ),

@@ -5,9 +5,9 @@ page for each. So a commit appends one sorted run of changes, and runs are merge
 buckets at a time.
 """
 
-import json
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,19 +15,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from keadaemon._extraction.arrays import Keys, run_starts
-from keadaemon._store import languages, state
+from keadaemon._store import frequency_buckets, languages, state
 from keadaemon._store.connection import Connection, snapshot
+from keadaemon._store.frequency_buckets import BUCKETS, TAIL_BITS, Counts, buckets_of
+from keadaemon._store.frequency_cache import FrequencyCache
 
-Counts = NDArray[np.int64]
 # Runs of changes by id. They never change, so they can be kept, and shared between threads.
 Journal = dict[int, tuple[Keys, NDArray[np.int32]]]
 
-_BUCKETS = 1 << 16
 _SLICE_BUCKETS = 2048
-_TAIL_BITS = np.uint64(40)
-_COUNT_BITS = np.uint64(24)
-_COUNT_MASK = np.uint64((1 << 24) - 1)
-_RECENT_BITS = 18
 _NO_KEYS: Keys = np.zeros(0, np.uint64)
 
 
@@ -85,48 +81,20 @@ def _sum_by_key(runs: Sequence[tuple[Keys, NDArray[np.signedinteger]]]) -> tuple
     return (ordered, totals) if totals.all() else (ordered[totals != 0], totals[totals != 0])
 
 
-def _buckets_of(keys: Keys) -> list[int]:
-    buckets = keys >> _TAIL_BITS
-    return list(buckets[run_starts(buckets)].tolist())
+def _parts(keys: Keys) -> Iterator[slice]:
+    """So few keys at a time that their buckets take little memory."""
+    return (slice(at, at + _SLICE_BUCKETS) for at in range(0, len(keys), _SLICE_BUCKETS))
 
 
-class RecentCounts:
-    """The counts that one reader looked up lately. Most of a document's keys are in others too.
-
-    A key's top bits choose its slot, and the slot holds its other bits above its count.
-    """
-
-    def __init__(self) -> None:
-        self._version: int | None = None
-        self._slots = _NO_KEYS
-
-    def get(self, keys: Keys, version: int, read: Callable[[Keys], Counts]) -> Counts:
-        """`version` differs whenever a count could, and `read` gives those that are not here."""
-        if version != self._version:
-            self._version, self._slots = version, np.zeros(1 << _RECENT_BITS, np.uint64)
-        homes = (keys >> np.uint64(56 - _RECENT_BITS)).view(np.int64)
-        # The top bit marks a slot that is in use.
-        tails = keys << _COUNT_BITS + np.uint64(2) >> np.uint64(2) | np.uint64(1 << 63)
-        counts = self._slots[homes] ^ tails
-        absent = np.flatnonzero(counts > _COUNT_MASK)
-        if len(absent):
-            counts[absent] = read(keys[absent])
-            self._slots[homes[absent]] = tails[absent] | counts[absent]
-        return counts.view(np.int64)
-
-
+@dataclass(frozen=True, eq=False)
 class StoredFrequencies:
     """Reads and merges the table. `documents` and `lookup` are about one language."""
 
-    def __init__(
-        self,
-        db: Connection,
-        journal: Journal | None = None,
-        language: str = "english",
-        recent: RecentCounts | None = None,
-    ) -> None:
-        self._db, self._language, self._recent = db, language, recent
-        self._runs = {} if journal is None else journal
+    _db: Connection
+    _runs: Journal = field(default_factory=dict)
+    cache: FrequencyCache | None = None
+    _language: str = "english"
+    _skips_singles: bool = False
 
     @property
     def documents(self) -> int:
@@ -134,7 +102,11 @@ class StoredFrequencies:
         return own.documents if own else 0
 
     def in_language(self, language: str) -> "StoredFrequencies":
-        return StoredFrequencies(self._db, self._runs, language, self._recent)
+        return replace(self, _language=language)
+
+    def for_counted_documents(self) -> "StoredFrequencies":
+        """May give zero for a frequency of one, which a document can tell from having the key."""
+        return replace(self, _skips_singles=True)
 
     def lookup(self, keys: Keys) -> Counts:
         """The frequency of each of `keys`, which are sorted and distinct."""
@@ -151,53 +123,31 @@ class StoredFrequencies:
             return counts
 
     def _counts(self, keys: Keys) -> Counts:
-        if self._recent is None:
+        db, cache = self._db, self.cache
+        if cache is None:
             return self._stored_counts(keys)
-        # Every change to a count goes through the journal, whose ids are never used again. Only
-        # a rebuild does not, and it leaves both tables empty.
-        sql = """SELECT total(seq) FROM sqlite_sequence WHERE name = 'frequency_changes' AND
-                 (EXISTS (SELECT 1 FROM frequencies) OR EXISTS (SELECT 1 FROM frequency_changes))"""
-        version = int(self._db.execute(sql).fetchone()[0])
-        return self._recent.get(keys, version, self._stored_counts)
+        if not self._skips_singles or db.execute("SELECT 1 FROM frequency_changes").fetchone():
+            return cache.recent(db, keys, self._stored_counts)
+        if repeated := cache.repeated(db, len(keys)):
+            return repeated.counts(keys)
+        counts = np.zeros(len(keys), np.int64)
+        for part in _parts(keys):
+            repeated = frequency_buckets.read_repeated(db, buckets_of(keys[part]))
+            counts[part] = repeated.counts(keys[part])
+        return counts
 
     def _stored_counts(self, keys: Keys) -> Counts:
         counts = np.zeros(len(keys), np.int64)
-        for start in range(0, len(keys), _SLICE_BUCKETS):
-            part = slice(start, start + _SLICE_BUCKETS)
-            counts[part] = self._merged_counts(keys[part])
+        for part in _parts(keys):
+            for packed in frequency_buckets.read(self._db, buckets_of(keys[part])):
+                counts[part] += packed.counts(keys[part])
         for run_keys, deltas in self._unmerged():
             at = np.minimum(np.searchsorted(run_keys, keys), len(run_keys) - 1)
             counts += np.where(run_keys[at] == keys, deltas[at], 0)
         return counts
 
-    def _read_buckets(self, buckets: Sequence[int]) -> tuple[Keys, Counts, Keys]:
-        """Those of `buckets` that exist, the number of entries in each, and all their entries."""
-        rows = self._db.execute(
-            "SELECT bucket, entries FROM json_each(?) CROSS JOIN frequencies ON bucket = value",
-            (json.dumps(buckets),),
-        ).fetchall()
-        found, blobs = zip(*rows, strict=True) if rows else ((), ())
-        sizes = np.fromiter(map(len, blobs), np.int64, len(blobs)) // 8
-        return np.array(found, np.uint64), sizes, np.frombuffer(b"".join(blobs), "<u8")
-
-    def _merged_counts(self, keys: Keys) -> Counts:
-        buckets, sizes, entries = self._read_buckets(_buckets_of(keys))
-        if not len(entries):
-            return np.zeros(len(keys), np.int64)
-        row = np.minimum(np.searchsorted(buckets, keys >> _TAIL_BITS), len(buckets) - 1)
-        last = np.cumsum(sizes)[row] - 1
-        at = last - sizes[row] + 1
-        # One binary search for all keys at once, each within its own bucket. `at` ends on the last
-        # entry not above the key; the shift drops the bucket's bits, as in the entries.
-        ceiling = (keys << _COUNT_BITS) | _COUNT_MASK
-        for bit in reversed(range(int(sizes.max()).bit_length())):
-            probe = np.minimum(at + (1 << bit), last)
-            at = np.where(entries[probe] <= ceiling, probe, at)
-        hit = (buckets[row] == keys >> _TAIL_BITS) & (entries[at] | _COUNT_MASK == ceiling)
-        return np.where(hit, entries[at] & _COUNT_MASK, 0).astype(np.int64)
-
     def _unmerged(
-        self, low: int = 0, high: int = _BUCKETS, through: int | None = None
+        self, low: int = 0, high: int = BUCKETS, through: int | None = None
     ) -> Iterator[tuple[Keys, NDArray[np.int32]]]:
         """The changes still to be merged into buckets `low` to `high`, a run at a time."""
         now = state.read(self._db)
@@ -209,7 +159,7 @@ class StoredFrequencies:
                 continue
             keys, deltas = self._run(id_)
             first = max(low, now.merge_cursor) if id_ <= now.merge_through else low
-            start, end = np.searchsorted(keys, np.array([first, high], np.uint64) << _TAIL_BITS)
+            start, end = np.searchsorted(keys, np.array([first, high], np.uint64) << TAIL_BITS)
             if start < end:
                 yield keys[start:end], deltas[start:end]
 
@@ -221,15 +171,13 @@ class StoredFrequencies:
             run = self._runs[id_] = np.frombuffer(keys, "<u8"), np.frombuffer(deltas, "<i4")
         return run
 
-    def _unpack(self, buckets: Sequence[int]) -> tuple[Keys, Counts]:
-        found, sizes, entries = self._read_buckets(buckets)
-        keys = np.repeat(found << _TAIL_BITS, sizes) | (entries >> _COUNT_BITS)
-        return keys, (entries & _COUNT_MASK).astype(np.int64)
+    def _unpack(self, buckets: Sequence[int]) -> list[tuple[Keys, Counts]]:
+        return [packed.unpack() for packed in frequency_buckets.read(self._db, buckets)]
 
     def slices(self, parts: int) -> Iterator[tuple[Keys, Counts]]:
         """The whole table, unmerged changes included, in equal ranges of keys."""
-        for low, high in pairwise(range(0, _BUCKETS + 1, _BUCKETS // parts)):
-            yield _sum_by_key([self._unpack(list(range(low, high))), *self._unmerged(low, high)])
+        for low, high in pairwise(range(0, BUCKETS + 1, BUCKETS // parts)):
+            yield _sum_by_key([*self._unpack(range(low, high)), *self._unmerged(low, high)])
 
     def merge_slice(self) -> None:
         """Takes a merge one bounded step further, starting one if none is under way."""
@@ -241,10 +189,10 @@ class StoredFrequencies:
         if through is None:
             return
         # Few changes touch few buckets, so one step can cover a wider range.
-        span = max(_SLICE_BUCKETS, _BUCKETS * _SLICE_BUCKETS // changes)
-        high = min(now.merge_cursor + span, _BUCKETS)
+        span = max(_SLICE_BUCKETS, BUCKETS * _SLICE_BUCKETS // changes)
+        high = min(now.merge_cursor + span, BUCKETS)
         self._apply(*_sum_by_key(list(self._unmerged(now.merge_cursor, high, through))))
-        if high < _BUCKETS:
+        if high < BUCKETS:
             state.write(self._db, merge_through=through, merge_cursor=high)
         else:
             self._db.execute("DELETE FROM frequency_changes WHERE id <= ?", (through,))
@@ -252,26 +200,9 @@ class StoredFrequencies:
             self._runs.clear()
 
     def _apply(self, changed: Keys, deltas: Counts) -> None:
-        touched = _buckets_of(changed)
-        keys, counts = self._unpack(touched)
-        before = len(keys)
-        at = np.searchsorted(keys, changed)
-        known = at < before
-        known[known] = keys[at[known]] == changed[known]
-        counts[at[known]] += deltas[known]
-        keys = np.insert(keys, at[~known], changed[~known])
-        counts = np.insert(counts, at[~known], deltas[~known])
+        touched = buckets_of(changed)
+        before = self._unpack(touched)
+        keys, counts = _sum_by_key([*before, (changed, deltas)])
         keys, counts = keys[counts > 0], counts[counts > 0]
-
-        # sqlite3 binds a bytearray at once, but looks for an adapter for bytes.
-        packed = bytearray(((keys << _COUNT_BITS) | counts.view(np.uint64)).astype("<u8").data)
-        filled = _buckets_of(keys)
-        edges = [*(np.flatnonzero(run_starts(keys >> _TAIL_BITS)) * 8).tolist(), len(packed)]
-        self._db.executemany(
-            "INSERT OR REPLACE INTO frequencies VALUES (?, ?)",
-            zip(filled, (packed[a:b] for a, b in pairwise(edges)), strict=True),
-        )
-        self._db.executemany(
-            "DELETE FROM frequencies WHERE bucket = ?", zip(set(touched).difference(filled))
-        )
-        state.increase(self._db, "phrases", len(keys) - before)
+        frequency_buckets.write(self._db, touched, keys, counts)
+        state.increase(self._db, "phrases", len(keys) - sum(len(keys) for keys, _ in before))

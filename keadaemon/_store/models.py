@@ -35,7 +35,14 @@ _SELECT = """SELECT id, method, language, created_at, trained_on, base_id, sourc
 
 def _record(row: Any) -> ModelRecord:
     raw = ModelRecord(*row)
-    return replace(raw, adopted=bool(raw.adopted), active=bool(raw.active), stored=bool(raw.stored))
+    stored = bool(raw.stored) or (raw.base_id is None and _is_packaged(raw))
+    return replace(raw, adopted=bool(raw.adopted), active=bool(raw.active), stored=stored)
+
+
+def _is_packaged(builtin: ModelRecord) -> bool:
+    from keadaemon._extraction import builtin_version
+
+    return builtin.source == builtin_version(builtin.method)
 
 
 def history(db: Connection, limit: int = -1) -> list[ModelRecord]:
@@ -61,13 +68,24 @@ def data(db: Connection, model_id: int) -> bytes | None:
     return row[0] if row else None
 
 
-def add(db: Connection, model: bytes, **columns: str | float | None) -> int:
+def add_data(db: Connection, model_id: int, model: bytes) -> None:
+    db.execute("INSERT INTO model_data VALUES (?, ?)", (model_id, model))
+
+
+def has_data(db: Connection, model_id: int) -> bool:
+    sql = "SELECT 1 FROM model_data WHERE model_id = ?"
+    return db.execute(sql, (model_id,)).fetchone() is not None
+
+
+def add(db: Connection, model: bytes | None, **columns: str | float | None) -> int:
+    """The built-in model needs no data, for as long as it is this release's."""
     columns["created_at"] = time.time()
     names = ", ".join(columns)
     sql = f"INSERT INTO models ({names}) VALUES ({', '.join(f':{name}' for name in columns)})"
     model_id = db.execute(sql, columns).lastrowid
     assert model_id is not None
-    db.execute("INSERT INTO model_data VALUES (?, ?)", (model_id, model))
+    if model is not None:
+        add_data(db, model_id, model)
     db.execute(
         """DELETE FROM model_data WHERE model_id IS NOT (SELECT model_id FROM state) AND model_id IN
            (SELECT id FROM models WHERE base_id IS NOT NULL ORDER BY id DESC LIMIT -1 OFFSET ?)""",

@@ -11,7 +11,10 @@ class DamagedTextError(DatabaseError):
 
 
 def pack(text: str) -> bytes:
-    return zlib.compress(text.encode(), 1)
+    # It writes zlib's format, in a third of the time.
+    from isal import isal_zlib
+
+    return isal_zlib.compress(text.encode(), 2)
 
 
 def unpack(packed: bytes, max_bytes: int = 0) -> str:

@@ -112,6 +112,18 @@ def test_a_chosen_model_holds_until_train(site):
     assert "no model 9" in site.run("models", "use", "9", status=2).err
 
 
+def test_the_built_in_model_is_copied_only_once_something_depends_on_it(site):
+    def copied():
+        with closing(sqlite3.connect(site.database)) as db:
+            return [id_ for (id_,) in db.execute("SELECT model_id FROM model_data")]
+
+    site.fill([1])
+    site.build()
+    assert copied() == []
+    site.run("models", "use", "1")
+    assert copied() == [1]
+
+
 def test_the_same_collection_gives_the_same_model_whatever_its_history(site):
     def learned():
         with closing(sqlite3.connect(site.database)) as db:

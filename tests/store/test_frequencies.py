@@ -2,12 +2,14 @@ import sqlite3
 from collections import Counter
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from keadaemon._store import frequencies, metadata_index, migrations, state, stats
+from keadaemon._store import frequencies, frequency_cache, metadata_index, migrations, state, stats
 from keadaemon._store.documents import discard_derived
-from keadaemon._store.frequencies import DocumentKeys, RecentCounts, StoredFrequencies
+from keadaemon._store.frequencies import DocumentKeys, StoredFrequencies
+from keadaemon._store.frequency_cache import FrequencyCache
 
 # Few buckets and few tails, so that keys collide in every way; and the extremes of both.
 KEYS = st.builds(
@@ -36,6 +38,8 @@ def assert_counts(table, held, probes):
     expected = Counter(key for keys in held for key in keys)
     probes = sorted({*probes, *expected})
     assert table.lookup(array(probes)).tolist() == [expected[key] for key in probes]
+    counted = table.for_counted_documents().lookup(array(probes))
+    assert counted.clip(1).tolist() == [max(expected[key], 1) for key in probes]
     assert table.documents == len(held)
     stored = [zip(keys.tolist(), counts.tolist(), strict=True) for keys, counts in table.slices(2)]
     assert {key: count for part in stored for key, count in part} == expected
@@ -45,7 +49,7 @@ def assert_counts(table, held, probes):
 @given(st.lists(STEPS, max_size=12), st.frozensets(KEYS))
 def test_the_table_equals_a_fresh_count_after_any_history(steps, probes):
     db, held = empty_index(), []
-    table = StoredFrequencies(db, recent=RecentCounts())
+    table = StoredFrequencies(db, cache=FrequencyCache())
     for step in steps:
         table.lookup(array(probes))
         if step == "merge":
@@ -61,7 +65,7 @@ def test_the_table_equals_a_fresh_count_after_any_history(steps, probes):
 
 def test_recent_counts_do_not_outlive_a_rebuild():
     db = empty_index()
-    table = StoredFrequencies(db, recent=RecentCounts())
+    table = StoredFrequencies(db, cache=FrequencyCache())
     frequencies.record(db, [english({7})], [])
     assert_counts(table, [{7}], [7])
     discard_derived(db)
@@ -100,6 +104,33 @@ def test_changes_that_arrive_in_the_middle_of_a_merge_are_counted_once():
         table.merge_slice()
     expected = assert_counts(table, held, pool.tolist())
     assert state.read(db).phrases == len(expected)
+
+
+@pytest.mark.parametrize("most", [0, 10**6], ids=["from the table", "from memory"])
+def test_a_reader_that_asks_for_many_keys_follows_each_merge(most, monkeypatch):
+    monkeypatch.setattr(frequency_cache, "_MOST_REPEATED", most)
+    db, rng = empty_index(), np.random.default_rng(0)
+    table, held = StoredFrequencies(db, cache=FrequencyCache()), []
+    pool = rng.integers(0, 2**56, 20_000, np.uint64)
+    for _ in range(2):
+        held.append(set(rng.choice(pool, 9000).tolist()))
+        frequencies.record(db, [english(held[-1])], [])
+        while stats.journal_size(db)[0]:
+            table.merge_slice()
+        assert_counts(table, held, pool.tolist())
+    assert (table.cache.repeated(db, 0) is not None) == bool(most)
+
+
+def test_a_bucket_in_the_first_format_is_read_and_changed():
+    db = empty_index()
+    entries = np.array([5 << 24 | 1, 9 << 24 | 2], "<u8").tobytes()
+    db.execute("INSERT INTO frequencies (bucket, entries) VALUES (0, ?)", (entries,))
+    db.execute("INSERT INTO languages VALUES ('english', 2, 0)")
+    table = StoredFrequencies(db)
+    assert_counts(table, [{5, 9}, {9}], [7])
+    frequencies.record(db, [english({5, 7})], [english({9})])
+    table.merge_slice()
+    assert_counts(table, [{5, 9}, {5, 7}], [])
 
 
 def test_changes_too_large_for_a_byte_are_exact():

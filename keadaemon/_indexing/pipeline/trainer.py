@@ -130,6 +130,7 @@ class Trainer:
         self.close()
 
     def _store(self, db: Connection, plan: Plan, trained: Trained) -> None:
+        active_model.preserve(db, plan.base_id)
         model_id = models.add(
             db,
             trained.data,

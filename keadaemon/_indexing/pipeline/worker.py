@@ -37,7 +37,8 @@ from keadaemon._store import decisions, texts
 from keadaemon._store.connection import Connection, snapshot, translate_errors
 from keadaemon._store.documents import DocumentRow, Labelling, Span, Stage, Text
 from keadaemon._store.files import File
-from keadaemon._store.frequencies import Counts, DocumentKeys
+from keadaemon._store.frequencies import DocumentKeys
+from keadaemon._store.frequency_buckets import Counts
 from keadaemon._store.signature import signature
 from keadaemon._store.subjects import Assignment
 
@@ -323,7 +324,9 @@ def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking
     analyses = _analyse(list(sources.values()), context.settings)
     del sources
     labellings = [row.labelling for row in rows]
-    lists, sizes = _rank(context, analyses, labellings, frequencies, counted=True)
+    lists, sizes = _rank(
+        context, analyses, labellings, frequencies.for_counted_documents(), counted=True
+    )
     return [
         Ranking(
             extracted,
