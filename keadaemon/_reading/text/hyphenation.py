@@ -39,8 +39,10 @@ class _Words:
 
     def __init__(self, text: str) -> None:
         self._text = text
-        self._spaced = _BREAK.sub("--", f" {text} ").encode().translate(_TO_WORDS)
-        self._searches = 0
+        unbroken, breaks = _BREAK.subn("--", f" {text} ")
+        self._spaced = unbroken.encode().translate(_TO_WORDS)
+        # Each break takes two or three.
+        self._searches = _SEARCHES if 2 * breaks > _SEARCHES else 0
 
     def __contains__(self, word: str) -> bool:
         # A few searches cost less than a set, and many would take quadratic time.

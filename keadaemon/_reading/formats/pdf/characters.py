@@ -1,4 +1,4 @@
-"""The characters of a PDF page, with their places and type. All contact with PDFium's text."""
+"""The characters of PDF pages, with their places and type. All contact with PDFium's text."""
 
 import ctypes
 import math
@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import repeat
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pypdfium2
@@ -31,6 +31,7 @@ _get_unicode = _unchecked(pdfium.FPDFText_GetUnicode, ctypes.c_uint)
 _get_matrix = _unchecked(pdfium.FPDFText_GetMatrix)
 _get_font_size = _unchecked(pdfium.FPDFText_GetFontSize, ctypes.c_double)
 _get_font_info = _unchecked(pdfium.FPDFText_GetFontInfo, ctypes.c_ulong)
+_is_generated = _unchecked(pdfium.FPDFText_IsGenerated)
 _get_loose_box = _unchecked(pdfium.FPDFText_GetLooseCharBox)
 
 # PDFium has no call that places many characters, but `map` can make the calls with no Python in
@@ -45,7 +46,16 @@ _X_SLOTS, _Y_SLOTS, _MATRIX_SLOTS = (
     for memory in [ctypes.c_char.from_buffer(array.data)]
 )
 _shapes: Any = _matrices["shape"]
+_box = (ctypes.c_float * 4)()
 _LONGEST_FONT_NAME = ctypes.c_ulong(128)
+_font_name = ctypes.create_string_buffer(_LONGEST_FONT_NAME.value)
+# A line end is no word's, so PDFium is never asked about it.
+_LINE_END_INDEX = np.zeros(1, np.int32)
+
+
+def _font(handle: Any, index: int) -> str:
+    length = _get_font_info(handle, index, _font_name, _LONGEST_FONT_NAME, None)
+    return _font_name.value.decode("latin-1") if 0 < length <= len(_font_name) else ""
 
 
 @lru_cache(4096)
@@ -60,102 +70,130 @@ def _type_of(font_size: float, matrix: bytes) -> tuple[float, int]:
 
 
 class Characters:
-    """Positions are offsets in `text`. Coordinates are in points, and `y` grows down the page."""
+    """Of one page or several. Positions are offsets in `text`. Coordinates are in points, and `y`
+    grows down the page."""
 
-    def __init__(self, text_page: pypdfium2.PdfTextPage) -> None:
-        self._page = text_page.raw
-        self._x, self._y = ctypes.c_double(), ctypes.c_double()
-        self._to_x, self._to_y = ctypes.byref(self._x), ctypes.byref(self._y)
-        self._address = ctypes.byref(self._page.contents)
-        self._box = (ctypes.c_float * 4)()
-        self._font_name = ctypes.create_string_buffer(_LONGEST_FONT_NAME.value)
-        count = text_page.count_chars()
-        self.text: str = text_page.get_text_range(errors="replace") if count > 0 else ""
-        if len(self.text) != count:
+    def __init__(self, text: str, handles: list[Any], pages: Integers, indexes: Integers) -> None:
+        self.text = text
+        # PDFium's handle for the text of each page.
+        self._handles = handles
+        # For each position, its page and the character's index there.
+        self.pages, self._indexes = pages, indexes
+
+    @classmethod
+    def of(cls, text_page: pypdfium2.PdfTextPage) -> Self:
+        handle, count = ctypes.byref(text_page.raw.contents), text_page.count_chars()
+        text: str = text_page.get_text_range(errors="replace") if count > 0 else ""
+        if len(text) != count:
             # The quick way drops or pairs some characters, and then its offsets are not indexes.
-            codes = np.array(list(map(_get_unicode, repeat(self._address), range(count))), "<u4")
+            codes = np.array(list(map(_get_unicode, repeat(handle), range(count))), "<u4")
             codes[codes > sys.maxunicode] = 0xFFFD
-            self.text = codes.tobytes().decode("utf-32-le", "surrogatepass")
-        self._indexes: Sequence[int] = range(len(self.text))
+            text = codes.tobytes().decode("utf-32-le", "surrogatepass")
+        return cls(
+            text, [handle], np.zeros(len(text), np.uint8), np.arange(len(text), dtype=np.int32)
+        )
+
+    @classmethod
+    def joined(cls, pages: Sequence["Characters"]) -> Self:
+        """Single pages end to end, with a line end after each."""
+        lengths = [len(page.text) + 1 for page in pages]
+        return cls(
+            "".join(f"{page.text}\n" for page in pages),
+            [page._handles[0] for page in pages],
+            np.arange(len(pages), dtype=np.uint8).repeat(lengths),
+            np.concatenate([part for page in pages for part in (page._indexes, _LINE_END_INDEX)]),
+        )
 
     def replace(self, changes: dict[int, str]) -> None:
         """Put any text for the character at each position. It keeps that character's place."""
         if not changes:
             return
         pieces: list[str] = []
-        indexes: list[int] = []
-        start = 0
+        start, counts = 0, np.ones(len(self.text), np.intp)
         for position, text in sorted(changes.items()):
             pieces += (self.text[start:position], text)
-            indexes += self._indexes[start:position]
-            indexes += [self._indexes[position]] * len(text)
-            start = position + 1
+            start, counts[position] = position + 1, len(text)
         self.text = "".join(pieces) + self.text[start:]
-        self._indexes = [*indexes, *self._indexes[start:]]
+        self.pages, self._indexes = self.pages.repeat(counts), self._indexes.repeat(counts)
 
     def is_generated(self, position: int) -> bool:
         """Whether PDFium put in this space or line end, which the file does not hold."""
-        return bool(pdfium.FPDFText_IsGenerated(self._page, self._indexes[position]) == 1)
+        return bool(_is_generated(*self._at(position)) == 1)
 
     def font(self, position: int) -> str:
-        name, index = self._font_name, self._indexes[position]
-        length = _get_font_info(self._address, index, name, _LONGEST_FONT_NAME, None)
-        return name.value.decode("latin-1") if 0 < length <= len(name) else ""
+        return _font(*self._at(position))
+
+    def fonts(self, positions: Integers) -> list[str]:
+        return [font for batch in self._batches(positions) for font in map(_font, *batch)]
 
     def type_at(self, position: int) -> tuple[float, int]:
         """The size, and the quarter turns from upright or -1 for slanted text."""
-        index = self._indexes[position]
-        _get_matrix(self._address, index, _MATRIX_SLOTS[0])
-        return _type_of(_get_font_size(self._address, index), _shapes.item(0))
+        handle, index = self._at(position)
+        _get_matrix(handle, index, _MATRIX_SLOTS[0])
+        return _type_of(_get_font_size(handle, index), _shapes.item(0))
 
     def types_at(self, positions: Integers) -> tuple[Floats, Integers]:
         font_sizes: list[float] = []
-        shapes: list[bytes] = []
-        for indexes in self._batches(positions):
-            deque(map(_get_matrix, repeat(self._address), indexes, _MATRIX_SLOTS), 0)
-            font_sizes += map(_get_font_size, repeat(self._address), indexes)
-            shapes += _shapes[: len(indexes)].tolist()
-        sizes, turns = zip(*map(_type_of, font_sizes, shapes), strict=True)
-        return np.array(sizes), np.array(turns)
+        batches = []
+        for handles, indexes in self._batches(positions):
+            deque(map(_get_matrix, handles, indexes, _MATRIX_SLOTS), 0)
+            batches.append(_shapes[: len(indexes)].copy())
+            font_sizes += map(_get_font_size, handles, indexes)
+        # Neighbours are mostly in one type, which is then worked out once.
+        stated, shapes = np.array(font_sizes), np.concatenate(batches)
+        is_new = run_starts(stated) | run_starts(shapes)
+        types = map(_type_of, stated[is_new].tolist(), shapes[is_new].tolist())
+        sizes, turns = map(np.array, zip(*types, strict=True))
+        run = is_new.cumsum() - 1
+        return sizes[run], turns[run]
 
     def origin(self, position: int, turn: int) -> tuple[float, float]:
-        _get_origin(self._address, self._indexes[position], self._to_x, self._to_y)
-        x, y = self._x.value, self._y.value
-        if not math.isfinite(x + y):
-            return 0.0, 0.0
-        return (x, -y) if turn <= 0 else turned(x, y, turn)
+        handle, index = self._at(position)
+        _get_origin(handle, index, _X_SLOTS[0], _Y_SLOTS[0])
+        x, y = _xs.item(0), _ys.item(0)
+        return turned(x, y, turn) if math.isfinite(x + y) else (0.0, 0.0)
 
     def origins(self, positions: Integers, turns: Integers | int) -> tuple[Floats, Floats]:
-        x, y = np.empty(len(positions)), np.empty(len(positions))
+        x, y = points = np.empty((2, len(positions)))
         end = 0
-        for indexes in self._batches(positions):
-            deque(map(_get_origin, repeat(self._address), indexes, _X_SLOTS, _Y_SLOTS), 0)
+        for handles, indexes in self._batches(positions):
+            deque(map(_get_origin, handles, indexes, _X_SLOTS, _Y_SLOTS), 0)
             start, end = end, end + len(indexes)
             x[start:end], y[start:end] = _xs[: end - start], _ys[: end - start]
-        if not (is_known := np.isfinite(x) & np.isfinite(y)).all():
-            x[~is_known] = y[~is_known] = 0
+        if not (is_known := np.isfinite(points)).all():
+            points[:, ~is_known.all(0)] = 0
         turns = np.maximum(turns, 0)
         if not turns.any():
             return x, -y
         return np.choose(turns, (x, y, -x, -y)), np.choose(turns, (-y, x, y, -x))
 
-    def _batches(self, positions: Integers) -> Iterator[list[int]]:
-        for start in range(0, len(positions), _BATCH):
-            batch = positions[start : start + _BATCH].tolist()
-            is_unchanged = isinstance(self._indexes, range)
-            yield batch if is_unchanged else list(map(self._indexes.__getitem__, batch))
-
     def extent(self, position: int, turn: int) -> tuple[float, float]:
         """Where the character begins and ends along its line."""
-        _get_loose_box(self._address, self._indexes[position], self._box)
-        left, top, right, bottom = self._box[:]
+        _get_loose_box(*self._at(position), _box)
+        left, top, right, bottom = _box[:]
         one, other = turned(left, top, turn)[0], turned(right, bottom, turn)[0]
         return (min(one, other), max(one, other)) if math.isfinite(one + other) else (0.0, 0.0)
 
     def gap(self, before: int, after: int, turn: int) -> float:
         return self.extent(after, turn)[0] - self.extent(before, turn)[1]
 
+    def _at(self, position: int) -> tuple[Any, int]:
+        return self._handles[self.pages.item(position)], self._indexes.item(position)
+
+    def _batches(self, positions: Integers) -> Iterator[tuple[list[Any], list[int]]]:
+        handles = np.fromiter(self._handles, object)
+        for start in range(0, len(positions), _BATCH):
+            batch = positions[start : start + _BATCH]
+            yield handles[self.pages[batch]].tolist(), self._indexes[batch].tolist()
+
+
+def run_starts(values: NDArray[Any]) -> Mask:
+    """True at the first of each run of equal values."""
+    starts = np.ones(len(values), bool)
+    starts[1:] = values[1:] != values[:-1]
+    return starts
+
 
 def turned(x: float, y: float, turn: int) -> tuple[float, float]:
     """A point of the page, as one sees it who reads text with that many quarter turns."""
-    return ((x, -y), (y, x), (-x, y), (-y, -x))[max(0, turn)]
+    return ((x, -y), (y, x), (-x, y), (-y, -x))[turn if turn > 0 else 0]

@@ -1,6 +1,8 @@
 """What a PDF's first pages and its properties say of it."""
 
 import re
+from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import pairwise
 
 import pypdfium2
@@ -43,6 +45,8 @@ _CITE_AS = re.compile(
 # A title this sure is not sought again on later pages, where headings compete.
 _SURE = 3.0
 _LATER_PAGE = 1.5
+# A page after the title's with fewer rows than this may be an imprint.
+_FEW_ROWS = 25
 
 
 def claims(
@@ -52,20 +56,29 @@ def claims(
     stored = stored_claims(document, data)
     if body_size < LEAST_STATED_SIZE:
         pages, body_size = with_estimated_sizes(pages)
-    laid_out = [blocks_of(page, body_size) for page in pages]
-    number, title = _title_page(laid_out, body_size, [fold(claim.title) for claim in stored])
-    front = laid_out[number]
+    laid_out = cache(lambda number: blocks_of(pages[number], body_size))
+    stored_titles = [fold(claim.title) for claim in stored]
+    number, title = _title_page(map(laid_out, range(len(pages))), body_size, stored_titles)
+    front, later = laid_out(number), range(number + 1, len(pages))
     names = find_authors(title, front, body_size) if title else []
-    about, notices = _passages(laid_out, number, title, body_size)
+    opening = [laid_out(index) for index in range(number + 1)]
+    about = [block for blocks in opening for block in _about_itself(blocks, title, body_size)]
+    short = (laid_out(index) for index in later if len(pages[index]) < 2 * _FEW_ROWS)
+    sparse = [blocks for blocks in short if sum(len(block.rows) for block in blocks) < _FEW_ROWS]
+    notices = [notice for blocks in opening + sparse for notice in _notices(blocks)]
+
+    def heads(holding: str = "") -> list[str]:
+        numbers = (n for n in later if any(holding in line.text for line in pages[n]))
+        return [block.text for n in numbers for block in _running_heads(laid_out(n), body_size)]
+
     rows = [row.text for block in about for row in block.rows]
-    heads = [b.text for page in laid_out[number + 1 :] for b in _running_heads(page, body_size)]
-    year = published_year(rows + _citations(about), notices) or published_year(heads)
+    year = published_year(rows + _citations(about), notices) or published_year(heads())
     printed = Claim(
         ClaimSource.PRINTED,
         title.text if title else "",
         authors=tuple(names),
         date=str(year or ""),
-        doi=own_doi(block.text for block in about) or own_doi(notices + heads) or "",
+        doi=own_doi(block.text for block in about) or own_doi(notices + heads("10.")) or "",
         abstract=_unheaded_abstract(title, front, body_size) if title and names else "",
     )
     # A publisher's record of the issue and the DOI is more exact than any reading of the page.
@@ -74,7 +87,7 @@ def claims(
 
 
 def _title_page(
-    pages: list[list[Block]], body_size: float, stored: list[str]
+    pages: Iterable[list[Block]], body_size: float, stored: list[str]
 ) -> tuple[int, Title | None]:
     best: tuple[int, Title | None] = (0, None)
     best_score = 0.0
@@ -96,27 +109,23 @@ def _has_authors(title: Title, blocks: list[Block], body_size: float) -> bool:
     return title.score >= _SURE and bool(find_authors(title, blocks, body_size))
 
 
-def _passages(
-    pages: list[list[Block]], number: int, title: Title | None, body_size: float
-) -> tuple[list[Block], list[str]]:
-    """The blocks that are about the document itself, and notices that stand among its text."""
-    about: list[Block] = []
-    notices: list[str] = []
-    for index, blocks in enumerate(pages):
-        if index <= number:
-            front = _front_blocks(blocks, body_size)
-            front = [block for block in front if not _OTHER_VERSION.search(block.text)]
-            about += [block for block in front if not title or block not in title.blocks]
-        is_sparse = sum(len(block.rows) for block in blocks) < 25
-        for block in blocks if index <= number or is_sparse else ():
-            if is_section_heading(block.text) and fold(block.text).endswith("references"):
-                break
-            notices += [
-                f"{row.text} {following.text if following is not row else ''}"
-                for row, following in pairwise([*block.rows, block.rows[-1]])
-                if _NOTICE.search(row.text) and not _is_footnote(block)
-            ]
-    return about, notices
+def _about_itself(blocks: list[Block], title: Title | None, body_size: float) -> list[Block]:
+    """The blocks that are about the document itself."""
+    return [
+        block
+        for block in _front_blocks(blocks, body_size)
+        if not _OTHER_VERSION.search(block.text) and not (title and block in title.blocks)
+    ]
+
+
+def _notices(blocks: list[Block]) -> Iterator[str]:
+    """Those of copyright and publication, which may stand among the text."""
+    for block in blocks:
+        if is_section_heading(block.text) and fold(block.text).endswith("references"):
+            break
+        for row, following in pairwise([*block.rows, block.rows[-1]]):
+            if _NOTICE.search(row.text) and not _is_footnote(block):
+                yield f"{row.text} {following.text if following is not row else ''}"
 
 
 def _front_blocks(blocks: list[Block], body_size: float) -> list[Block]:

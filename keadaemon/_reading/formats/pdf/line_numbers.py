@@ -39,7 +39,7 @@ def _without(page: list[Line], numbers: list[Word]) -> list[Line]:
     doomed = set(map(id, numbers))
     lines = []
     for line in page:
-        if not _may_have_number(line):
+        if not doomed or not _may_have_number(line):
             lines.append(line)
         elif words := [word for word in line.words if id(word) not in doomed]:
             lines.append(line.with_words(words))

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from operator import attrgetter
 from typing import NamedTuple
 
 from keadaemon._reading.formats.pdf.lines import Line
@@ -31,7 +32,7 @@ def without_running_heads(pages: list[list[Line]], body_size: float) -> list[lis
 def _edge_rows(page: list[Line], from_top: bool, body_size: float) -> list[_Row]:
     """The outermost rows, and one more to compare them with. A heading ends the search."""
     rows: list[list[Line]] = []
-    for line in sorted(page, key=lambda line: line.y, reverse=not from_top):
+    for line in sorted(page, key=attrgetter("y"), reverse=not from_top):
         if not rows or abs(line.y - rows[-1][0].y) > 2:
             if len(rows) > _ROWS:
                 break

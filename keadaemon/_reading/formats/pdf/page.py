@@ -1,7 +1,8 @@
-"""A PDF page's words, gathered into lines."""
+"""The words of a PDF's pages, gathered into lines."""
 
 import re
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain, groupby, islice, repeat
 from operator import itemgetter
@@ -11,7 +12,7 @@ import pypdfium2
 
 from keadaemon._reading.formats.pdf import right_to_left
 from keadaemon._reading.formats.pdf.accents import place_accents
-from keadaemon._reading.formats.pdf.characters import Characters, Floats, Integers, Mask
+from keadaemon._reading.formats.pdf.characters import Characters, Floats, Integers, Mask, run_starts
 from keadaemon._reading.formats.pdf.lines import CAPITAL, WIDE_GAP, Line, Word, is_bold, usual_turn
 from keadaemon._reading.formats.pdf.spacing import close_letter_spacing, rejoin_lines
 from keadaemon._reading.formats.pdf.words import (
@@ -20,7 +21,6 @@ from keadaemon._reading.formats.pdf.words import (
     find_words,
     first_largest,
     is_drop_cap,
-    run_starts,
 )
 
 # PDFium marks a hyphen at a line end with one of these, and leaves the line end out.
@@ -28,6 +28,9 @@ from keadaemon._reading.formats.pdf.words import (
 _LINE = re.compile(r"(?:[^\r\n\x02\ufffe]++|(?<= )\x02)++[\x02\ufffe]?")
 # With a quotation mark before it and an apostrophe after it.
 _LONGEST_CAPITAL = 3
+# On one page, numpy's calls cost as much as their arithmetic, so several are read together. The
+# limit on time keeps pages of intricate drawings from being in memory at once.
+_PAGES_TOGETHER, _LOADING_SECONDS = 32, 0.08
 
 
 class _PageLine(Line):
@@ -61,50 +64,75 @@ class _PageLine(Line):
         return list(map(Word, self.text.split(" "), *columns))
 
 
-def page_lines(page: pypdfium2.PdfPage, with_type: bool = False) -> list[Line]:
-    """The page's lines in the order that they were drawn."""
-    rotation = page.get_rotation()
-    lines = _read(page, rotation, with_type)
-    turn = usual_turn(lines)
-    if lines and turn >= 0 and turn * 90 != rotation:
-        # PDFium sorts text as the page is shown, which takes sideways lines last to first.
-        page.set_rotation(turn * 90)
-        lines = _read(page, turn * 90, with_type)
-        page.set_rotation(rotation)
-    return lines
+def lines_by_page(
+    document: pypdfium2.PdfDocument, typed_pages: int
+) -> Iterator[tuple[pypdfium2.PdfPage, list[Line]]]:
+    """Each page, open until the next is asked for, and its lines in the order that they were drawn.
+
+    On the first `typed_pages` that have text, each word has its font and size.
+    """
+    pages = iter(document)
+    while loaded := _load(pages, 1 if typed_pages else _PAGES_TOGETHER):
+        with_type = typed_pages > 0
+        for page, lines in zip(loaded, _read(loaded, with_type), strict=True):
+            rotation, turn = page.get_rotation(), usual_turn(lines)
+            if lines and turn >= 0 and turn * 90 != rotation:
+                # PDFium sorts text as the page is shown, which takes sideways lines last to first.
+                page.set_rotation(turn * 90)
+                (lines,) = _read([page], with_type)
+                page.set_rotation(rotation)
+            typed_pages -= with_type and bool(lines)
+            yield page, lines
+            page.close()
 
 
-def _read(page: pypdfium2.PdfPage, rotation: int, with_type: bool) -> list[Line]:
-    text_page = page.get_textpage()
-    try:
-        characters = Characters(text_page)
-        rejoin_lines(characters, rotation // 90)
-        place_accents(characters)
-        close_letter_spacing(characters)
-        return lines_of(characters, with_type)
-    finally:
+def _load(pages: Iterator[pypdfium2.PdfPage], most: int) -> list[pypdfium2.PdfPage]:
+    loaded, deadline = [], time.thread_time() + _LOADING_SECONDS
+    for page in islice(pages, most):
+        loaded.append(page)
+        if time.thread_time() > deadline:
+            break
+    return loaded
+
+
+def _read(pages: list[pypdfium2.PdfPage], with_type: bool) -> list[list[Line]]:
+    # If this fails, they are closed with the document.
+    text_pages = [page.get_textpage() for page in pages]
+    characters = Characters.joined(list(map(mended_characters, text_pages)))
+    found: list[list[Line]] = [[] for _ in pages]
+    for number, line in lines_of(characters, with_type):
+        found[number].append(line)
+    for text_page in text_pages:
         text_page.close()
+    return found
 
 
-def lines_of(characters: Characters, with_type: bool) -> list[Line]:
+def mended_characters(text_page: pypdfium2.PdfTextPage) -> Characters:
+    characters = Characters.of(text_page)
+    rejoin_lines(characters, text_page.page.get_rotation() // 90)
+    place_accents(characters)
+    close_letter_spacing(characters)
+    return characters
+
+
+def lines_of(characters: Characters, with_type: bool) -> Iterable[tuple[int, Line]]:
+    """Each line, after the number of its page among those of `characters`."""
     text = characters.text
     spans = [match.span() for match in _LINE.finditer(text) if match[0].strip(" ")]
     mixed = []
     if right_to_left.LETTER.search(text):
         mixed = [span for span in spans if right_to_left.LETTER.search(text, *span)]
         spans = sorted(set(spans).difference(mixed))
-    # Each line with a position in its span, by which the two kinds are put back in order.
-    found: list[tuple[int, Line]] = []
+    # Each line after its position in the text, by which the two kinds are put back in order.
+    found = list(_right_to_left_lines(characters, mixed, with_type))
     if spans:
         words = find_words(characters, spans, with_type)
         first = _first_words(characters, words)
         lines = _lines(characters, words, first, with_type)
-        if not mixed:
-            return lines
-        found += zip((spans[line][0] for line in words.line[first]), lines, strict=True)
-    if mixed:
-        found += _right_to_left_lines(characters, mixed, with_type)
-    return [line for _, line in sorted(found, key=itemgetter(0))]
+        found += zip(words.start[first].tolist(), lines, strict=True)
+    found.sort(key=itemgetter(0))
+    numbers = characters.pages[[position for position, _ in found]].tolist()
+    return zip(numbers, map(itemgetter(1), found), strict=True)
 
 
 def _right_to_left_lines(
@@ -165,10 +193,10 @@ def _lines(characters: Characters, words: Words, first: Integers, with_type: boo
         words = words._replace(is_mark=words.is_mark | _stands_raised(sizes, words.y, first, line))
     y, size, bold = _line_faces(characters, words, first, line)
     left, right = words.left[first], words.right[last]
-    facts = (counts, left, right, words.right[first] - left, y, size, words.turn[first])
+    facts = (counts, left, right, words.right[first] - left, y, size, words.turn[first], bold)
     texts = _texts(words, first, last, line)
     lines: list[Line] = list(
-        map(_PageLine, repeat(words), first.tolist(), texts, *(f.tolist() for f in facts), bold)
+        map(_PageLine, repeat(words), first.tolist(), texts, *(f.tolist() for f in facts))
     )
     is_wide = words.left[1:] - words.right[:-1] > size[line[1:]] * WIDE_GAP
     after_gap = np.flatnonzero(is_wide & (line[1:] == line[:-1])) + 1
@@ -179,7 +207,7 @@ def _lines(characters: Characters, words: Words, first: Integers, with_type: boo
     if with_type:
         pieces = chain.from_iterable(text.split(" ") for text in texts)
         columns = words.left.tolist(), words.right.tolist(), words.is_mark.tolist()
-        fonts = map(characters.font, words.position.tolist())
+        fonts = characters.fonts(words.position)
         typed = map(Word, pieces, *columns, fonts, sizes.tolist())
         for each in lines:
             each.words = list(islice(typed, each.word_count))
@@ -207,7 +235,7 @@ def _stands_raised(sizes: Floats, y: Floats, first: Integers, line: Integers) ->
 
 def _line_faces(
     characters: Characters, words: Words, first: Integers, line: Integers
-) -> tuple[Floats, Floats, list[bool]]:
+) -> tuple[Floats, Floats, Mask]:
     """Each line's baseline, size and boldness. Marks count only on a line of nothing else."""
     counted = np.flatnonzero(~words.is_mark | np.logical_and.reduceat(words.is_mark, first)[line])
     first = np.flatnonzero(run_starts(line[counted]))
@@ -217,11 +245,7 @@ def _line_faces(
     # The median of three: a formula or a dropped capital is not the size of its line.
     samples = np.where(counts > 2, (longest, first, first + counts // 2), longest)
     sizes = characters.types_at(position[samples.ravel()])[0]
-    font = characters.font
-    bold = [
-        is_bold(font(last)) and is_bold(font(opening)) and is_bold(font(long))
-        for last, opening, long in position[
-            np.array((first + counts - 1, first, longest))
-        ].T.tolist()
-    ]
+    bold = np.ones(len(first), bool)
+    for sample in (first + counts - 1, first, longest):
+        bold[bold] = list(map(is_bold, characters.fonts(position[sample[bold]])))
     return words.y[counted[longest]], np.sort(sizes.reshape(3, -1), 0)[1], bold

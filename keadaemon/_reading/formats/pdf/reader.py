@@ -18,7 +18,7 @@ from keadaemon._reading.formats.pdf.drop_caps import with_drop_caps_joined
 from keadaemon._reading.formats.pdf.line_numbers import without_line_numbers
 from keadaemon._reading.formats.pdf.lines import Line, dominant_size, usual_turn
 from keadaemon._reading.formats.pdf.margins import without_running_heads
-from keadaemon._reading.formats.pdf.page import page_lines
+from keadaemon._reading.formats.pdf.page import lines_by_page
 from keadaemon._reading.formats.pdf.paragraphs import lay_out
 from keadaemon._reading.formats.pdf.sidebars import with_sidebar_apart
 from keadaemon._reading.limits import text_too_large
@@ -72,8 +72,7 @@ def _read_pages(
     comments: list[str] = []
     pages: list[list[Line]] = []
     length = scanned = 0
-    for page in document:
-        lines = page_lines(page, with_type=sum(map(bool, pages[:50])) < _FRONT_PAGES)
+    for page, lines in lines_by_page(document, _FRONT_PAGES):
         fields = []
         for annotation in page_annotations(page):
             length += len(annotation.text)
@@ -87,7 +86,6 @@ def _read_pages(
         scanned += sum(line.word_count for line in lines) < _STAMP_WORDS and _is_covered_by_image(
             page
         )
-        page.close()
         pages.append(lines)
         length += sum(len(line.text) + 1 for line in lines)
         if length > options.max_text_bytes:

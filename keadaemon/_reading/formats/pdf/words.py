@@ -1,4 +1,4 @@
-"""The words of a PDF page and their places, as arrays, since a page has hundreds."""
+"""The words of PDF pages and their places, as arrays, since each page has hundreds."""
 
 import re
 from itertools import chain, groupby, repeat
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keadaemon._reading.formats.pdf.characters import Characters, Floats, Integers, Mask
+from keadaemon._reading.formats.pdf.characters import Characters, Floats, Integers, Mask, run_starts
 from keadaemon._reading.formats.pdf.lines import CAPITAL, DROP_CAP_SIZE
 from keadaemon._reading.text.superscripts import begins_word, ends_word
 
@@ -18,7 +18,7 @@ _IS_PUNCTUATION = np.array([chr(code) in ",.;:)" for code in range(128)])
 
 
 class Words(NamedTuple):
-    """Each array has an item for each word, in the order of the page's text."""
+    """Each array has an item for each word, in the order of the text."""
 
     text: str
     # Where the word stands in `text`.
@@ -30,7 +30,7 @@ class Words(NamedTuple):
     # Of a character that shows the word's type.
     position: Integers
     is_mark: Mask
-    # Which of the page's lines it is on, and that line's size of type and quarter turns.
+    # Which of PDFium's lines it is on, and that line's size of type and quarter turns.
     line: Integers
     size: Floats
     turn: Integers
@@ -85,13 +85,6 @@ def find_words(characters: Characters, spans: list[tuple[int, int]], with_type: 
         elif its_turn >= 0 and len(word) <= _LONGEST_WORD:
             parted[index] = _part_marks(characters, word, start, its_turn)
     return _with_pieces(words, parted) if parted else words
-
-
-def run_starts(values: Integers) -> Mask:
-    """True at the first of each run of equal values."""
-    starts = np.ones(len(values), bool)
-    starts[1:] = values[1:] != values[:-1]
-    return starts
 
 
 def first_largest(values: Integers, starts: Integers) -> Integers:
