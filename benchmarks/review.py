@@ -28,6 +28,7 @@ from keadaemon._extraction import (
     rank,
 )
 from keadaemon._subjects import (
+    Request,
     SubjectExample,
     Vocabulary,
     compile_vocabulary,
@@ -87,9 +88,9 @@ class Subjects(Keyphrases):
         self.vocabulary, self.untrained = Vocabulary(compile_vocabulary(str(vocabulary))), None
 
     def suggest(self, model: Any, documents: Sequence[Document]) -> list[Shown]:
-        lists = (
-            suggest(self.vocabulary, model, analysis, self.frequencies, counted=True, limit=SHOWN)
-            for analysis in (self.analyses[document.text] for document in documents)
+        requests = [Request(self.analyses[document.text]) for document in documents]
+        lists = suggest(
+            self.vocabulary, model, requests, self.frequencies, counted=True, limit=SHOWN
         )
         return [{each.uri: each.score for each in found} for found in lists]
 

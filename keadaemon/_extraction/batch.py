@@ -80,19 +80,21 @@ class Batch:
         return np.append(keys.searchsorted(firsts), len(keys))
 
 
-def batches(analyses: Iterable[Analysis]) -> Iterator[tuple[list[int], Batch]]:
+def batches(
+    analyses: Iterable[Analysis], most_tokens: int = BATCH_TOKENS
+) -> Iterator[tuple[list[int], Batch]]:
     """Each with the places of its documents among `analyses`."""
     filling: dict[int, dict[int, Analysis]] = {}
     sizes: dict[int, int] = {}
     for number, analysis in enumerate(analyses):
         # Each analyser has spellings of its own, so these tell languages apart too.
         kind, size = id(analysis.tokens.spellings), len(analysis.tokens.flags)
-        if size >= BATCH_TOKENS or analysis.drop_names:
+        if size >= most_tokens or analysis.drop_names:
             yield [number], Batch([analysis])
             continue
         filling.setdefault(kind, {})[number] = analysis
         sizes[kind] = sizes.get(kind, 0) + size
-        if sizes[kind] >= BATCH_TOKENS or len(filling[kind]) == MOST_DOCUMENTS:
+        if sizes[kind] >= most_tokens or len(filling[kind]) == MOST_DOCUMENTS:
             full, sizes[kind] = filling.pop(kind), 0
             yield list(full), Batch(list(full.values()))
     for rest in filling.values():

@@ -1,9 +1,13 @@
 """The part of a document's text that its phrases are taken from, and its language."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from keadaemon._extraction.methods import METHODS
 from keadaemon._settings import Settings
+
+if TYPE_CHECKING:
+    from keadaemon._reading import Content
 
 Span = tuple[int, int]
 
@@ -27,6 +31,13 @@ def language(evident: str | None, settings: Settings) -> str:
 
 def for_extraction(text: str, boilerplate: Iterable[Span], settings: Settings) -> str:
     return _without(text, boilerplate) if METHODS[settings.method].drops_boilerplate else text
+
+
+def unstored(contents: Sequence["Content"], settings: Settings) -> tuple[list[str], list[str]]:
+    """The text to analyse, and its language, for each of some documents that are in no index."""
+    texts = [for_extraction(each.text, each.boilerplate, settings) for each in contents]
+    evident = [detected_language(each.text, each.boilerplate, settings) for each in contents]
+    return texts, [language(each, settings) for each in evident]
 
 
 def for_training(

@@ -1,7 +1,9 @@
 """Chooses subjects with an index's vocabulary, its model and its frequencies."""
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from keadaemon._errors import ModelError
 from keadaemon._extraction import Analysis, Frequencies
@@ -10,7 +12,14 @@ from keadaemon._store import subject_models
 from keadaemon._store.connection import Connection
 from keadaemon._store.documents import Labelling
 from keadaemon._store.subjects import Assignment
-from keadaemon._subjects import SubjectModel, Suggestion, Vocabulary, load_subject_model, suggest
+from keadaemon._subjects import (
+    Request,
+    SubjectModel,
+    Suggestion,
+    Vocabulary,
+    load_subject_model,
+    suggest,
+)
 from keadaemon._subjects.model import LEAST_SCORE
 
 
@@ -30,28 +39,30 @@ class SubjectRanker:
 
     def suggest(
         self,
-        analysis: Analysis,
-        digest: bytes | None,
-        labelling: Labelling,
+        analyses: Sequence[Analysis],
+        digests: Sequence[bytes],
+        labellings: Sequence[Labelling],
         frequencies: Frequencies,
         *,
         counted: bool,
         limit: int,
         explain: bool = False,
         only_likely: bool = True,
-    ) -> tuple[Assignment, list[Suggestion]]:
-        """`digest` is the text's, so that the model does not vote with the text's own labels."""
-        own = subject_labels.resolve(self.vocabulary, labelling, analysis.language)
-        suggested = suggest(
-            self.vocabulary,
+    ) -> list[tuple[Assignment, list[Suggestion]]]:
+        """`digests` are the texts', so that the model does not vote with a text's own labels."""
+        vocabulary, languages = self.vocabulary, [analysis.language for analysis in analyses]
+        labels = list(map(partial(subject_labels.resolve, vocabulary), labellings, languages))
+        lists = suggest(
+            vocabulary,
             self.model,
-            analysis,
+            list(map(Request, analyses, digests, (own.subjects + own.rejected for own in labels))),
             frequencies,
             counted=counted,
             limit=limit,
-            digest=digest,
-            leave_out=own.subjects + own.rejected,
             least=LEAST_SCORE if only_likely else 0,
             explain=explain,
         )
-        return subject_labels.assign(self.vocabulary, own, suggested, analysis.language), suggested
+        return [
+            (subject_labels.assign(vocabulary, own, suggested, language), suggested)
+            for own, suggested, language in zip(labels, lists, languages, strict=True)
+        ]

@@ -70,11 +70,7 @@ class Extractor:
     def from_contents(self, contents: Sequence[Content], limit: int) -> list[list[Keyphrase]]:
         with self._context() as (model, frequencies, settings):
             settings = replace(settings, method=model.settings.method, keyphrases=limit)
-            bodies, languages = [], []
-            for each in contents:
-                bodies.append(phrase_source.for_extraction(each.text, each.boilerplate, settings))
-                evident = phrase_source.detected_language(each.text, each.boilerplate, settings)
-                languages.append(phrase_source.language(evident, settings))
+            bodies, languages = phrase_source.unstored(contents, settings)
             lists = rank(
                 model,
                 analyse_all(bodies, languages, model.settings),

@@ -225,4 +225,4 @@ def _suggester(source: SubjectSource) -> "Suggester":
 def _suggest(
     source: SubjectSource, limit: int | None, contents: list[Content]
 ) -> list[list[Subject]]:
-    return [_suggester(source).from_content(content, limit) for content in contents]
+    return _suggester(source).from_contents(contents, limit)

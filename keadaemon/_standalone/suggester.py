@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 from collections.abc import Iterator, Sequence
 
-from keadaemon._extraction import AnalyserSettings, Frequencies, FrequencyTable, analyser_for
+from keadaemon._extraction import AnalyserSettings, Frequencies, FrequencyTable, analyse_all
 from keadaemon._indexing import phrase_source
 from keadaemon._indexing.ranking_context import ModelReader
 from keadaemon._indexing.subject_ranking import SubjectRanker
@@ -46,25 +46,23 @@ class Suggester:
             return ranker.vocabulary
 
     def from_string(self, text: str, limit: int | None) -> list[Subject]:
-        return self.from_content(describe_text(text), limit)
+        return self.from_contents([describe_text(text)], limit)[0]
 
-    def from_content(self, content: Content, limit: int | None) -> list[Subject]:
+    def from_contents(self, contents: Sequence[Content], limit: int | None) -> list[list[Subject]]:
         """With no `limit`, as many as the index keeps for a document."""
         with self._context() as (ranker, frequencies, settings):
-            evident = phrase_source.detected_language(content.text, content.boilerplate, settings)
-            language = phrase_source.language(evident, settings)
-            text = phrase_source.for_extraction(content.text, content.boilerplate, settings)
-            assignment, _ = ranker.suggest(
-                analyser_for(AnalyserSettings.of(settings).in_language(language)).analyse(text),
-                hashlib.sha256(content.text.encode()).digest(),
-                Labelling(),
+            bodies, languages = phrase_source.unstored(contents, settings)
+            found = ranker.suggest(
+                analyse_all(bodies, languages, AnalyserSettings.of(settings)),
+                [hashlib.sha256(content.text.encode()).digest() for content in contents],
+                [Labelling()] * len(contents),
                 frequencies,
                 counted=False,
                 only_likely=False,
                 # An index may keep no suggestions, but someone who asks for them wants some.
                 limit=(settings.subjects or Settings.subjects) if limit is None else limit,
             )
-        return list(assignment.subjects)
+        return [list(assignment.subjects) for assignment, _ in found]
 
     def evaluate(self, examples: Sequence[SubjectExample]) -> SubjectEvaluation:
         with self._context() as (ranker, frequencies, settings):
@@ -84,10 +82,10 @@ def explain(db: Connection, document_id: int) -> dict[str, str]:
     row = documents.find(db, document_id)
     assert row is not None
     text = phrase_source.for_extraction(texts.text(db, document_id), row.boilerplate, settings)
-    _, suggested = reader.subject_ranker(state.read(db).subject_model_id).suggest(
-        analyser_for(AnalyserSettings.of(settings).in_language(row.counted_language)).analyse(text),
-        row.digest,
-        row.labelling,
+    ((_, suggested),) = reader.subject_ranker(state.read(db).subject_model_id).suggest(
+        analyse_all([text], [row.counted_language], AnalyserSettings.of(settings)),
+        [row.digest],
+        [row.labelling],
         reader.frequencies,
         counted=row.stage >= documents.Stage.COUNTED,
         # The collection has grown since it was ranked, so its subjects may have slipped a little.

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from keadaemon._subjects.examples import SubjectExample
     from keadaemon._subjects.model import SubjectModel
     from keadaemon._subjects.model_file import dump_subject_model, load_subject_model
-    from keadaemon._subjects.suggestion import Suggestion, suggest
+    from keadaemon._subjects.suggestion import Request, Suggestion, suggest
     from keadaemon._subjects.training import SubjectTrainingResult, learn_subjects
     from keadaemon._subjects.vocabulary import Vocabulary, vocabulary_signature
 else:
@@ -23,13 +23,14 @@ else:
             "examples": "SubjectExample",
             "model": "SubjectModel",
             "model_file": "dump_subject_model load_subject_model",
-            "suggestion": "Suggestion suggest",
+            "suggestion": "Request Suggestion suggest",
             "training": "SubjectTrainingResult learn_subjects",
             "vocabulary": "Vocabulary vocabulary_signature",
         },
     )
 
 __all__ = [
+    "Request",
     "SubjectCutoff",
     "SubjectEvaluation",
     "SubjectExample",

@@ -32,6 +32,8 @@ from keadaemon._subjects.word_matches import (
 
 # A book's subjects show well before this many tokens.
 MOST_TOKENS = 200_000
+# Fewer than for phrases, since one word of a text can be like thousands of a vocabulary's.
+BATCH_TOKENS = 25_000
 GRAMS_IN_PROFILE = 600
 
 Columns = dict[str, Floats]
@@ -63,7 +65,7 @@ def gather_evidence(
 ) -> Iterator[tuple[list[int], Evidence]]:
     """A batch at a time, each with the places of its texts among `analyses`."""
     openings = (replace(each, tokens=each.tokens.opening(MOST_TOKENS)) for each in analyses)
-    for numbers, batch in batches(openings):
+    for numbers, batch in batches(openings, BATCH_TOKENS):
         yield numbers, _gather(vocabulary, batch, frequencies, counted)
 
 
@@ -86,7 +88,7 @@ def _gather(
     rarities = _rarity(counts.frequency, counts.documents)
     word_rarities = np.where(word_keys, rarities[: len(word_keys)], 0)
     # A phrase too long to be counted is rare, and a lone word that is not counted is not.
-    uncounted = np.where(mentions.example_ends - mentions.example_starts > 1, 0.7, 0.05)
+    uncounted = np.where(mentions.example_lengths > 1, 0.7, 0.05)
     mention_rarities = np.where(mentions.frequency_keys, rarities[len(word_keys) :], uncounted)
 
     grams, is_wanted, concepts = (

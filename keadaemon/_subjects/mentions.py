@@ -37,9 +37,9 @@ class Mentions:
     sums: Floats  # a row for each of COLUMNS
     firsts: Floats
     lasts: Floats
-    # Of its most trusted mention: its tokens in the batch, and its key as a phrase or else 0.
+    # Of its most trusted mention: its place and length, and its key as a phrase or else 0.
     example_starts: Integers
-    example_ends: Integers
+    example_lengths: Integers
     frequency_keys: Keys
 
     def column(self, name: str) -> Floats:
@@ -138,7 +138,7 @@ def find_mentions(
         np.array([np.bincount(rows, column, size) for column in columns], np.float32),
         -greatest(rows, -1.0 * places, size, -np.inf),
         greatest(rows, 1.0 * places, size),
-        firsts[best],
-        lasts[best] + 1,
+        places[best],
+        lasts[best] + 1 - firsts[best],
         _phrase_keys(batch.tokens, firsts[best], lasts[best] + 1, batch.longest),
     )

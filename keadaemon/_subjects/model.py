@@ -40,7 +40,7 @@ class Texts:
     """A batch of documents to be scored."""
 
     evidence: Evidence
-    identities: Sequence[int | None]
+    identities: Sequence[int]
 
     @cached_property
     def plain(self) -> list[Scored]:
@@ -69,7 +69,7 @@ def featurise(
     for identity, profile, plain in zip(
         texts.identities, evidence.profiles, texts.plain, strict=True
     ):
-        own = labelled.places.get(identity or -1)
+        own = labelled.places.get(identity)
         votes = labelled.votes(profile, plain.concepts, plain.scores, own)
         voted = highest((votes[f"votes_{NEIGHBOURS}"] + votes["company"])[:-1], FROM_VOTES)
         named = plain.concepts[highest(plain.scores, FROM_TEXT)]

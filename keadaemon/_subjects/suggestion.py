@@ -1,12 +1,12 @@
 """A text's best subjects, and the reasons for them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from keadaemon._extraction.analysis import Analysis
-from keadaemon._extraction.arrays import among
 from keadaemon._extraction.candidates import commonest_spelling
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._subjects.evidence import Evidence, gather_evidence
@@ -21,7 +21,7 @@ from keadaemon._subjects.model import (
     identity_of,
     score_concepts,
 )
-from keadaemon._subjects.rows import rows_in, top
+from keadaemon._subjects.rows import top
 from keadaemon._subjects.text_features import text_features
 from keadaemon._subjects.vocabulary import Vocabulary
 
@@ -37,53 +37,65 @@ class Suggestion:
     reason: str | None = None
 
 
+class Request(NamedTuple):
+    """A text that is to be given subjects."""
+
+    analysis: Analysis
+    # If the model learnt from the text that has this digest, that text's labels are not used.
+    digest: bytes | None = None
+    leave_out: Iterable[str] = ()  # URIs
+
+
 def suggest(
     vocabulary: Vocabulary,
     model: SubjectModel | None,
-    analysis: Analysis,
+    requests: Sequence[Request],
     frequencies: Frequencies,
     *,
     counted: bool,
     limit: int,
-    digest: bytes | None = None,
-    leave_out: Iterable[str] = (),
     least: float = LEAST_SCORE,
     explain: bool = False,
-) -> list[Suggestion]:
-    """The best first. `counted` says whether `frequencies` counts this text.
+) -> list[list[Suggestion]]:
+    """For each text, the best first. `counted` says whether `frequencies` counts these texts.
 
     Scores are probabilities, and those below `least` are dropped unless the best is little better.
-    If the model learnt from the text that has this `digest`, that text's labels are not used.
     """
     if model and model.vocabulary.fingerprint != vocabulary.fingerprint:
         raise ValueError("the model was loaded for another vocabulary")
-    ((_, evidence),) = gather_evidence(vocabulary, [analysis], frequencies, counted=counted)
-    text = Texts(evidence, [identity_of(digest) if digest else None])
-    ((concepts, scores),) = score_concepts(model, text)
-    # What is left out still sets the bar, or a labelled document would be given its worst.
-    omitted = np.array(concepts_of(vocabulary, leave_out))
-    rows = best_rows(scores, limit + len(omitted), least)
-    suggestions = []
-    for row in rows[~among(omitted, concepts[rows])][: max(limit, 0)].tolist():
-        concept, reason = int(concepts[row]), None
-        if explain:
-            reason = _in_text(analysis, evidence, concept)
-            reason += _in_labelled(model.labelled, text, concept) if model else ""
-        suggestions.append(Suggestion(concept, vocabulary.uri(concept), float(scores[row]), reason))
-    return suggestions
+    found: list[list[Suggestion]] = [[] for _ in requests]
+    analyses = (request.analysis for request in requests)
+    for numbers, evidence in gather_evidence(vocabulary, analyses, frequencies, counted=counted):
+        texts = Texts(evidence, [identity_of(requests[n].digest or b"") for n in numbers])
+        for text, (n, scored) in enumerate(zip(numbers, score_concepts(model, texts), strict=True)):
+            omitted = concepts_of(vocabulary, requests[n].leave_out)
+            # What is left out still sets the bar, or a labelled document would be given its worst.
+            rows = best_rows(scored.scores, limit + len(omitted), least)
+            best = zip(scored.concepts[rows].tolist(), scored.scores[rows].tolist(), strict=True)
+            for concept, score in [pair for pair in best if pair[0] not in omitted][
+                : max(limit, 0)
+            ]:
+                reason = None
+                if explain:
+                    reason = _in_text(requests[n].analysis, evidence, text, concept)
+                    reason += _in_labelled(model.labelled, texts, text, concept) if model else ""
+                found[n].append(Suggestion(concept, vocabulary.uri(concept), score, reason))
+    return found
 
 
-def _in_text(analysis: Analysis, evidence: Evidence, concept: int) -> str:
+def _in_text(analysis: Analysis, evidence: Evidence, text: int, concept: int) -> str:
     mentions, wanted = evidence.mentions, np.array([concept])
-    row = int(rows_in(mentions.concepts.items, wanted)[0])
+    (row,) = mentions.concepts.find(np.array([text]), wanted, evidence.tables.size)
     if row >= 0:
         starts, count = mentions.example_starts[row : row + 1], int(mentions.column("count")[row])
-        length = int(mentions.example_ends[row] - starts[0])
+        length = int(mentions.example_lengths[row])
         written = commonest_spelling(analysis.tokens, starts, length).rstrip("-")
         times = {1: "once", 2: "twice"}.get(count, f"{count} times")
         where = ", first in its opening words" if mentions.column("title")[row] else ""
         return f'The text names it {times}, as "{written}"{where}.'
-    columns = text_features(evidence, ArrayLists.of([wanted]))
+    columns = text_features(
+        evidence, ArrayLists.of_pairs(np.array([text]), wanted, len(evidence.lengths))
+    )
     if columns["least_word_count"][0] > 0:
         return "The text has all the words of one of its labels, though not as a phrase."
     if columns["least_covered"][0] > 0:
@@ -93,9 +105,9 @@ def _in_text(analysis: Analysis, evidence: Evidence, concept: int) -> str:
     return "The text does not name it."
 
 
-def _in_labelled(labelled: LabelledDocuments, text: Texts, concept: int) -> str:
-    own = labelled.places.get(text.identities[0] or -1)
-    nearest = top(labelled.similarities(text.evidence.profiles[0], own), SIMILAR).tolist()
+def _in_labelled(labelled: LabelledDocuments, texts: Texts, text: int, concept: int) -> str:
+    own = labelled.places.get(texts.identities[text])
+    nearest = top(labelled.similarities(texts.evidence.profiles[text], own), SIMILAR).tolist()
     votes = sum(concept in labelled.documents[n].subjects for n in nearest)
     chosen = round(labelled.totals(np.array([concept]), own)[0][0, 0])
     if not chosen:

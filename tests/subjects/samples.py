@@ -4,7 +4,7 @@ from functools import cache
 from hashlib import sha256
 
 from keadaemon._extraction import AnalyserSettings, FrequencyTable, analyser_for
-from keadaemon._subjects import SubjectExample, Vocabulary, compile_vocabulary, suggest
+from keadaemon._subjects import Request, SubjectExample, Vocabulary, compile_vocabulary, suggest
 
 BASE = "http://example.org/"
 PREFIXES = f"""@prefix : <{BASE}> . @prefix skos: <http://www.w3.org/2004/02/skos/core#> .
@@ -40,8 +40,9 @@ def names(vocabulary, concepts):
 
 def suggestions(vocabulary, text, model=None, *, settings=SETTINGS, frequencies=None, **options):
     analysis = analyser_for(settings).analyse(text)
+    request = Request(analysis, options.pop("digest", None), options.pop("leave_out", ()))
     options = {"counted": frequencies is not None, "limit": 10, "least": 0} | options
-    return suggest(vocabulary, model, analysis, frequencies or FrequencyTable(), **options)
+    return suggest(vocabulary, model, [request], frequencies or FrequencyTable(), **options)[0]
 
 
 def suggested(vocabulary, text, model=None, **options):

@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 
 from keadaemon._errors import ModelError
+from keadaemon._extraction import analyser_for
 from keadaemon._subjects import (
+    Request,
     dump_subject_model,
     evaluate_subjects,
     learn_subjects,
     load_subject_model,
+    suggest,
 )
 from keadaemon._subjects.examples import read_examples
 from keadaemon._subjects.labelled import LabelledDocuments
@@ -103,6 +106,18 @@ def test_a_texts_features_do_not_depend_on_its_batch(result, language):
     together = candidates(examples)
     assert together[3][0]
     assert together == [candidates([each])[0] for each in examples]
+
+
+def test_each_text_of_a_batch_has_its_own_reasons(result):
+    texts = ["Sheep and barley", NEW_TEXT, "", "Of a drum, and of tractorwheels"]
+    requests = [Request(analyser_for(SETTINGS).analyse(text)) for text in texts]
+    options = {"counted": True, "limit": 10, "least": 0, "explain": True}
+    together = suggest(VOCABULARY, result.model, requests, FREQUENCIES, **options)
+    assert together[3][0].reason.startswith('The text names it once, as "drum"')
+    assert together == [
+        suggestions(VOCABULARY, text, result.model, frequencies=FREQUENCIES, explain=True)
+        for text in texts
+    ]
 
 
 def test_suggestion_hides_them_by_the_digest():

@@ -245,28 +245,31 @@ def _rank_newcomer(
     own = labels.combine(job.given, content.declared, job.settings, analysis.language)
     (extracted,), sizes = _rank(context, [analysis], [own], frequencies, counted=False)
     terms = stream(content.text, analysis.language)
-    subjects = _subjects(context, analysis, digest, own, frequencies, counted=False)
+    (subjects,) = _subjects(context, [analysis], [digest], [own], frequencies, counted=False)
     return Ranking(extracted, own, context.model_id, sizes[analysis.language] + 1, terms, subjects)
 
 
 def _subjects(
     context: RankingContext,
-    analysis: Analysis,
-    digest: bytes,
-    own: Labelling,
+    analyses: Sequence[Analysis],
+    digests: Sequence[bytes],
+    labellings: Sequence[Labelling],
     frequencies: Frequencies,
     *,
     counted: bool,
-) -> Assignment | None:
+) -> Sequence[Assignment | None]:
     if not context.vocabulary:
-        return None
+        return [None] * len(analyses)
     reader, limit = reader_for(context), context.settings.subjects
     with translate_errors(context.database), snapshot(reader.db):
         try:
             ranker = reader.subject_ranker(context.subject_model_id)
         except VocabularyError:  # the writer compiles it again, and then has everything ranked
-            return None
-        return ranker.suggest(analysis, digest, own, frequencies, counted=counted, limit=limit)[0]
+            return [None] * len(analyses)
+        found = ranker.suggest(
+            analyses, digests, labellings, frequencies, counted=counted, limit=limit
+        )
+    return [assignment for assignment, _ in found]
 
 
 def _rank(
@@ -327,6 +330,8 @@ def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking
     lists, sizes = _rank(
         context, analyses, labellings, frequencies.for_counted_documents(), counted=True
     )
+    digests = [row.digest for row in rows]
+    assigned = _subjects(context, analyses, digests, labellings, frequencies, counted=True)
     return [
         Ranking(
             extracted,
@@ -334,7 +339,7 @@ def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking
             context.model_id,
             sizes[analysis.language],
             terms.get(row.id),
-            _subjects(context, analysis, row.digest, row.labelling, frequencies, counted=True),
+            subjects,
         )
-        for row, analysis, extracted in zip(rows, analyses, lists, strict=True)
+        for row, analysis, extracted, subjects in zip(rows, analyses, lists, assigned, strict=True)
     ]
