@@ -1,4 +1,4 @@
-"""Makes a large collection from the real papers, in which new phrases keep arriving.
+"""Makes a large collection from real papers or abstracts, in which new phrases keep arriving.
 
 The first generation is the papers themselves, shuffled. Each later one is the same papers with
 some of their words exchanged for others of about the same frequency, by a new draw each time. So
@@ -12,11 +12,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count, islice
 from pathlib import Path
+from typing import NamedTuple
 
 from keadaemon._extraction import AnalyserSettings, FrequencyTable, analyser_for
 from keadaemon._language.function_words import function_words
 
-_SOURCES = ("acm", "cstr", "pubmed", "semeval")
 _WORD = re.compile(r"([A-Za-z]{3,})")
 _BAND = 40
 # Chosen so that 20,000 papers have about the number of phrases that Heaps' law predicts.
@@ -26,8 +26,17 @@ _RESPELT = 0.5
 _FILES_A_FOLDER = 500
 
 
-def real_papers(corpora: Path) -> list[str]:
-    paths = sorted(path for name in _SOURCES for path in (corpora / name).glob("*/*.txt"))
+class Source(NamedTuple):
+    name: str
+    folders: tuple[str, ...]
+
+
+PAPERS = Source("papers", ("acm/*", "cstr/*", "pubmed/*", "semeval/*"))
+ABSTRACTS = Source("abstracts", ("montreal/train",))
+
+
+def _real(corpora: Path, source: Source) -> list[str]:
+    paths = sorted(path for name in source.folders for path in corpora.glob(f"{name}/*.txt"))
     random.Random(0).shuffle(paths)
     return [path.read_text("utf-8", "replace") for path in paths]
 
@@ -65,20 +74,20 @@ def _place(folder: Path, number: int) -> Path:
     return folder / f"{number // _FILES_A_FOLDER:03}" / f"{number:06}.txt"
 
 
-def collection(corpora: Path, scratch: Path, papers: int) -> Path:
+def collection(corpora: Path, scratch: Path, papers: int, source: Source = PAPERS) -> Path:
     """The folder of the first `papers` papers. It is made if `scratch` does not have it yet."""
-    folder = scratch / f"papers-{papers}"
+    folder = scratch / f"{source.name}-{papers}"
     if not _place(folder, papers - 1).exists():
-        for number, text in enumerate(islice(_generations(real_papers(corpora)), papers)):
+        for number, text in enumerate(islice(_generations(_real(corpora, source)), papers)):
             _place(folder, number).parent.mkdir(parents=True, exist_ok=True)
             _place(folder, number).write_text(text)
     return folder
 
 
-def heaps_law(corpora: Path) -> tuple[float, float]:
+def heaps_law(corpora: Path, source: Source) -> tuple[float, float]:
     """K and b such that n real papers have K * n ** b phrases, fitted to half and all of them."""
     analyser = analyser_for(AnalyserSettings())
-    keys = [analyser.analyse(paper).keys for paper in real_papers(corpora)]
+    keys = [analysis.keys for analysis in analyser.analyse_all(_real(corpora, source))]
     half, whole = (len(FrequencyTable.count(part).keys) for part in (keys[: len(keys) // 2], keys))
     exponent = math.log2(whole / half)
     return whole / len(keys) ** exponent, exponent

@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
@@ -25,17 +26,21 @@ def keadaemon(database: Path, *arguments: str | Path) -> Command:
     return [program, *arguments, "--db", database, "--config", os.devnull]
 
 
-def seconds(command: Command) -> float:
-    start = time.perf_counter()
+class Times(NamedTuple):
+    """In seconds. `cpu` is that of a command and of all that it started."""
+
+    wall: float
+    cpu: float
+
+
+def timed(command: Command) -> Times:
+    def now() -> Times:
+        return Times(time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]))
+
+    start = now()
     subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-    return time.perf_counter() - start
-
-
-def seconds_of_cpu(command: Command) -> float:
-    """Of the command and all that it started."""
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    seconds(command)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    end = now()
+    return Times(end.wall - start.wall, end.cpu - start.cpu)
 
 
 def family(process: psutil.Process) -> list[psutil.Process]:

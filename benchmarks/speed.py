@@ -1,34 +1,28 @@
 """Speed, as ratios to baselines in the same run, and how it holds at scale.
 
-python -m benchmarks.speed CORPORA SCRATCH
-python -m benchmarks.speed CORPORA SCRATCH --papers 46000 --runs 1 --only scale commands daemon
+python -m benchmarks.speed CORPORA SCRATCH [--earlier PROGRAM]
+python -m benchmarks.speed CORPORA SCRATCH --runs 1 --only many_abstracts
 
-SCRATCH needs about 150 kB a paper. The generated papers are kept there for the next run.
+SCRATCH needs about 150 kB a paper and 10 kB an abstract. The generated documents are kept there for
+the next run. PROGRAM is the command of another release, which then gets a column of its own.
 """
 
 import argparse
 import compileall
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 import keadaemon as package
-from benchmarks import serving
-from benchmarks.collection import collection, heaps_law
-from benchmarks.processes import (
-    Command,
-    delete_index,
-    index_afresh,
-    keadaemon,
-    seconds,
-    seconds_of_cpu,
-)
+from benchmarks import scale, serving
+from benchmarks.collection import ABSTRACTS, PAPERS, collection
+from benchmarks.processes import Command, Times, delete_index, keadaemon, timed
 
-_SMALL = 2000
-_ABSTRACTS = 6000
+_FEW_PAPERS, _FEW_ABSTRACTS, _REAL_ABSTRACTS = 2000, 20_000, 6000
 _QUICK_RUNS = 21
 _BASELINES = (sys.executable, "-m", "benchmarks.baselines")
 _START_UP = (sys.executable, "-c", "import sqlite3")
@@ -39,110 +33,118 @@ class Bench:
     corpora: Path
     scratch: Path
     papers: int
+    abstracts: int
     runs: int
-
-    @property
-    def database(self) -> Path:
-        return self.scratch / f"index-{self.papers}.db"
+    earlier: Path | None
 
     @property
     def folder(self) -> Path:
         return collection(self.corpora, self.scratch, self.papers)
 
+    @property
+    def database(self) -> Path:
+        return self.folder.with_suffix(".db")
 
-def row(work: str, ours: float, baseline: str, theirs: float, unit: str) -> None:
-    ratio = f"{ours / theirs:.2f}×" if ours > theirs / 2 else f"{theirs / ours:.0f}× faster"
-    cells = (work, f"{ours:.3g} {unit}", baseline, f"{theirs:.3g} {unit}", ratio)
+    def commands(self, name: str, *arguments: str | Path) -> list[Command]:
+        """This release's, and then the earlier one's, each with an index of its own."""
+        ours = keadaemon(self.scratch / f"{name}.db", *arguments)
+        theirs = keadaemon(self.scratch / f"earlier-{name}.db", *arguments)
+        return [ours, [self.earlier, *theirs[1:]]] if self.earlier else [ours]
+
+    def afresh(self, name: str, command: Command) -> Times:
+        for prefix in ("", "earlier-"):
+            if (database := self.scratch / f"{prefix}{name}.db") in command:
+                delete_index(database)
+        return timed(command)
+
+    def copy(self, name: str, paths: Iterable[Path]) -> Path:
+        folder = self.scratch / name
+        folder.mkdir(exist_ok=True)
+        for path in paths:
+            if not (folder / path.name).exists():
+                shutil.copy(path, folder)
+        return folder
+
+
+def row(
+    work: str, ours: Sequence[float], theirs: float, targets: str = "| ", *, inverse: bool = False
+) -> None:
+    """`ours` has this release's seconds, and perhaps the earlier one's."""
+    ratios = [f"{theirs / each:.0f}" if inverse else f"{each / theirs:.2f}" for each in ours]
+    cells = (work, f"{ours[0]:.3g} s", f"{theirs:.3g} s", *[*ratios, ""][:2], targets)
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def medians(runs: int, *commands: Command) -> list[float]:
-    """The commands take turns, so that a change in the machine's mood falls on all alike."""
-    rounds = [[seconds(command) for command in commands] for _ in range(runs)]
-    return [median(column) for column in zip(*rounds, strict=True)]
+def medians(runs: int, commands: Sequence[Command], run: Callable[[Command], Times]) -> list[Times]:
+    """The commands take turns, so that a change in the machine's speed falls on all alike."""
+    rounds = [[run(command) for command in commands] for _ in range(runs)]
+    return [_median(column) for column in zip(*rounds, strict=True)]
+
+
+def _median(times: Sequence[Times]) -> Times:
+    return Times(*map(median, zip(*times, strict=True)))
 
 
 def extract(bench: Bench) -> list[str]:
     folder = bench.corpora / "cstr/test"
-    command = keadaemon(bench.scratch / "none.db", "extract", "--json", folder)
-    before = [seconds(command) for _ in range(bench.runs)]
-    yake = seconds([*_BASELINES, "yake", folder])
-    ours = median(before + [seconds(command) for _ in range(bench.runs)])
-    row("`extract` over cstr/test", ours, "YAKE", yake, "s")
+    commands = bench.commands("none", "extract", "--json", folder)
+    before = medians(bench.runs, commands, timed)
+    yake = timed([*_BASELINES, "yake", folder])
+    after = medians(bench.runs, commands, timed)
+    ours = list(map(_median, zip(before, after, strict=True)))
+    work = "`extract` over cstr/test, times as fast as YAKE"
+    row(work, [each.wall for each in ours], yake.wall, "70 | 100", inverse=True)
+    row("The same for each core, by CPU time", [each.cpu for each in ours], yake.cpu, inverse=True)
     return []
 
 
-def _beside_fts5(bench: Bench, name: str, paths: Iterable[Path], work: str) -> None:
-    folder = bench.scratch / name
-    folder.mkdir(exist_ok=True)
-    for path in paths:
-        shutil.copy(path, folder)
+def _beside_fts5(bench: Bench, folder: Path, work: str, targets: str) -> list[str]:
     plain = [*_BASELINES, "fts5", folder, bench.scratch / "plain.db"]
-    pairs = [
-        (index_afresh(bench.scratch / f"{name}.db", folder).seconds, seconds(plain))
-        for _ in range(bench.runs)
-    ]
-    ours, theirs = map(median, zip(*pairs, strict=True))
-    row(work, ours, "plain FTS5", theirs, "s")
+    commands = [*bench.commands(folder.name, "index", folder), plain]
+    *ours, theirs = medians(bench.runs, commands, partial(bench.afresh, folder.name))
+    row(f"`index` of {work}, to plain FTS5", [each.wall for each in ours], theirs.wall, targets)
+    return [f"Database for {work}: {scale.size_of(folder.with_suffix('.db'), folder)}"]
 
 
 def index(bench: Bench) -> list[str]:
-    paths = (bench.corpora / "acm").glob("*/*.txt")
-    _beside_fts5(bench, "acm", paths, "`index` of the 1,300 acm texts")
-    return []
+    folder = bench.copy("acm", (bench.corpora / "acm").glob("*/*.txt"))
+    return _beside_fts5(bench, folder, "the 1,300 acm papers", "6 | 3")
 
 
 def abstracts(bench: Bench) -> list[str]:
-    paths = sorted((bench.corpora / "montreal/train").glob("*.txt"))[:_ABSTRACTS]
-    _beside_fts5(bench, "abstracts", paths, f"`index` of {len(paths):,} montreal abstracts")
-    return []
+    paths = sorted((bench.corpora / "montreal/train").glob("*.txt"))[:_REAL_ABSTRACTS]
+    work = f"{len(paths):,} montreal abstracts"
+    return _beside_fts5(bench, bench.copy("abstracts", paths), work, "12 | 5")
 
 
 def pdfs(bench: Bench) -> list[str]:
-    folder, database = bench.corpora / "papers/pdf", bench.scratch / "pdfs.db"
-    commands, pairs = (keadaemon(database, "index", folder), [*_BASELINES, "pdfium", folder]), []
-    for _ in range(bench.runs):
-        delete_index(database)
-        pairs.append([seconds_of_cpu(command) for command in commands])
-    ours, theirs = map(median, zip(*pairs, strict=True))
-    row("`index` of papers/pdf, CPU", ours, "PDFium's bare text", theirs, "s")
+    folder = bench.corpora / "papers/pdf"
+    commands = [*bench.commands("pdfs", "index", folder), [*_BASELINES, "pdfium", folder]]
+    *ours, theirs = medians(bench.runs, commands, partial(bench.afresh, "pdfs"))
+    work = "`index` of papers/pdf, CPU, to PDFium's bare text"
+    row(work, [each.cpu for each in ours], theirs.cpu, "4 | 2")
     return []
 
 
-def scale(bench: Bench) -> list[str]:
-    few, folder = collection(bench.corpora, bench.scratch, _SMALL), bench.folder
-    small = [index_afresh(bench.scratch / "small.db", few).seconds for _ in range(bench.runs)]
-    large = index_afresh(bench.database, folder)
-    small += [index_afresh(bench.scratch / "small.db", few).seconds for _ in range(bench.runs)]
-    cost, small_cost = 1000 * large.seconds / bench.papers, 1000 * median(small) / _SMALL
-    work = f"Cost a document at {bench.papers:,} papers"
-    row(work, cost, f"at {_SMALL:,}", small_cost, "ms")
-    text = sum(path.stat().st_size for path in folder.rglob("*.txt")) / 1e6
-    size = bench.database.stat().st_size / 1e6
-    phrases = package.open_index(bench.database).status()["phrases"]
-    factor, exponent = heaps_law(bench.corpora)
-    return [
-        f"`index` of {bench.papers:,} papers: {large.seconds:.0f} s, {large.peak_mb:.0f} MB of "
-        f"memory and {large.peak_wal_mb:.0f} MB of WAL at most",
-        f"The writer's own CPU: {1000 * large.own_cpu_seconds / bench.papers:.2f} ms a paper, "
-        f"a ceiling of {bench.papers / large.own_cpu_seconds:.0f} papers a second",
-        f"Database: {size:,.0f} MB for {text:,.0f} MB of text, {size / text:.2f} times",
-        f"Phrases: {phrases:,}; Heaps' law on the real papers "
-        f"(exponent {exponent:.3f}) predicts {factor * bench.papers**exponent:,.0f}",
-    ]
+def many_papers(bench: Bench) -> list[str]:
+    sizes = _FEW_PAPERS, bench.papers
+    return scale.measure(bench.corpora, bench.scratch, PAPERS, *sizes, bench.runs)
+
+
+def many_abstracts(bench: Bench) -> list[str]:
+    sizes = _FEW_ABSTRACTS, bench.abstracts
+    return scale.measure(bench.corpora, bench.scratch, ABSTRACTS, *sizes, bench.runs)
 
 
 def commands(bench: Bench) -> list[str]:
     query = keadaemon(bench.database, "query", "cut elimination")
     restart = keadaemon(bench.database, "index", bench.folder)
-    seconds(restart)
+    timed(restart)
     find = ("find", bench.folder, "-type", "f", "-printf", "%s %T@ %i\\n")
-    times = [1000 * s for s in medians(_QUICK_RUNS, query, restart, _START_UP, find)]
-    asked, restarted, started, found = times
-    bare = '`python -c "import sqlite3"`'
-    row(f"`query` at {bench.papers:,} papers", asked, bare, started, "ms")
-    work = "Restart with nothing changed"
-    row(work, restarted, "that, plus `find`", started + found, "ms")
+    times = medians(_QUICK_RUNS, [query, restart, _START_UP, find], timed)
+    asked, restarted, started, found = (each.wall for each in times)
+    row(f"`query` at {bench.papers:,} papers, to a bare Python", [asked], started, "4 | 3")
+    row("A restart with nothing changed, to that and `find`", [restarted], started + found)
     return []
 
 
@@ -150,9 +152,8 @@ def daemon(bench: Bench) -> list[str]:
     return serving.measure(bench.corpora, bench.folder, bench.database)
 
 
-_PARTS = {
-    part.__name__: part for part in (extract, index, abstracts, pdfs, scale, commands, daemon)
-}
+_USUAL = (extract, index, abstracts, pdfs, many_papers, commands, daemon)
+_PARTS = {part.__name__: part for part in (*_USUAL, many_abstracts)}
 
 
 def main() -> None:
@@ -160,16 +161,19 @@ def main() -> None:
     parser.add_argument("corpora", type=Path)
     parser.add_argument("scratch", type=Path)
     parser.add_argument("--papers", type=int, default=20_000)
+    parser.add_argument("--abstracts", type=int, default=500_000)
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--only", nargs="+", choices=_PARTS, default=list(_PARTS))
-    options = parser.parse_args()
+    parser.add_argument("--earlier", type=Path)
+    parser.add_argument("--only", nargs="+", choices=_PARTS, default=[p.__name__ for p in _USUAL])
+    options = vars(parser.parse_args())
     # As pip would: an editable install may never have been allowed to write its bytecode.
     compileall.compile_dir(Path(package.__file__).parent, quiet=1)
-    options.scratch.mkdir(parents=True, exist_ok=True)
-    bench = Bench(options.corpora, options.scratch.resolve(), options.papers, options.runs)
-    print("| Work | keadaemon | Baseline | Its time | Ratio |")
-    print("|---|--:|---|--:|--:|")
-    notes = [note for name in options.only for note in _PARTS[name](bench)]
+    only = options.pop("only")
+    bench = Bench(**options | {"scratch": options["scratch"].resolve()})
+    bench.scratch.mkdir(parents=True, exist_ok=True)
+    print("| Work | Time | Baseline's | Ratio | Earlier release | At least | Goal |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    notes = [note for name in only for note in _PARTS[name](bench)]
     print("", *(f"- {note}" for note in notes), sep="\n")
 
 
