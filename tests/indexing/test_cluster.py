@@ -5,7 +5,10 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support import COMMAND, ROOT, contents, free_port, paper, until
+from tests.reading.packages import epub, jats, pptx, shape, tar
+from tests.reading.producers import column, docx, pdf, wrap
+from tests.subjects.samples import BASE, PREFIXES
+from tests.support import COMMAND, ROOT, contents, free_port, marker, paper, subject, until
 
 distributed = pytest.importorskip("distributed")
 
@@ -67,6 +70,62 @@ def test_a_cluster_makes_the_same_index_even_when_a_worker_is_killed(site, clust
         contents(site.database),
         {d.path: d.keyphrases for d in site.index.documents()},
     )
+
+
+def latex(body):
+    return rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
+
+
+DOCUMENTS = {
+    "article.nxml": jats(body=f"<p>{paper(1)}</p>"),
+    "article.xml": jats(body=f"<p>{paper(2)}</p>"),
+    "book.epub": epub([f"<p>{paper(3)}</p>"]),
+    "letter.rtf": rf"{{\rtf1 {paper(4)}}}",
+    "talk.pptx": pptx([shape(paper(5))]),
+    "2101.00001v2.gz": tar({"ms.tex": latex(r"\input{body}"), "body.tex": paper(6)}),
+    "print.pdf": pdf([column(wrap([paper(7)], 80), 72)]),
+    "item/draft.docx": docx(f"<w:p><w:r><w:t>{paper(8)}</w:t></w:r></w:p>"),
+    "project/main.tex": latex(r"\input{parts/body}"),
+}
+OTHER_FILES = {
+    "project/parts/body.tex": paper(9),
+    "book.tsv": f"<{BASE}c12>\n",
+    "a.bib": f"@book{{a, title={{BibTeX}}, file={{letter.rtf}}, keywords={{{subject(13)}}}}}",
+    "a.ris": "TY  - JOUR\nTI  - RIS\nL1  - talk.pptx\nER  - \n",
+    "a.json": '[{"type": "article-journal", "title": "CSL", "custom": {"file": "print.pdf"}}]',
+    "a.csv": "id,dc.title,filename\n1,DSpace,article.nxml\n",
+    "item/dublin_core.xml": '<dublin_core><dcvalue element="title">Item</dcvalue></dublin_core>',
+    "settings.xml": "<settings/>",
+    "cut.epub": DOCUMENTS["book.epub"][:200],
+}
+
+
+def test_every_reader_gives_the_same_index_on_a_cluster(site, cluster):
+    address, _ = cluster
+    concepts = (f':c{n} a skos:Concept; skos:prefLabel "{subject(n)}"@en .\n' for n in range(20))
+    (site.home / "terms.ttl").write_text(PREFIXES + "".join(concepts))
+    site.configure('workers = 1\nvocabulary = "terms.ttl"\n')
+    for name, content in (DOCUMENTS | OTHER_FILES).items():
+        site.write(name, content)
+
+    def outcome():
+        exported = {each["path"]: each | {"id": 0} for each in site.run("export", "--json").records}
+        return exported, contents(site.database), site.errors(), site.finds(marker(9))
+
+    site.run("index", site.folder, "--scheduler", address)
+    remote = outcome()
+    with distributed.Client(address, set_as_default=False) as client:
+        counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    # LaTeX files are read beside their parts, which only this machine has.
+    assert sum(counts.values()) >= len(DOCUMENTS) - 1
+    assert set(remote[0]) == {str(site.folder / name) for name in DOCUMENTS}
+    assert {"BibTeX", "RIS", "CSL", "DSpace", "Item"} < {d["title"] for d in remote[0].values()}
+    assert all(document["subjects"] for document in remote[0].values())
+    assert (list(remote[2]), len(remote[3])) == (["cut.epub"], 1)
+
+    site.database = site.home / "local.db"
+    site.build()
+    assert remote == outcome()
 
 
 def test_a_bad_scheduler_address_is_a_clear_error(site):
