@@ -10,7 +10,7 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks.processes import keadaemon, seconds_of_cpu
+from benchmarks.processes import keadaemon, timed
 from tests.support import paper, subject
 
 _FILES_A_FOLDER = 500
@@ -40,7 +40,7 @@ def _entry(number: int, title: str) -> str:
 def _index(database: Path, folder: Path) -> tuple[float, float]:
     """The time that it took, and the CPU time of all its processes."""
     start = time.perf_counter()
-    cpu = seconds_of_cpu(keadaemon(database, "index", folder))
+    cpu = timed(keadaemon(database, "index", folder)).cpu
     return time.perf_counter() - start, cpu
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import median, quantiles
 from urllib.parse import quote, urlsplit
 
-from benchmarks.processes import keadaemon, seconds, watched
+from benchmarks.processes import keadaemon, timed, watched
 from keadaemon import Index, open_index
 
 _REQUESTS = 300
@@ -94,9 +94,9 @@ def measure(corpora: Path, folder: Path, database: Path) -> list[str]:
     with tempfile.TemporaryDirectory(dir=database.parent) as scratch:
         copy, extra = Path(scratch, "index.db"), Path(scratch, "dropped")
         extra.mkdir()
-        seconds(keadaemon(database, "backup", copy))
+        timed(keadaemon(database, "backup", copy))
         # A copy is verified before it is written to, just as an index is after a crash.
-        verified = seconds(keadaemon(copy, "index", folder))
+        verified = timed(keadaemon(copy, "index", folder)).wall
         os.sync()
         daemon = subprocess.Popen(keadaemon(copy, "run", folder, extra, "--port", "0"))
         try:
