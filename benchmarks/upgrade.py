@@ -20,13 +20,16 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import asdict
+from itertools import count
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 import keadaemon
 from benchmarks.corpora import texts_in
 from benchmarks.processes import delete_index
-from keadaemon._store import state
+from keadaemon._store import migrations, state
 from keadaemon._store.reader import read_snapshot
 from tests.support import Site, contents, differences, until
 
@@ -42,8 +45,8 @@ Record = dict[str, Any]
 
 def _fill(site: Site, corpora: Path) -> None:
     shutil.copytree(corpora / "papers", site.folder / "papers", dirs_exist_ok=True)
-    for corpus, count in _TEXTS.items():
-        for number, path in enumerate(texts_in(corpora / corpus / "train")[:count]):
+    for corpus, most in _TEXTS.items():
+        for number, path in enumerate(texts_in(corpora / corpus / "train")[:most]):
             for source in (path, path.with_suffix(".key"))[: 1 + number % 2]:
                 site.write(f"{corpus}/{source.name}", source.read_bytes())
 
@@ -101,16 +104,20 @@ def _searching(site: Site, queries: dict[str, int]) -> Iterator[None]:
     print(f"  each of {searcher.result():,} searches found its document")
 
 
-def _kill_during_migration(site: Site, command: str) -> None:
+def _kill_during_migration(site: Site, command: str, documents: int) -> None:
+    """Kills the daemon later and later after it has opened the index, until it has migrated it."""
     wal = Path(f"{site.database}-wal")
-    daemon = site.start(wait=False)
-    until(lambda: wal.exists() and wal.stat().st_size, "the migration to write")
-    daemon.kill()
-    with read_snapshot(str(site.database), allow_older=True) as db:
-        (version,) = db.execute("PRAGMA user_version").fetchone()
-    if version == 1:
-        assert _ask_earlier(site, command, "check", "--json")[0]["ok"]
-    print(f"  killed at its first write, which left format {version}")
+    for kills in count():
+        daemon = site.start(wait=False)
+        opened = psutil.Process(daemon.process.pid).open_files
+        until(lambda opened=opened: str(wal) in [file.path for file in opened()], "the index")
+        time.sleep(0.01 * 2**kills)
+        daemon.kill()
+        with read_snapshot(str(site.database), allow_older=True) as db:
+            if migrations.version(db) > 1:
+                break
+        assert _ask_earlier(site, command, "status", "--json")[0]["documents"] == documents
+    print(f"  {kills} kills before the migration was done left it usable by the earlier release")
 
 
 def _kill_halfway(site: Site, kind: str) -> None:
@@ -193,7 +200,7 @@ def main() -> None:
 
         print("With its folder:")
         _restore(site)
-        _kill_during_migration(site, options.earlier_command)
+        _kill_during_migration(site, options.earlier_command, len(then["export"]))
         with _searching(site, then["queries"]):
             for kind in ("recounting", "files", "ranking"):
                 _kill_halfway(site, kind)

@@ -5,7 +5,7 @@ The names in `__all__` are the whole public API.
 
 from keadaemon._deferred import deferred
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 __all__ = [
     "ConfigError",
     "DatabaseError",

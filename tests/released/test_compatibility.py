@@ -1,8 +1,8 @@
 """What a release wrote or offered must work in every later one. Never edit its folder.
 
-Ids, paths, labels, the model history and every field stay exact. What is derived from a text may
-improve, within these bounds: most extracted phrases and titles stay, a search still finds what it
-found, and the order of results is free. A field may be added anywhere.
+Ids, paths, labels, decisions, the model history and every field stay exact. What is derived from a
+text may improve, within these bounds: most extracted phrases, suggested subjects and metadata stay,
+a search still finds what it found, and the order of results is free. A field may be added anywhere.
 """
 
 import json
@@ -22,6 +22,8 @@ from tests.support import marker
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+# Release 1 had no reviews, catalogues or subjects.
+every_later_release = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
 every_method = pytest.mark.parametrize("method", answers.METHODS)
 PHRASES_KEPT, TITLES_KEPT = 0.6, 0.9
 
@@ -31,6 +33,13 @@ def unpack(release, name, target):
     with tarfile.open(release / "files.tar.xz") as archive:
         target.write_bytes(archive.extractfile(name).read())
     return target
+
+
+def unpack_papers(release, site):
+    with tarfile.open(release / "files.tar.xz") as archive:
+        for member in archive:
+            if member.isfile() and member.name.startswith("papers/"):
+                site.write(member.name.removeprefix("papers/"), archive.extractfile(member).read())
 
 
 def recorded(release, method):
@@ -71,6 +80,33 @@ def fixed(documents):
     ]
 
 
+def assigned(document):
+    return [each["uri"] for each in document["subjects"] if each["origin"] == "label"]
+
+
+def assert_descriptions_are_kept(now, then):
+    """Lists of documents in the same order, of a release that had metadata and subjects."""
+    assert list(map(assigned, now)) == list(map(assigned, then))
+    suggested = [
+        [(number, s["uri"]) for number, d in enumerate(each) for s in d["subjects"]]
+        for each in (now, then)
+    ]
+    assert share_kept(*suggested) >= PHRASES_KEPT
+    for field in ("authors", "year", "doi", "abstract", "language"):
+        values = [[(n, json.dumps(d[field])) for n, d in enumerate(each)] for each in (now, then)]
+        assert share_kept(*values) >= TITLES_KEPT, field
+
+
+def assert_decisions_stand(site):
+    documents = site.run("export").records
+    for name, decisions in answers.DECISIONS.items():
+        (document,) = [d for d in documents if os.path.splitext(name)[0] in d["path"]]
+        origins = {k["phrase"].lower(): k["origin"] for k in document["keyphrases"]}
+        origins |= {s["uri"]: s["origin"] for s in document["subjects"]}
+        for action, value in decisions:
+            assert origins.get(value.lower()) == ("label" if action == "accept" else None), value
+
+
 def assert_within_bounds(now, then):
     assert_same(fixed(now["documents"]), fixed(then["documents"]))
     for name in ("text lengths", "errors"):
@@ -84,11 +120,25 @@ def assert_within_bounds(now, then):
     assert now["frequencies"] == then["frequencies"]
     history = [{k: v for k, v in model.items() if k != "active"} for model in then["models"]]
     assert_same(now["models"][: len(history)], history, "models")
+    if "subjects" in then:
+        assert_descriptions_are_kept(*pair)
+        assert_same(now["reviews"], then["reviews"], "reviews")
+        assert_same(now["status"]["catalogues"], then["status"]["catalogues"], "catalogues")
+        history = [{k: v for k, v in m.items() if k != "active"} for m in then["subject models"]]
+        assert_same(now["subject models"][: len(history)], history, "subject models")
+
+
+def configure(site, release, method):
+    site.configure(answers.config(method, has_vocabulary=release != RELEASES[0]))
+    if release != RELEASES[0]:
+        unpack(release, "vocabulary.ttl", site.home / "vocabulary.ttl")
 
 
 def released_index(site, release, method):
-    site.configure(f'method = "{method}"')
+    configure(site, release, method)
     unpack(release, f"{method}.db", site.database)
+    if release != RELEASES[0]:
+        unpack(release, f"{method}.db.vocabulary", Path(f"{site.database}.vocabulary"))
     return recorded(release, method)["index"]
 
 
@@ -103,8 +153,8 @@ def test_a_reading_command_migrates_a_released_index_and_changes_nothing_in_it(
     assert_within_bounds(now, then)
     assert now["status"]["pending"] == now["status"]["work"]["upgrade"]
     now["status"]["pending"] = 0
-    for name in ("status", "documents", "commonest", "models"):
-        assert_same(now[name], then[name], name)
+    exact = ("status", "documents", "commonest", "models", "subjects", "subject", "unknown labels")
+    assert_same(now, {name: then[name] for name in exact if name in then})
 
 
 @every_release
@@ -150,9 +200,7 @@ def test_a_released_index_goes_on_gaining_losing_and_learning(site, release, met
             if k["origin"] != "extracted"
         }
 
-    then = recorded(release, method)["index"]
-    site.configure(f'method = "{method}"')
-    unpack(release, f"{method}.db", site.database)
+    then = released_index(site, release, method)
     site.fill([7])
     site.build()
     site.run("train")
@@ -163,6 +211,42 @@ def test_a_released_index_goes_on_gaining_losing_and_learning(site, release, met
 
     site.run("forget", then["status"]["folders"][0]["path"])
     site.assert_like_fresh()
+
+
+@every_later_release
+def test_a_released_backup_alone_keeps_its_reviews_and_records_when_its_folder_turns_up(
+    site, release
+):
+    then = recorded(release, "kea-plus")["index"]
+    configure(site, release, "kea-plus")
+    unpack(release, "kea-plus.db", site.database)
+    unpack_papers(release, site)
+    site.build()
+    now = site.run("export").records
+    assert [(id_, labels) for id_, _, labels in fixed(now)] == [
+        (id_, labels) for id_, _, labels in fixed(then["documents"])
+    ]
+    assert_descriptions_are_kept(now, then["documents"])
+    assert_decisions_stand(site)
+    assert site.finds("10.5555/example.2019.4") == ["university/leader-election.pdf"]
+    written = unpack(release, "decisions-kea-plus.jsonl", site.home / "released.jsonl").read_text()
+    restored = site.database.with_name("decisions-index.jsonl").read_text()
+    assert_same(
+        [json.loads(line) for line in restored.splitlines()[: written.count("\n")]],
+        [json.loads(line) for line in written.splitlines()],
+    )
+    site.run("check")
+
+
+@every_later_release
+def test_a_released_decisions_file_alone_gives_a_new_index_its_reviews(site, release):
+    configure(site, release, "kea")
+    unpack_papers(release, site)
+    unpack(release, "decisions-kea.jsonl", site.database.with_name("decisions-index.jsonl"))
+    site.build()
+    assert_decisions_stand(site)
+    assert_same(site.run("review", "--json").records, recorded(release, "kea")["index"]["reviews"])
+    assert list(site.errors()) == ["damaged.pdf"]
 
 
 @every_release
@@ -176,6 +260,14 @@ def test_a_released_model_file_gives_mostly_the_same_phrases(tmp_path, release, 
 def test_nothing_that_a_release_offered_is_gone(release):
     offered = (release / "interface.txt").read_text().splitlines()
     assert set(offered) - set(answers.interface()) == set()
+
+
+def test_nothing_is_offered_by_accident():
+    """A new public name is listed in unreleased.txt, until a release's own list has it."""
+    lists = [release / "interface.txt" for release in RELEASES]
+    lists += Path(__file__).parent.glob("unreleased.txt")
+    listed = {name for path in lists for name in path.read_text().splitlines()}
+    assert sorted(set(answers.interface()) - listed) == []
 
 
 def test_the_first_schema_file_still_makes_the_first_releases_tables(tmp_path):
