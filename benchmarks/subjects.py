@@ -42,6 +42,21 @@ from keadaemon._store.reader import open_reader
 settings = state.read_settings(open_reader(sys.argv[1]))
 assert _learn_subjects(RankingContext(sys.argv[1], "benchmark", 0, settings), None)
 """
+# An index has already read and counted its documents, while `annif train` starts from files.
+TRAIN_FROM_FILES = """
+import hashlib, pathlib, re, sys
+from keadaemon._extraction import AnalyserSettings, FrequencyTable, analyser_for
+from keadaemon._subjects import SubjectExample, Vocabulary, dump_subject_model, learn_subjects
+settings, examples = AnalyserSettings(language=sys.argv[3]), []
+for path in pathlib.Path(sys.argv[2]).glob("*.txt"):
+    text, labels = path.read_text("utf-8"), path.with_suffix(".tsv").read_text("utf-8")
+    uris, digest = re.findall("(?m)^<([^>]+)>", labels), hashlib.sha256(text.encode()).digest()
+    examples.append(SubjectExample(digest, tuple(uris), lambda text=text: text))
+analyses = analyser_for(settings).analyse_all(example.load() for example in examples)
+counts = FrequencyTable.count(analysis.keys for analysis in analyses)
+result = learn_subjects(Vocabulary.open(sys.argv[1]), None, examples, counts, settings)
+dump_subject_model(result.model)
+"""
 
 # URIs, best first, by the name of the document.
 Results = dict[str, list[str]]
@@ -118,15 +133,27 @@ def _document_seconds(vocabulary: Path, scratch: Path) -> float:
 
 def _times(corpus: Path, scratch: Path) -> dict[str, float]:
     """CPU seconds of whole processes, measured as Annif's are."""
-    vocabulary = corpus / CORPORA[corpus.name][0]
+    name, language = CORPORA[corpus.name]
+    vocabulary, arguments = (
+        corpus / name,
+        (scratch / "index.db.vocabulary", corpus / "train", language),
+    )
+    load = _load_seconds(vocabulary, scratch)
+    from_files = cpu_seconds([sys.executable, "-c", TRAIN_FROM_FILES, *arguments])
     return {
-        "load": _load_seconds(vocabulary, scratch),
+        "load": load,
         "train": cpu_seconds([sys.executable, "-c", TRAIN, scratch / "index.db"]),
+        "train from files": from_files,
+        "load and train from files": load + from_files,
         "document": _document_seconds(vocabulary, scratch),
     }
 
 
 def _report_speed(corpus: Path, ours: dict[str, float], theirs: dict | None) -> None:
+    if theirs:
+        # MLLM analyses the vocabulary's labels when it trains, and keadaemon when it loads.
+        both = theirs["load"] + theirs["train"]
+        theirs = theirs | {"train from files": theirs["train"], "load and train from files": both}
     for name, seconds in ours.items():
         scale, unit = (1000, "ms") if name == "document" else (1, "s")
         line = f"{corpus.name} {name}: {seconds * scale:.1f} {unit}"
