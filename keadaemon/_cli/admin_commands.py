@@ -90,6 +90,7 @@ def _warnings(report: dict[str, Any]) -> list[str]:
         "Polling for changes": daemon["polling"],
         "The last training kept the old model": report["model"]["training_error"],
         "The vocabulary cannot be read": (report["vocabulary"] or {}).get("error"),
+        "No subject model is in use": (report["vocabulary"] or {}).get("no_model_reason"),
         **{f"{f['path']} is offline": f["reason"] for f in report["folders"]},
     }
     warnings = [f"{what}: {why}" for what, why in causes.items() if why]

@@ -194,9 +194,10 @@ def _print_subject_training(config: Config, since: float) -> None:
         trained = [model for model in subject_models.history(db, 1) if model.created_at >= since]
     for model in trained:
         labelled = output.counted(model.trained_on, "document")
-        output.say(f"Subject model {model.id}, trained on {labelled}. {model.reason}")
+        name = f"Subject model {model.id}, trained on {labelled}"
+        output.say(f"{name if model.trained_on else 'No subject model'}. {model.reason}")
     if not trained:
-        output.say("No subject model was trained. It needs more documents with subjects.")
+        output.say("No subject model was trained.")
 
 
 def _train_to_file(config: Config, folder: str, target: str) -> None:

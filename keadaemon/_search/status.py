@@ -18,6 +18,7 @@ from keadaemon._settings import Settings
 from keadaemon._store import (
     catalogues,
     decisions_file,
+    documents,
     folders,
     locks,
     models,
@@ -102,12 +103,15 @@ def _vocabulary(db: Connection, now: state.State, settings: Settings) -> dict[st
         vocabulary = None
     model = subject_models.record(db, now.subject_model_id)
     in_use, unknown = subjects.totals(db)
+    refused = [] if model else [m for m in subject_models.history(db, 1) if not m.adopted]
+    is_current = refused and documents.any_are(db, documents.LABELLED)
     return {
         "path": settings.vocabulary,
         "concepts": vocabulary.size if vocabulary else 0,
         "in_use": in_use,
         "unknown_labels": unknown,
         "trained_on": model.trained_on if model else 0,
+        "no_model_reason": refused[0].reason if is_current else None,
         "error": now.vocabulary_error,
     }
 

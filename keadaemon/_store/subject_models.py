@@ -46,6 +46,15 @@ def add(db: Connection, **columns: str | float | bytes | None) -> int:
     return model_id
 
 
+def add_failure(db: Connection, reason: str) -> None:
+    """A training that gave no model. Of several in a row, only the latest is kept."""
+    if (latest := history(db, 1)) and not latest[0].trained_on:
+        sql = "UPDATE subject_models SET created_at = ?, reason = ? WHERE id = ?"
+        db.execute(sql, (time.time(), reason, latest[0].id))
+    else:
+        add(db, trained_on=0, source="", adopted=False, reason=reason)
+
+
 def activate(db: Connection, model_id: int | None) -> None:
     """With None, subjects are ranked from the text alone."""
     sql = "UPDATE subject_models SET data = NULL WHERE id = (SELECT subject_model_id FROM state)"

@@ -203,7 +203,9 @@ def _final_model(lessons: _Lessons, fold_models: Sequence[SubjectModel]) -> Subj
         return replace(fold_models[0], labelled=lessons.labelled(everything), networks=networks)
     model = lessons.fit(everything, 0).model
     if model is None:
-        raise ModelError("the labelled documents name no concept of the vocabulary: label others")
+        raise ModelError(
+            "the labelled texts suggest no concept that was judged; label more documents"
+        )
     return replace(model, networks=model.networks + networks)
 
 
@@ -220,7 +222,7 @@ def learn_subjects(
     """
     examples = by_content(vocabulary, examples)
     if not examples:
-        raise ModelError("no document is labelled with a subject of the vocabulary: add some")
+        raise ModelError("no document is labelled with a subject of the vocabulary")
     lessons = _Lessons(vocabulary, examples, frequencies, settings)
     fold_models: list[SubjectModel] = []
     without_model = lessons.scorer(None)

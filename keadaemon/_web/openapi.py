@@ -117,6 +117,7 @@ _SCHEMAS = {
         vocabulary=_object(
             path=_STRING,
             **dict.fromkeys(("concepts", "in_use", "unknown_labels", "trained_on"), _INTEGER),
+            no_model_reason=_MAYBE_STRING,
             error=_MAYBE_STRING,
         )
         | {"type": ["object", "null"]},

@@ -68,6 +68,20 @@ def test_training_is_no_failure_when_labels_teach_subjects_and_no_phrases(librar
     assert (status["model"]["training_error"], status["vocabulary"]["trained_on"]) == (None, 1)
 
 
+def test_the_reason_is_kept_while_labels_give_no_subject_model(library):
+    for name in ("p1.key", "p2.key"):
+        library.write(name, "mudflats\n")
+        library.scan()
+    (record,) = library.run("models", "--subjects", "--json").records
+    assert (record["trained_on"], record["active"]) == (0, False)
+    assert "no document is labelled with a subject of the vocabulary" in record["reason"]
+    assert f"No subject model is in use: {record['reason']}" in library.run("status").out
+    for name in ("p1.key", "p2.key"):
+        (library.folder / name).unlink()
+    library.scan()
+    assert library.status()["vocabulary"]["no_model_reason"] is None
+
+
 def test_a_reviewer_accepts_and_rejects_subjects_by_uri(library):
     site, id_ = library, library.ids()["p1.txt"]
     site.perform(request_for(id_, {"accept": [f"<{BASE}c19>"], "reject": [f"{BASE}c1"]}))

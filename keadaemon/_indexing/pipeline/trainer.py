@@ -120,7 +120,10 @@ class Trainer:
                     self._store(db, run.plan, outcome.phrases)
                 if outcome.subjects:
                     self._store_subjects(db, outcome.subjects)
-                elif outcome.has_no_subjects:
+                elif outcome.no_subjects:
+                    subject_models.add_failure(
+                        db, f"Nothing was learnt, since {outcome.no_subjects}."
+                    )
                     self._activate_subjects(None)
                 self._mark_trained(run.revision, error)
         if error:

@@ -64,8 +64,8 @@ class Outcome(NamedTuple):
 
     phrases: Trained | None = None
     subjects: Trained | None = None
-    # No label gives a subject any more, so none of the models that were learnt may stay.
-    has_no_subjects: bool = False
+    # Why the labels give no subject model. None of those that were learnt earlier may then stay.
+    no_subjects: str | None = None
     error: str | None = None
 
 
@@ -75,8 +75,8 @@ def learn_from_index(plan: Plan) -> Outcome:
     if plan.context.vocabulary:
         try:
             outcome = Outcome(subjects=_learn_subjects(plan.context, plan.skip_subjects))
-        except ModelError:
-            outcome = Outcome(has_no_subjects=True)
+        except ModelError as failure:
+            outcome = Outcome(no_subjects=str(failure))
         except VocabularyError as failure:
             outcome = Outcome(error=str(failure))
     if not plan.with_phrases:
@@ -87,7 +87,7 @@ def learn_from_index(plan: Plan) -> Outcome:
         )
     except ModelError as failure:
         # An indexer's subjects need not be phrases of the text, and they have taught what they can.
-        has_subjects = plan.context.vocabulary and not outcome.has_no_subjects
+        has_subjects = plan.context.vocabulary and not outcome.no_subjects
         return outcome if has_subjects else outcome._replace(error=str(failure))
 
 
