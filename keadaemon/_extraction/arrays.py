@@ -102,35 +102,48 @@ def _taken(values: Integers, rows: Integers, found: Mask) -> NDArray[np.int64]:
     return result
 
 
-class HashDirectory:
-    """Searches sorted 32-bit hashes, several times as fast as bisection does.
+def directory_of(ordered: Integers) -> NDArray[np.int32]:
+    """For each value of the first bits, the first of some sorted hashes that is not below it.
 
-    Hashes are evenly spread, so a table of their first bits leads to within a step of each.
+    Hashes are evenly spread, so this leads to within a step or two of each.
     """
+    bits = max(len(ordered).bit_length(), 1)
+    firsts = np.zeros(1 << bits, np.int32)
+    tops = (ordered >> 8 * ordered.itemsize - bits).astype(np.int64)
+    np.bincount(tops, minlength=len(firsts))[:-1].cumsum(out=firsts[1:])
+    return firsts
+
+
+def find_by_directory(
+    ordered: Integers, directory: Integers, wanted: Integers
+) -> tuple[Integers, Mask]:
+    """What `find` gives for hashes, several times as fast."""
+    tops = wanted >> 8 * ordered.itemsize + 1 - len(directory).bit_length()
+    rows = directory.take(tops.astype(np.int64)).astype(np.int64)
+    for _ in range(2):
+        rows += ordered.take(rows, mode="clip") < wanted
+    behind = np.flatnonzero(ordered.take(rows, mode="clip") < wanted)
+    rows[behind] = ordered.searchsorted(wanted[behind])
+    np.minimum(rows, len(ordered) - 1, out=rows)
+    return rows, ordered.take(rows) == wanted
+
+
+class HashDirectory:
+    """Searches sorted 32-bit hashes, with a directory once enough have been searched for."""
 
     def __init__(self, ordered: NDArray[np.uint32]) -> None:
         self._ordered, self._searched = ordered, 0
-        self._shift = 32 - len(ordered).bit_length()
 
     @cached_property
-    def _firsts(self) -> NDArray[np.int32]:
-        firsts = np.zeros((1 << 32 - self._shift) + 1, np.int32)
-        np.bincount(self._ordered >> self._shift, minlength=len(firsts) - 1).cumsum(out=firsts[1:])
-        return firsts
+    def _directory(self) -> NDArray[np.int32]:
+        return directory_of(self._ordered)
 
     def find(self, wanted: NDArray[np.uint32]) -> tuple[Integers, Mask]:
         """What the function `find` gives."""
-        ordered = self._ordered
         self._searched += len(wanted)
-        if self._searched < len(ordered) // _SEARCHES_WORTH_A_TABLE:
-            return find(ordered, wanted)
-        rows = self._firsts.take(wanted >> self._shift).astype(np.int64)
-        for _ in range(2):
-            rows += ordered.take(rows, mode="clip") < wanted
-        behind = np.flatnonzero(ordered.take(rows, mode="clip") < wanted)
-        rows[behind] = ordered.searchsorted(wanted[behind])
-        np.minimum(rows, len(ordered) - 1, out=rows)
-        return rows, ordered.take(rows) == wanted
+        if self._searched < len(self._ordered) // _SEARCHES_WORTH_A_TABLE:
+            return find(self._ordered, wanted)
+        return find_by_directory(self._ordered, self._directory, wanted)
 
     def values_at(self, values: Integers, wanted: NDArray[np.uint32]) -> NDArray[np.int64]:
         """What the function `values_at` gives."""

@@ -1,7 +1,6 @@
 """A reviewer's decisions, from the request to their effect on the document."""
 
 import os
-import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -16,6 +15,7 @@ from keadaemon._errors import (
 from keadaemon._indexing import decision_log, labels
 from keadaemon._indexing.request import Request
 from keadaemon._language.terms import normaliser
+from keadaemon._reading.labels.subject_headings import is_uri
 from keadaemon._settings import Settings
 from keadaemon._store import decisions, documents, keyphrases, reviews, subjects
 from keadaemon._store.compiled_vocabulary import require_vocabulary, vocabulary_of
@@ -24,8 +24,6 @@ from keadaemon._store.decisions import WHOLE_COLLECTION, Action, Decision, Kind
 
 MAX_DECISIONS = 200
 MAX_CHARACTERS = 300
-
-_URI = re.compile(r"<(\S+:\S+)>|((?:https?://|urn:)\S+)")
 
 
 def submit(
@@ -127,7 +125,7 @@ def _on_document(
 
 def _in_vocabulary(db: Connection, action: str, text: str) -> str:
     """A subject as its current URI in angle brackets. A phrase is left as it is."""
-    uri = _URI.fullmatch(text.strip())
+    uri = is_uri(text.strip())
     if not uri and ":" not in text:
         return text
     try:
@@ -176,8 +174,8 @@ def _phrase_or_subject(text: str, term: Callable[[str], str]) -> tuple[Kind, str
     value = " ".join(unicodedata.normalize("NFC", text).split())
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in value):
         raise InvalidDecisionError(f"{value!r} holds a character that is not text")
-    if uri := _URI.fullmatch(value):
-        return "subject", uri[1] or uri[2]
+    if is_uri(value):
+        return "subject", value.strip("<>")
     if not term(value):
         raise InvalidDecisionError(f"the phrase {value!r} has no words")
     return "phrase", value

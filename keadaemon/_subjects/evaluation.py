@@ -48,14 +48,12 @@ def _measures(hits: Sequence[bool], assigned: int, cutoff: int) -> tuple[float, 
     )
 
 
-def cutoffs_of(
-    documents: Sequence[tuple[Sequence[bool], int]], cutoffs: Sequence[int] = CUTOFFS
-) -> tuple[SubjectCutoff, ...]:
+def _cutoffs(documents: Sequence[tuple[Sequence[bool], int]]) -> tuple[SubjectCutoff, ...]:
     """From whether each of a document's suggestions is right, and how many subjects it has."""
-    tables = ([_measures(hits, assigned, k) for hits, assigned in documents] for k in cutoffs)
+    tables = ([_measures(hits, assigned, k) for hits, assigned in documents] for k in CUTOFFS)
     return tuple(
         SubjectCutoff(k, *map(fmean, zip(*rows, strict=True)))
-        for k, rows in zip(cutoffs, tables, strict=True)
+        for k, rows in zip(CUTOFFS, tables, strict=True)
     )
 
 
@@ -82,4 +80,4 @@ def evaluate_subjects(
     if not documents:
         raise ModelError("there are no documents with subjects to evaluate on: add some .tsv files")
     assigned = fmean(count for _, count in documents)
-    return SubjectEvaluation(len(documents), assigned, unknown, cutoffs_of(documents))
+    return SubjectEvaluation(len(documents), assigned, unknown, _cutoffs(documents))

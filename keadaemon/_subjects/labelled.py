@@ -61,7 +61,7 @@ class Tally:
 
 
 def _sums(table: Floats, groups: Integers, size: int) -> Floats:
-    return np.array([np.bincount(groups, row, size) for row in table], float)
+    return np.array([sums(groups, row, size) for row in table])
 
 
 class LabelledDocuments:

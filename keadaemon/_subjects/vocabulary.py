@@ -160,11 +160,13 @@ class Vocabulary:
 
     def ancestors(self, concept: int) -> list[int]:
         """Nearest first, each once, and never the concept itself."""
-        return _reachable(self._broader, concept)
-
-    def descendants(self, concept: int) -> list[int]:
-        """Nearest first, each once, and never the concept itself."""
-        return _reachable(self._narrower, concept)
+        found, seen = [concept], {concept}
+        for each in found:
+            for other in self._broader[each]:
+                if other not in seen:
+                    seen.add(other)
+                    found.append(other)
+        return found[1:]
 
     def top_concepts(self) -> list[int]:
         """Every concept that is not deprecated is one of these, or below one, even in a cycle."""
@@ -242,13 +244,3 @@ def _forms(label: str) -> set[str]:
     """The ways to write a label: "Abdomen, Acute" is also "Acute Abdomen"."""
     forms = {label, without_qualifier(label)}
     return forms | {" ".join(reversed(form.split(", "))) for form in forms}
-
-
-def _reachable(links: Lists, start: int) -> list[int]:
-    found, seen = [start], {start}
-    for concept in found:
-        for other in links[concept]:
-            if other not in seen:
-                seen.add(other)
-                found.append(other)
-    return found[1:]

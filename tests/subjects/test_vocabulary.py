@@ -108,7 +108,7 @@ def test_labels_fall_back_and_hidden_ones_are_not_shown():
 def test_links_run_both_ways_and_leave_out_what_is_deprecated_or_unknown():
     v = turtle(ORCHARD)
     assert names(v, v.ancestors(number(v, "apple"))) == ["trees", "plants"]
-    assert names(v, v.descendants(number(v, "plants"))) == ["trees", "apple"]
+    assert names(v, v.narrower(number(v, "plants"))) == ["trees"]
     assert names(v, v.related(number(v, "orchards"))) == ["apple"]
     assert names(v, v.related(number(v, "apple"))) == ["orchards"]
     assert names(v, v.top_concepts()) == ["bread", "orchards", "pain", "pears", "plants", "plums"]
@@ -121,7 +121,7 @@ def test_a_cycle_does_no_harm():
     )
     assert names(v, v.ancestors(number(v, "b"))) == ["c", "d"]
     assert names(v, v.top_concepts()) == ["c", "e"]
-    assert sorted(names(v, v.descendants(number(v, "c")))) == ["a", "b", "d"]
+    assert names(v, v.narrower(number(v, "c"))) == ["a", "b"]
 
 
 @pytest.mark.parametrize(

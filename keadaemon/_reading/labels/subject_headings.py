@@ -2,7 +2,7 @@
 
 import re
 
-_URI = re.compile(r"(?i)<[a-z]{1,10}:[^<>\s]+>|(?:https?://|urn:|info:)[^<>\s]+")
+_URI = re.compile(r"(?i)<[^<>\s:]+:[^<>\s]+>|(?:https?://|urn:|info:)[^<>\s]+")
 # MeSH's subheadings, with those that it has retired.
 _QUALIFIERS = frozenset(
     re.split(
