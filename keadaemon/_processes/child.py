@@ -8,7 +8,7 @@ import signal
 import socket
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -56,7 +56,13 @@ def _kernel_can_kill_on_close() -> bool:
 class Child:
     """`role` only names the process for `ps`."""
 
-    def __init__(self, role: str, niceness: int = 0, inherit: Sequence[int] = ()) -> None:
+    def __init__(
+        self,
+        role: str,
+        niceness: int = 0,
+        inherit: Sequence[int] = (),
+        environment: Mapping[str, str] = {},
+    ) -> None:
         self._socket, theirs = socket.socketpair()
         lifeline, self._lifeline = os.pipe()
         self._guard: subprocess.Popen[bytes] | None = None
@@ -78,7 +84,9 @@ class Child:
                 stdout=subprocess.DEVNULL,
                 pass_fds=(theirs.fileno(), lifeline, *inherit),
                 process_group=self._guard.pid if self._guard else 0,
-                env={k: v for k, v in os.environ.items() if k != "NOTIFY_SOCKET"},
+                env={
+                    k: v for k, v in {**environment, **os.environ}.items() if k != "NOTIFY_SOCKET"
+                },
             )
             if not self._guard:
                 _kill_on_close(lifeline, self._process.pid)

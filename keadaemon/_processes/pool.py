@@ -35,6 +35,8 @@ _BEFORE_ALL = float("-inf")
 _MOST_IN_A_GROUP = 64
 _GROUP_BYTES = 500_000
 _ALONE = float("inf")
+# Otherwise glibc gives up the memory of each batch's arrays, and the next has to fault it in again.
+_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(24 << 20), "MALLOC_TRIM_THRESHOLD_": str(48 << 20)}
 
 
 def _call_each(calls: list[Callable[[], _T]]) -> list[_T]:
@@ -157,7 +159,7 @@ class WorkerPool(Executor):
             if seat not in self._children:
                 try:
                     # Low priority, so that searches stay quick while both cores are busy.
-                    self._children[seat] = Child(self._role, niceness=10)
+                    self._children[seat] = Child(self._role, niceness=10, environment=_MALLOC)
                 except OSError as error:
                     raise WorkerDiedError(f"cannot start a worker process: {error}") from error
             return self._children[seat]

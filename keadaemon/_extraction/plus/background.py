@@ -85,11 +85,13 @@ class WordContexts:
     def _directory(self) -> HashDirectory:
         return HashDirectory(self.words)
 
-    def at(self, tokens: Tokens, places: Integers) -> Floats:
-        known = self._directory.values_at(self.by_word, word_keys(tokens, places))
+    def at(self, tokens: Tokens, places: Integers) -> NDArray[np.uint8]:
         guessed = self.by_ending.take(tokens.flags[places] >> ENDING_SHIFT, axis=0)
-        shares: Floats = np.where(known > 0, known, guessed) / 255
-        return shares
+        if not len(self.words):
+            return guessed
+        rows, found = self._directory.find(word_keys(tokens, places))
+        known = self.by_word.take(rows, axis=0) * found[:, None]
+        return np.where(known > 0, known, guessed)
 
 
 @dataclass(frozen=True, eq=False)

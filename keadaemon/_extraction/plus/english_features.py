@@ -80,8 +80,8 @@ def context_features(m: Mentions, contexts: WordContexts) -> Values:
     words = np.flatnonzero(is_wanted)
     rows[words] = np.arange(len(words))
     known = contexts.at(m.tokens, words) * (m.tokens.flags[words] & ALONE != 0)[:, None]
-    halves, (firsts, lasts) = np.ascontiguousarray(known.T / 2), rows[places].swapaxes(0, 1)
-    means = halves.take(firsts, axis=1) + halves.take(lasts, axis=1)
+    shares, (firsts, lasts) = known.T.astype(np.uint16, order="C"), rows[places].swapaxes(0, 1)
+    means = (shares.take(firsts, axis=1) + shares.take(lasts, axis=1)) / np.float32(2 * 255)
     return {
         f"{place}_{context}": means[column, row]
         for row, place in enumerate(PARTS[1:])

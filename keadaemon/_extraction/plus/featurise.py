@@ -1,5 +1,6 @@
 """A first reading of documents: their likeliest candidates, and what their texts say of them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -121,21 +122,21 @@ def _shortlist(batch: Batch, candidates: Candidates, known: Knowledge) -> Intege
 
 def _sections(
     candidates: Candidates, m: Mentions, parts: Parts, known: Knowledge
-) -> list[Values | None]:
+) -> Iterator[Values | None]:
     """The values of each of SECTIONS, or None where the model lacks the knowledge."""
-    text, background, prior = text_features(candidates, m), known.background, known.prior
+    yield text_features(candidates, m)
+    background, prior = known.background, known.prior
     source = background or prior
-    english = None
+    yield (
+        context_features(m, source.contexts) if source and len(source.contexts.by_ending) else None
+    )
+    yield prior_features(m, parts, prior, known.own_prior) if prior else None
     if background:
         own_parts = parts.rows[: len(OWN_PARTS)]
         english = background_features(m, parts.keys, own_parts, background, known.own_background)
-        english |= cue_features(m) | {"links": text["link_count"]}
-    return [
-        text,
-        context_features(m, source.contexts) if source and len(source.contexts.by_ending) else None,
-        prior_features(m, parts, prior, known.own_prior) if prior else None,
-        english,
-    ]
+        yield english | cue_features(m) | {"links": m.links}
+    else:
+        yield None
 
 
 def featurise(batch: Batch, candidates: Candidates, known: Knowledge) -> list[PlusFeatures]:
@@ -153,7 +154,7 @@ def featurise(batch: Batch, candidates: Candidates, known: Knowledge) -> list[Pl
             if values:
                 stack(values, names, features[start : start + len(names)])
             start += len(names)
-    stems = tokens.stems[m.words] * (tokens.flags[m.words] & LINK == 0)
+    stems = np.ascontiguousarray(tokens.stems[m.words] * (m.word_flags & LINK == 0))
     distance, wanted = (m.first_places - 1) / m.sizes, untagged(parts.wanted)
     row_bounds, key_bounds = batch.bounds(m.tagged_keys), batch.bounds(parts.wanted)
     places = parts.own - key_bounds[m.documents]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from keadaemon._extraction.arrays import Floats, Integers, Mask, count_by, next_among
 from keadaemon._extraction.batch import Batch, documents_of, untagged
 from keadaemon._extraction.candidates import Candidates
-from keadaemon._extraction.plus.flags import HYPHEN_AFTER, HYPHEN_BEFORE, SENTENCE_END
+from keadaemon._extraction.plus.flags import HYPHEN_AFTER, HYPHEN_BEFORE, LINK, SENTENCE_END
 from keadaemon._extraction.plus.groups import Groups
 from keadaemon._extraction.tokens import ALONE, PARAGRAPH, Tokens
 
@@ -58,8 +58,11 @@ class Mentions:
         # A row for each candidate: the tokens of its first mention, padded with token 0.
         self.firsts = self.starts[self.offsets]
         self.first_places = self.firsts - self.origins
-        columns = np.arange(batch.longest)
-        self.words = (self.firsts[:, None] + columns) * (columns < self.lengths[:, None])
+        columns = np.arange(batch.longest)[:, None]
+        # Stored by column, since numpy is slow to reduce along a short axis that is contiguous.
+        self.words = ((self.firsts + columns) * (columns < self.lengths)).T
+        self.word_flags = flags[self.words]
+        self.links = (self.word_flags & LINK != 0).sum(axis=1)
         # The tokens that end a sentence or a paragraph, and the next of them after each mention.
         self.stops = np.flatnonzero(flags & (PARAGRAPH | SENTENCE_END) != 0)
         self.sentences = next_among(self.stops, len(flags)).take(self.starts)

@@ -5,7 +5,6 @@ import numpy as np
 from keadaemon._extraction.arrays import (
     Floats,
     Integers,
-    Keys,
     Mask,
     among,
     find,
@@ -22,7 +21,6 @@ from keadaemon._extraction.plus.flags import (
     CONJUNCTION,
     HYPHEN_AFTER,
     HYPHEN_BEFORE,
-    LINK,
     OPENING_BRACKET,
     PREPOSITION,
     SENTENCE_END,
@@ -53,10 +51,6 @@ def _frequency(m: Mentions) -> Values:
         "bursts": np.log(m.total(new_burst)),
         "whole_bursts": m.log_total(new_burst & m.whole),
     }
-
-
-def _tagged_words(m: Mentions) -> Keys:
-    return tagged(m.tokens.stems[m.words] >> LOW_BYTE, m.documents[:, None])
 
 
 def _word_rows(m: Mentions, candidates: Candidates) -> tuple[Integers, Mask]:
@@ -138,6 +132,21 @@ def _abstracts(batch: Batch, breaks: Integers) -> tuple[Integers, Integers]:
     return starts, np.minimum(ends, starts + ABSTRACT_TOKENS)
 
 
+def _are_in_title(m: Mentions, title_ends: Integers) -> Mask:
+    """For each token, whether its document's title has its stem."""
+    batch, stems = m.batch, m.tokens.stems
+    places = spans(batch.origins, title_ends + 1)
+    titles = np.sort(
+        tagged(stems[places] >> LOW_BYTE, np.arange(len(batch)).repeat(title_ends + 1))
+    )
+    is_wanted = np.zeros(len(stems), bool)
+    is_wanted[m.words] = True
+    wanted = np.flatnonzero(is_wanted)
+    documents = next_among(batch.origins + batch.sizes - 1, len(stems))[wanted]
+    is_wanted[wanted] = among(titles, tagged(stems[wanted] >> LOW_BYTE, documents))
+    return is_wanted
+
+
 def _title_and_abstract(m: Mentions, breaks: Integers) -> Values:
     """The title is a short first paragraph, and the abstract the first long one after it."""
     batch, mentioned_in = m.batch, m.documents[m.owners]
@@ -148,10 +157,8 @@ def _title_and_abstract(m: Mentions, breaks: Integers) -> Values:
     starts, ends = _abstracts(batch, breaks)
     in_abstract = (m.starts > starts[mentioned_in]) & (m.starts < ends[mentioned_in])
     first_sentences = m.stops.searchsorted(starts + 1)[mentioned_in]
-    title_keys = m.tokens.stems[spans(batch.origins, title_ends + 1)] >> LOW_BYTE
-    titles = np.sort(tagged(title_keys, np.arange(len(batch)).repeat(title_ends + 1)))
-    content = m.tokens.flags[m.words] & (ALONE | SYMBOL) != 0
-    shared = (among(titles, _tagged_words(m)) & content).sum(axis=1)
+    content = m.word_flags & (ALONE | SYMBOL) != 0
+    shared = (_are_in_title(m, title_ends)[m.words] & content).sum(axis=1)
     return {
         "has_title": (title_ends > 0)[m.documents],
         "title_count": in_title > 0,
@@ -202,9 +209,9 @@ def _wholeness(m: Mentions, count_at: Integers) -> Values:
 
 
 def _form(m: Mentions) -> Values:
-    flags = m.tokens.flags[m.words]
+    flags = m.word_flags
     anywhere = np.bitwise_or.reduce(flags, axis=1)
-    content = m.lengths - (flags & LINK != 0).sum(axis=1)
+    content = m.lengths - m.links
     letters = m.tokens.spellings.lengths()[m.tokens.forms[m.words]].astype(np.int64)
     several = m.spans > 1
     hyphen_last = several & (m.last & HYPHEN_BEFORE != 0)
@@ -213,7 +220,7 @@ def _form(m: Mentions) -> Values:
         "one_word": content == 1,
         "two_words": content == 2,
         "three_words": content == 3,
-        "link_count": m.lengths - content,
+        "link_count": m.links,
         "letters": np.log(letters.sum(axis=1)),
         "first_letters": np.log(letters[:, 0]),
         "last_letters": np.log(letters[np.arange(len(letters)), m.lengths - 1]),
