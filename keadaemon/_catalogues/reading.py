@@ -19,6 +19,7 @@ from keadaemon._errors import UnreadableError
 from keadaemon._reading import READERS_VERSION, NotADocumentError, ReadOptions
 from keadaemon._reading.file_types import sniff
 from keadaemon._reading.limits import describe_size
+from keadaemon._reading.text.cleaning import with_plain_line_ends
 from keadaemon._reading.text.decoding import decode
 
 # Each record is stored whole, and the longest real ones list a few thousand authors.
@@ -76,10 +77,8 @@ def read_catalogue(
 def _text_of(data: bytes, options: ReadOptions) -> str:
     declared = _DECLARED_ENCODING.search(data[:500])
     text = decode(data, options, declared[1].decode() if declared else None)
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Exports that were joined end to end have a mark at each joint.
-    return text.replace("\ufeff", "").rstrip("\x1a")
+    return with_plain_line_ends(text).replace("\ufeff", "").rstrip("\x1a")
 
 
 def _entries(

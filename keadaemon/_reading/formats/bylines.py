@@ -14,7 +14,7 @@ _JOINER = re.compile(r"[;·•&]|(?<!\S)(?:and|AND|und|et)(?!\S)")
 _SUFFIX = re.compile(r"(?:Jr|Sr|II|III|IV|Ph\.? ?D|M\.?D|[MB]\.?Sc?|MPH|RN)\.?")
 
 
-def names_in(block: str) -> list[str]:
+def byline_names(block: str) -> list[str]:
     """The names on the first line, and on the lines that plainly continue it."""
     lines = [line for line in map(squeeze, block[:_LONGEST].split("\n")) if line]
     names: list[str] = []

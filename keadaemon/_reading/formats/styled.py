@@ -7,7 +7,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from keadaemon._reading.draft import Claim, ClaimSource, squeeze
-from keadaemon._reading.formats.bylines import names_in
+from keadaemon._reading.formats.bylines import byline_names
 from keadaemon._reading.formats.superscripts import RAISE, set_marks_apart, without_marks
 
 # How many paragraphs are worth describing: the front matter, and enough to show the body's size.
@@ -74,7 +74,7 @@ def printed_claim(paragraphs: Sequence[Paragraph]) -> Claim:
     return Claim(
         ClaimSource.PRINTED,
         title,
-        tuple(name for block in blocks for name in names_in(block)),
+        tuple(name for block in blocks for name in byline_names(block)),
         date="".join(styled("date")[:1]),
         abstract=set_marks_apart("\n\n".join(styled("abstract"))),
         keywords=tuple(map(set_marks_apart, listed[:1])),

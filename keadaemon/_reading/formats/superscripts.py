@@ -25,17 +25,20 @@ def set_marks_apart(text: str) -> str:
     """Put a space between a word and its mark, but leave "m2", "Ca2+", "13C" and "1st" whole."""
     if RAISE in text:
         text = _RAISED.sub(_spaced, text.replace(LOWER + RAISE, ""))
-    return text.replace(RAISE, "").replace(LOWER, "")
+    return _level(text)
 
 
 def without_marks(text: str) -> str:
     """For a title, which has no use for the marks of its notes."""
-    text = _RAISED.sub(_unless_mark, text.replace(LOWER + RAISE, ""))
-    return text.replace(RAISE, "").replace(LOWER, "")
+    return _level(_RAISED.sub(_unless_mark, text.replace(LOWER + RAISE, "")))
 
 
 def replace_raised(text: str, replacement: str) -> str:
-    return _RAISED.sub(replacement, text).replace(RAISE, "").replace(LOWER, "")
+    return _level(_RAISED.sub(replacement, text))
+
+
+def _level(text: str) -> str:
+    return text.replace(RAISE, "").replace(LOWER, "")
 
 
 def _is_mark(content: str) -> bool:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from keadaemon._errors import UnreadableError
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.content import LabelFile, NotADocumentError, ReadOptions
 from keadaemon._reading.draft import squeeze
 from keadaemon._reading.file_types import sniff
@@ -34,7 +35,7 @@ _LABELLED_URI = re.compile(r"<[A-Za-z]{1,10}:[^<>\s]{1,500}+>|^\"?(?:https?|urn|
 _NO_SUBJECTS = "not taken for labels: its rows are not a subject's URI and its label"
 _KEY_MATERIAL = "not taken for labels: it looks like a secret key, or another program's data"
 _LIST_MARK = re.compile(r"(?:[-*•]|\d{1,2}[.)]|(?:MH|OT|KW) +-) +")
-_HEADING = re.compile(rf"{HEADING} ?: ?", re.IGNORECASE)
+_HEADING = lazy_pattern(rf"{HEADING} ?: ?", re.IGNORECASE)
 
 
 class _Row(NamedTuple):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from keadaemon._reading.text.hyphenation import join_broken_words
-from keadaemon._reading.text.superscripts import SUPERSCRIPTS, set_marks_apart
+from keadaemon._reading.text.superscripts import SUPERSCRIPTS, set_unicode_marks_apart
 
 _ORDINARY = bytes(range(0x20, 0x7F)) + b"\n\t"
 _SOFT_HYPHEN = "\xad"
@@ -44,13 +44,18 @@ def clean_text(text: str) -> str:
 
 def clean_characters(text: str) -> str:
     """The part of cleaning that is safe for source whose lines and indentation have meaning."""
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = with_plain_line_ends(text)
     # One pass in C finds the few characters that need attention; `str.translate` is far slower.
     unusual = text.encode(errors="surrogatepass").translate(None, _ORDINARY)
     if unusual:
         text = _respell(text, set(unusual.decode(errors="surrogatepass")))
     return text
+
+
+def with_plain_line_ends(text: str) -> str:
+    if "\r" not in text:
+        return text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _respell(text: str, present: set[str]) -> str:
@@ -71,7 +76,7 @@ def _respell(text: str, present: set[str]) -> str:
     if text.isascii():
         return text
     text = _compose(text, present)
-    return text if present.isdisjoint(SUPERSCRIPTS) else set_marks_apart(text)
+    return text if present.isdisjoint(SUPERSCRIPTS) else set_unicode_marks_apart(text)
 
 
 def _compose(text: str, present: set[str]) -> str:

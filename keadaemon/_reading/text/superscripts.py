@@ -58,7 +58,7 @@ def begins_word(raised: str, after: str) -> bool:
     return symbol in _ELEMENTS and (len(raised) > 1 or symbol in ("H", "He", "Li"))
 
 
-def set_marks_apart(text: str) -> str:
+def set_unicode_marks_apart(text: str) -> str:
     """Put a space between a word and the Unicode superscript that marks it."""
     return _RAISED_RUN.sub(_spaced, text)
 

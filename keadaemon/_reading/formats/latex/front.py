@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 
 from keadaemon._reading.draft import Claim, ClaimSource, squeeze
-from keadaemon._reading.formats.bylines import names_in
+from keadaemon._reading.formats.bylines import byline_names
 from keadaemon._reading.formats.latex.tables import GAP, NEXT_AUTHOR, NEXT_NAME
 from keadaemon._reading.formats.styled import join_title
 from keadaemon._reading.formats.superscripts import set_marks_apart, without_marks
@@ -39,7 +39,7 @@ class Front:
         return Claim(
             ClaimSource.MARKUP,
             join_title(without_marks(title), without_marks(subtitle)),
-            tuple(dict.fromkeys(name for block in blocks for name in names_in(block))),
+            tuple(dict.fromkeys(name for block in blocks for name in byline_names(block))),
             date=squeeze(date),
             doi=squeeze(doi),
             abstract=set_marks_apart(abstract).replace(f" {GAP}.", ".").strip(),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from keadaemon._reading.formats.latex import tables as tables
+from keadaemon._reading.formats.latex import tables
 from keadaemon._reading.formats.latex.source import OPTIONS, Source
 from keadaemon._reading.formats.latex.tables import GAP
 

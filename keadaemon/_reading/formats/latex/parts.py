@@ -5,7 +5,7 @@ import re
 
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
-from keadaemon._reading.formats.latex.source import without_comments
+from keadaemon._reading.formats.latex.source import BEGIN_DOCUMENT, without_comments
 from keadaemon._reading.limits import check_source_size
 from keadaemon._reading.text.cleaning import clean_characters
 from keadaemon._reading.text.decoding import decode
@@ -18,7 +18,6 @@ COMMANDS = {
 }
 _INPUT_ENCODING = re.compile(rb"(?m)^[^%\n]{0,80}\\usepackage\[(\w+)\]\{inputenc\}")
 _ENCODING_NAMES = {"ansinew": "cp1252", "applemac": "mac-roman"}
-_BEGIN_DOCUMENT = re.compile(r"\\begin\s?\{document\}")
 _END_DOCUMENT = re.compile(r"\\end\s?\{document\}")
 # TeX itself stops at 15 open files.
 _DEEPEST = 15
@@ -86,7 +85,7 @@ class Parts:
             raise UnreadableError(f"{error} (in the included file {path})") from None
         self._open.append((path, folder))
         # A subfile or a standalone figure is a whole document, of which only the body counts.
-        begin = _BEGIN_DOCUMENT.search(text)
+        begin = BEGIN_DOCUMENT.search(text)
         if begin and b"\\documentclass" in self._main and "\\documentclass" in text:
             return _END_DOCUMENT.split(text[begin.end() :], maxsplit=1)[0]
         return text

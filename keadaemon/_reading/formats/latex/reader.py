@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from keadaemon._errors import UnreadableError
 from keadaemon._reading.content import ReadOptions
 from keadaemon._reading.draft import Draft, squeeze
-from keadaemon._reading.formats.latex import tables as tables
+from keadaemon._reading.formats.latex import tables
 from keadaemon._reading.formats.latex.front import Front
 from keadaemon._reading.formats.latex.macros import Macros, take_definition
 from keadaemon._reading.formats.latex.parts import COMMANDS, Parts, decode_source
 from keadaemon._reading.formats.latex.source import (
+    BEGIN_DOCUMENT,
     OPEN_BRACE,
     OPTIONS,
     SPACE,
@@ -20,7 +21,6 @@ from keadaemon._reading.formats.latex.tables import GAP
 from keadaemon._reading.formats.superscripts import raised, set_marks_apart
 from keadaemon._reading.limits import text_too_large
 
-_BEGIN_DOCUMENT = re.compile(r"\\begin\s?\{document\}")
 _INLINE_MATH = re.compile(r"((?:[^$\\\n]|\\.|\n(?![ \t]*+\n)){0,2000}+)\$", re.DOTALL)
 _ACCENTED = re.compile(r" ?(?:\{\s?\\?([A-Za-z])\s?\}|\\([ij])\b ?|([A-Za-z]))")
 _VERB = re.compile(r"\*?([^\w\s*{])([^\n]{0,200}?)\1")
@@ -78,7 +78,7 @@ class _Reader:
         self._options = options
         self._groups = [_Group("k")]
         self._expanded = 0
-        self._in_preamble = bool(_BEGIN_DOCUMENT.search(text))
+        self._in_preamble = bool(BEGIN_DOCUMENT.search(text))
         self._from_preamble: list[str] = []
 
     def render(self) -> str:

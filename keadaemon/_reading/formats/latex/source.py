@@ -11,6 +11,7 @@ _COMMENT_OR_LITERAL = re.compile(
 _TOKEN = re.compile(r"[^\\{}$&~]++|\\(?:[A-Za-z@]++|.)?|\$\$?|.", re.DOTALL)
 _SPACE = r"[ \t]*+(?:\n[ \t]*+(?!\n))?"
 SPACE = re.compile(_SPACE)
+BEGIN_DOCUMENT = re.compile(r"\\begin\s?\{document\}")
 OPEN_BRACE = re.compile(_SPACE + r"\{")
 OPTIONS = re.compile(
     rf"\*?(?:{_SPACE}\[(?:[^\[\]{{}}]|\{{[^{{}}]{{0,200}}+\}}){{0,300}}+\]){{0,3}}"

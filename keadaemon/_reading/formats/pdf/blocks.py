@@ -42,6 +42,9 @@ class Row(NamedTuple):
     def right(self) -> float:
         return self.words[-1].right
 
+    def overlaps(self, other: "Row") -> bool:
+        return self.left < other.right and other.left < self.right
+
     @property
     def font(self) -> str:
         return next((word.font for word in self.words if not word.is_mark), "")
@@ -110,7 +113,7 @@ def blocks_of(lines: list[Line], body_size: float) -> list[Block]:
     for row in rows_of(lines):
         for block in reversed(blocks[-_OPEN_BLOCKS:]):
             last = block.rows[-1]
-            if row.left < last.right and last.left < row.right:
+            if row.overlaps(last):
                 if _continues(block, row, body_size):
                     block.rows.append(row)
                     break

@@ -13,11 +13,8 @@ from typing import Any, Self
 import numpy as np
 import pypdfium2
 import pypdfium2.raw as pdfium
-from numpy.typing import NDArray
 
-Integers = NDArray[np.integer[Any]]
-Floats = NDArray[np.floating[Any]]
-Mask = NDArray[np.bool_]
+from keadaemon._extraction.arrays import Floats, Integers, run_starts
 
 
 def _unchecked(function: Any, result: Any = ctypes.c_int) -> Any:
@@ -141,7 +138,8 @@ class Characters:
             font_sizes += map(_get_font_size, handles, indexes)
         # Neighbours are mostly in one type, which is then worked out once.
         stated, shapes = np.array(font_sizes), np.concatenate(batches)
-        is_new = run_starts(stated) | run_starts(shapes)
+        halves = shapes.view(np.uint64)
+        is_new = run_starts(stated) | run_starts(halves[::2]) | run_starts(halves[1::2])
         types = map(_type_of, stated[is_new].tolist(), shapes[is_new].tolist())
         sizes, turns = map(np.array, zip(*types, strict=True))
         run = is_new.cumsum() - 1
@@ -185,13 +183,6 @@ class Characters:
         for start in range(0, len(positions), _BATCH):
             batch = positions[start : start + _BATCH]
             yield handles[self.pages[batch]].tolist(), self._indexes[batch].tolist()
-
-
-def run_starts(values: NDArray[Any]) -> Mask:
-    """True at the first of each run of equal values."""
-    starts = np.ones(len(values), bool)
-    starts[1:] = values[1:] != values[:-1]
-    return starts
 
 
 def turned(x: float, y: float, turn: int) -> tuple[float, float]:

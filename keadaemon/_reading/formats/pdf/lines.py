@@ -1,4 +1,4 @@
-"""The lines of a PDF page, with their places on it."""
+"""A line of a PDF page, with its words and its place."""
 
 import re
 from functools import lru_cache

@@ -10,9 +10,10 @@ from operator import itemgetter
 import numpy as np
 import pypdfium2
 
+from keadaemon._extraction.arrays import Floats, Integers, Mask, run_starts
 from keadaemon._reading.formats.pdf import right_to_left
 from keadaemon._reading.formats.pdf.accents import place_accents
-from keadaemon._reading.formats.pdf.characters import Characters, Floats, Integers, Mask, run_starts
+from keadaemon._reading.formats.pdf.characters import Characters
 from keadaemon._reading.formats.pdf.lines import CAPITAL, WIDE_GAP, Line, Word, is_bold, usual_turn
 from keadaemon._reading.formats.pdf.spacing import close_letter_spacing, rejoin_lines
 from keadaemon._reading.formats.pdf.words import (

@@ -89,7 +89,7 @@ def _introduced(rows: list[Row]) -> list[Row]:
         rest = authors.after_lead(row.text)
         if rest is None or (index and _leads_to_other_role(rows[index - 1], row)):
             continue
-        near = (r for r in rows[index + 1 : index + 4] if _overlap(r, row) or r.y - row.y < 2)
+        near = (r for r in rows[index + 1 : index + 4] if r.overlaps(row) or r.y - row.y < 2)
         found += [row] if rest else list(near)[:1]
     return found
 
@@ -109,12 +109,8 @@ def _has_other_role(row: Row, rows: list[Row]) -> bool:
         for other in rows
         if len(other.words) < 5
         if (abs(other.y - row.y) < 2 and 0 < row.left - other.right < 10 * row.size)
-        or (2 < row.y - other.y < 2.6 * row.size and _overlap(other, row))
+        or (2 < row.y - other.y < 2.6 * row.size and other.overlaps(row))
     )
-
-
-def _overlap(one: Row, other: Row) -> bool:
-    return one.left < other.right and other.left < one.right
 
 
 def _names_from(rows: list[Row], page: list[Row]) -> list[str]:
@@ -137,7 +133,7 @@ def _names_from(rows: list[Row], page: list[Row]) -> list[str]:
 
 def _wraps(last: Row, row: Row) -> bool:
     is_list = len(last.words) > 4 or last.text.endswith((",", " and", "&"))
-    is_next = 0 < row.y - last.y < 2.2 * row.size and _overlap(last, row)
+    is_next = 0 < row.y - last.y < 2.2 * row.size and last.overlaps(row)
     return is_list and is_next and not authors.is_affiliation(last.text)
 
 
@@ -164,7 +160,7 @@ def _is_more_authors(row: Row, earlier: list[Row], known: list[Row]) -> bool:
         return True
     if row.y - known[-1].y > 12 * row.size:
         return False
-    over = next((r for r in reversed(earlier) if r.y < row.y - 2 and _overlap(r, row)), None)
+    over = next((r for r in reversed(earlier) if r.y < row.y - 2 and r.overlaps(row)), None)
     if over is None or over in known or over.text.lower() in ("and", "&") or "@" in over.text:
         return True
     is_other_type = over.font != row.font or over.size != row.size

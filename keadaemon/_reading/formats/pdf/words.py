@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keadaemon._reading.formats.pdf.characters import Characters, Floats, Integers, Mask, run_starts
+from keadaemon._extraction.arrays import Floats, Integers, Mask, run_starts
+from keadaemon._reading.formats.pdf.characters import Characters
 from keadaemon._reading.formats.pdf.lines import CAPITAL, DROP_CAP_SIZE
 from keadaemon._reading.text.superscripts import begins_word, ends_word
 

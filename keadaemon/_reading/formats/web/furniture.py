@@ -5,12 +5,11 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from keadaemon._reading.draft import Claim, squeeze
-from keadaemon._reading.metadata.keyword_headings import HEADING
+from keadaemon._reading.metadata.keyword_headings import heading_at
 
 _SHORT = 200
 _PROSE = 300
 _MOSTLY = 0.8
-_KEYWORDS = re.compile(rf"(?:{HEADING})\b", re.IGNORECASE)
 _TOOL = re.compile(
     r"(?i)\W{0,3}(?:(?:view|get|read|download|buy|purchase|rent|access|open|show|hide|print|save"
     r"|share|export|e-?mail|cite|request|order|track|add|see|find|go|back|return|jump)\b.{0,30}"
@@ -59,12 +58,7 @@ def without_furniture(
             is_furniture = False
         elif line.casefold() in site_names or _is_tool(line):
             is_furniture = True
-        elif (
-            in_keywords
-            or _KEYWORDS.match(line)
-            or index in byline
-            or _is_of_the_work(line, surnames)
-        ):
+        elif in_keywords or heading_at(line) or index in byline or _is_of_the_work(line, surnames):
             is_furniture = False
         else:
             # After the last of the prose, a few words are a label of the site's.
@@ -72,7 +66,7 @@ def without_furniture(
             is_furniture = (
                 index < start or _is_link(block) or is_label or _heads_links(blocks, index)
             )
-        in_keywords = bool(_KEYWORDS.match(line)) or (in_keywords and _is_one_keyword(line))
+        in_keywords = bool(heading_at(line)) or (in_keywords and _is_one_keyword(line))
         if not is_furniture:
             kept.append(block.text)
     return kept
@@ -113,7 +107,7 @@ def _start(blocks: Sequence[Block], title: str | None) -> int:
 
 def _end_of_byline(blocks: Sequence[Block], start: int) -> int:
     for index in range(start + 1, len(blocks)):
-        if len(blocks[index].text) > _SHORT or _KEYWORDS.match(blocks[index].text):
+        if len(blocks[index].text) > _SHORT or heading_at(blocks[index].text):
             return index
     return len(blocks)
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
+from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import squeeze
 from keadaemon._reading.metadata.keyword_headings import HEADING
 
-_HEADING = re.compile(rf"\W{{0,3}}(?:{HEADING})\W{{0,3}}", re.IGNORECASE)
+_HEADING = lazy_pattern(rf"\W{{0,3}}(?:{HEADING})\W{{0,3}}", re.IGNORECASE)
 _NAMED = "[class*=kwd], [class*=keyword i], [id*=keyword i], [itemprop=keywords]"
 _LABELS = "h1, h2, h3, h4, h5, h6, dt, th, td, strong, b, span, p, div"
 # The site's own index terms, and keywords of other pages.

@@ -10,6 +10,7 @@ from typing import Any
 from selectolax.lexbor import LexborHTMLParser
 
 from keadaemon._reading.draft import Claim, ClaimSource, squeeze
+from keadaemon._reading.metadata.dois import bare_doi
 
 Fields = dict[str, list[str]]
 
@@ -40,7 +41,6 @@ _SITE_NAMES = (
     *("citation_journal_title", "citation_journal_abbrev", "citation_publisher", "og:site_name"),
     *("prism.publicationname", "dc.publisher", "application-name"),
 )
-_DOI = re.compile(r"\b10\.\d{4,9}/")
 _INLINE_TAG = re.compile(r"(?i)</?(?:jats:)?(?:i|b|em|strong|su[bp]|span|italic|sc)\b[^<>]{0,99}>")
 _BLOCK_TAG = re.compile(r"(?i)</?(?:jats:)?(?:p|br|div|h\d|sec|title)\b[^<>]{0,99}>")
 _WORK = re.compile(r"Article|Posting|Thesis|Report|Book|Chapter")
@@ -82,7 +82,7 @@ def tagged_claims(fields: Fields) -> Iterator[Claim]:
             "".join(titles[:1]),
             tuple(dict.fromkeys(filter(None, map(squeeze, authors)))),
             date="".join(dates[:1]),
-            doi=next(filter(_DOI.search, identifiers), ""),
+            doi=next(filter(bare_doi, identifiers), ""),
             abstract="".join(abstracts[:1]),
             keywords=tuple(keywords),
         )
@@ -119,7 +119,7 @@ def _work_claim(work: dict[str, Any]) -> Claim:
         first("headline", "name"),
         tuple(_texts(work.get("author"))),
         date=first("datePublished"),
-        doi=next(filter(_DOI.search, identifiers), ""),
+        doi=next(filter(bare_doi, identifiers), ""),
         abstract=first("abstract", "description") if is_scholarly else first("abstract"),
         keywords=tuple(_texts(work.get("keywords"))),
     )

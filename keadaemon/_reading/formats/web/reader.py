@@ -14,7 +14,7 @@ from keadaemon._reading.formats.superscripts import LOWER, RAISE, set_marks_apar
 from keadaemon._reading.formats.web import meta_tags
 from keadaemon._reading.formats.web.furniture import Block, without_furniture
 from keadaemon._reading.formats.web.keyword_lists import KeywordList, keyword_lists
-from keadaemon._reading.metadata.keyword_headings import HEADING
+from keadaemon._reading.metadata.keyword_headings import heading_at
 from keadaemon._reading.text.decoding import decode
 
 _BLOCKS = word_set(
@@ -45,7 +45,6 @@ _DEEPEST = 5000
 _SHORTEST_ABSTRACT = 100
 # Of its markup.
 _LONGEST_ABSTRACT = 30_000
-_KEYWORDS = re.compile(HEADING, re.IGNORECASE)
 _MOST_SUSPECTS = 300
 # Stands for a paragraph break while white space is collapsed. The parser drops it from the source.
 _BREAK = "\0"
@@ -148,7 +147,7 @@ def _abstract(page: LexborHTMLParser) -> str:
         if len(source := node.html or "") < _LONGEST_ABSTRACT:
             prose = [part for part in visible_text(source).split("\n\n") if "." in part]
             if sum(map(len, prose)) > _SHORTEST_ABSTRACT:
-                return "\n\n".join(part for part in prose if not _KEYWORDS.match(part))
+                return "\n\n".join(part for part in prose if not heading_at(part))
     return ""
 
 

@@ -1,6 +1,5 @@
 """EPUB: the pages of the spine in order, and what the package says of the book."""
 
-import re
 from xml.etree.ElementTree import Element
 
 from keadaemon._errors import UnreadableError
@@ -9,6 +8,7 @@ from keadaemon._reading.formats.styled import join_title
 from keadaemon._reading.formats.xml_parsing import attribute, text_of
 from keadaemon._reading.formats.zipped.package import Package, resolve
 from keadaemon._reading.limits import text_too_large
+from keadaemon._reading.metadata.dois import bare_doi
 
 CONTAINER = "META-INF/container.xml"
 
@@ -76,14 +76,13 @@ def _claim(metadata: Element) -> Claim:
         return list(filter(None, found)) or [""]
 
     title = values("title", "title-type", "main")[0] or values("title")[0]
-    dois = (value for value in values("identifier") if re.search(r"\b10\.\d{4,9}/", value))
     date = values("date", "event", "original-publication")[0]
     return Claim(
         ClaimSource.MARKUP,
         join_title(title, values("title", "title-type", "subtitle")[0]),
         tuple(filter(None, values("creator", "role", "", "aut"))),
         date=date or values("date", "event", "", "publication")[0],
-        doi=next(dois, ""),
+        doi=next(filter(bare_doi, values("identifier")), ""),
         abstract=values("description")[0],
         keywords=tuple(filter(None, values("subject"))),
     )
