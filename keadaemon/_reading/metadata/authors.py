@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.draft import squeeze, word_set
-from keadaemon._reading.metadata.front_matter import fold
+from keadaemon._reading.metadata.front_matter import fold, is_found
 
 MOST_AUTHORS = 200
 _LONGEST_NAME = 100
@@ -58,7 +58,7 @@ _PLACES = lazy_pattern(
     r"|Santa (?:Barbara|Clara|Cruz))\b|, (?:France|India|Israel|Ireland|England|Iran)\W*$"
 )
 _AFFILIATION = lazy_pattern(
-    r"(?i:\b(?:univ(?:ersi[td]\w*|\.)|\w*universit[äae]\w*|institu[ti]\w*|istituto"
+    r"\b(?=\w)(?i:(?:univ(?:ersi[td]\w*|\.)|\w*universit[äae]\w*|institu[ti]\w*|istituto"
     r"|d[eé]part[ae]?ment"
     r"\w*|dipartimento|dept|facult\w+|fakultät|facoltà|faculdade|fachbereich|lehrstuhl"
     r"|\w*hochschule"
@@ -77,7 +77,7 @@ _LEAD = lazy_pattern(
     re.IGNORECASE,
 )
 _OTHER_ROLE = lazy_pattern(
-    r"\b(?:(?:co-?)?(?:supervis|advis)(?:[eo]rs?|ed|ion)|committee|examiners?|editors?|chair"
+    r"\b(?=\w)(?:(?:co-?)?(?:supervis|advis)(?:[eo]rs?|ed|ion)|committee|examiners?|editors?|chair"
     r"|(?:edited|reviewed|approved|translated|communicated|recommended) by|\w*gutachter\w*"
     r"|\w*prüfer\w*|betreu\w+"
     r"|\w+steller(?:in)?|referent\w*|dekan|jury|direct(?:eur|rice|ora?|ion)|dirig[ié]\w+"
@@ -115,21 +115,16 @@ _PLACEHOLDER = lazy_pattern(
 
 def is_affiliation(text: str) -> bool:
     """Whether the text names an institution, a country or an email address."""
-    return names_institution(text) or bool(_PLACES.search(text[:400]))
-
-
-@lru_cache(maxsize=256)
-def _has_institution(text: str) -> bool:
-    return bool(_AFFILIATION.search(text))
+    return names_institution(text) or is_found(_PLACES, text[:400])
 
 
 def names_institution(text: str) -> bool:
-    return _has_institution(text[:400])
+    return is_found(_AFFILIATION, text[:400])
 
 
 def names_other_role(line: str) -> bool:
     """Whether the line introduces a supervisor, an examiner or an editor."""
-    return bool(_OTHER_ROLE.search(line[:200]))
+    return is_found(_OTHER_ROLE, line[:200])
 
 
 def after_lead(line: str) -> str | None:
@@ -138,6 +133,7 @@ def after_lead(line: str) -> str | None:
     return line[lead.end() :] if lead else None
 
 
+@lru_cache(maxsize=256)
 def is_name(text: str) -> bool:
     """Whether the text has the form of one person's full name."""
     words = text.split()
@@ -203,8 +199,15 @@ def is_surely_names(line: str, names: Sequence[str]) -> bool:
 def are_common_words(name: str, text: str) -> bool:
     """Whether the text uses the words in small letters, as it would not use a person's name."""
     words = [word for word in name.lower().split() if len(word) > 2 and word not in _PARTICLES]
-    used = [any(f" {word}{end}" in text for end in (" ", "s ", ", ", ". ")) for word in words]
-    return len(used) > 1 and sum(used) > len(used) / 2
+    # Most of them must be used, so the search ends once half are not.
+    unused = (word for word in words if not _is_used(word, text))
+    return len(words) > 1 and next(islice(unused, (len(words) - 1) // 2, None), None) is None
+
+
+def _is_used(word: str, text: str) -> bool:
+    first = text.find(f" {word}")
+    ends = (" ", "s ", ", ", ". ")
+    return first >= 0 and any(text.find(f" {word}{end}", first) >= 0 for end in ends)
 
 
 def join_wrapped(lines: Iterable[str]) -> str:

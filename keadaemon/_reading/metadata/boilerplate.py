@@ -4,7 +4,11 @@ mastheads, cover sheets and licence lines. They stay searchable, but give no key
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
+import numpy as np
+
+from keadaemon._extraction.arrays import Integers, Mask
 from keadaemon._patterns import lazy_pattern
 from keadaemon._reading.content import Content
 from keadaemon._reading.draft import word_set
@@ -37,13 +41,17 @@ _NOTICES = """©|copyright (c)|copyright 19|copyright 20|all rights reserved|lic
 |view related articles|is a not-for-profit service|tous droits réservés|pour citer|sous licence
 |alle rechte vorbehalten|lizenziert unter|derechos reservados|bajo una licencia|bajo licencia
 |cómo citar|direitos reservados|sob uma licença|como citar""".replace("\n", "")
-# Searching for each would be slow, so each is filed under its longest word.
-_WORDS_ONLY = bytes(byte if chr(byte).isalpha() or byte == 0xA9 else 32 for byte in range(256))
-_NOTICES_BY_WORD: dict[bytes, list[bytes]] = {}
-for _notice in _NOTICES.encode("latin-1").split(b"|"):
-    _longest = max(_notice.translate(_WORDS_ONLY).split(), key=len)
-    _NOTICES_BY_WORD.setdefault(_longest, []).append(_notice)
-_NOTICE_WORDS = frozenset(_NOTICES_BY_WORD)
+_NOTICE_LIST = _NOTICES.encode("latin-1").split(b"|")
+# Searching for each would be slow. Every run of eight bytes in the text is instead looked up, by a
+# 16-bit hash, among those that open a notice.
+_RUN = 8
+_SHORT_NOTICES = [notice for notice in _NOTICE_LIST if len(notice) < _RUN]
+_NOTICES_BY_OPENING = {
+    notice[:_RUN]: [other for other in _NOTICE_LIST if other.startswith(notice[:_RUN])]
+    for notice in _NOTICE_LIST
+    if len(notice) >= _RUN
+}
+_WORDS_ONLY = bytes(byte if chr(byte).isalpha() else 32 for byte in range(256))
 _LEGAL_WORDS = word_set(
     "copyright license licence licensed permission permitted permits reproduction redistribution "
     "redistribute republish distribution publisher cited credited commercial fee rights repository"
@@ -157,16 +165,42 @@ def _notices(text: str, title: str) -> Iterator[Span]:
     for start, end in ends:
         # Lowered as Latin-1 bytes, since str.lower can change a text's length.
         part = text[start:end].encode("latin-1", "replace").lower().replace(b"\n", b" ")
-        spaced = part.replace(b"\xa9", b" \xa9 ").translate(_WORDS_ONLY)
-        words = _NOTICE_WORDS.intersection(spaced.split())
-        for notice in [notice for word in words for notice in _NOTICES_BY_WORD[word]]:
-            at = part.find(notice)
-            if at < 0 or notice.decode("latin-1") in title.lower():
+        for notice in _notices_in(part):
+            if notice.decode("latin-1") in title.lower():
                 continue
+            at = part.find(notice)
             for _ in range(5):
                 yield _notice_around(text, start + at)
                 if (at := part.find(notice, at + 1)) < 0:
                     break
+
+
+def _notices_in(part: bytes) -> list[bytes]:
+    found = {notice for notice in _SHORT_NOTICES if notice in part}
+    for at in _opening_hashes().take(_run_hashes(part)).nonzero()[0].tolist():
+        notices = _NOTICES_BY_OPENING.get(part[at : at + _RUN], ())
+        found.update(notice for notice in notices if part.startswith(notice, at))
+    spaced = b" %b " % part.translate(_WORDS_ONLY) if found else b""
+    return [notice for notice in found if _has_longest_word(spaced, notice)]
+
+
+def _has_longest_word(spaced: bytes, notice: bytes) -> bool:
+    """As a whole word: "acc by" is no licence."""
+    words = notice.translate(_WORDS_ONLY).split()
+    return not words or b" %b " % max(words, key=len) in spaced
+
+
+def _run_hashes(data: bytes) -> Integers:
+    runs = np.ndarray(max(len(data) - _RUN + 1, 0), "<u8", data, strides=1)
+    hashes: Integers = (runs * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(48)).view(np.int64)
+    return hashes
+
+
+@cache
+def _opening_hashes() -> Mask:
+    table = np.zeros(1 << 16, bool)
+    table[_run_hashes(b"".join(_NOTICES_BY_OPENING))[::_RUN]] = True
+    return table
 
 
 def _notice_around(text: str, at: int) -> Span:

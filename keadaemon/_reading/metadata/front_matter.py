@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import filterfalse
 from operator import itemgetter
 
@@ -51,24 +52,23 @@ _SECTION = lazy_pattern(
     r"|remerciements|danksagung|agradecimi?entos|chapter\d+)"
 )
 _MASTHEAD = lazy_pattern(
-    r"^(?:the )?(?:[\w-]+ ){0,3}(?:journal|annals|proceedings|bulletin|transactions|archives"
+    r"^(?:(?:the )?(?:[\w-]+ ){0,3}(?:journal|annals|proceedings|bulletin|transactions|archives"
     r"|zeitschrift|revista|revue|rivista|cahiers|cuadernos|jahrbuch) (?:of|on|for|für|d[eiu]s?)\b"
-    r"|^(?:revista|revue|rivista|acta|procedia|zeitschrift|lecture notes in) "
-    r"|^(?:\S+ ){0,5}(?:journal|letters|quarterly|magazine|newsletter|proceedings|press)$"
-    r"|\b(?:working|discussion) papers?\b|\b(?:paper|report) series\b|\b[ep]?-?is[sb]n\b"
-    r"|\b(?:international|annual|\d+(?:th|st|nd|rd)) (?:\S+ ){0,2}(?:conference|symposium|workshop)"
-    r"|\bvol(?:\.|ume|umen)? ?\d|https?:|www\.|\bdoi\b|©|\barxiv:|\bjournal homepage",
+    r"|(?:revista|revue|rivista|acta|procedia|zeitschrift|lecture notes in) "
+    r"|(?:\S+ ){0,5}(?:journal|letters|quarterly|magazine|newsletter|proceedings|press)$)"
+    r"|\b(?=\w)(?:(?:working|discussion) papers?\b|(?:paper|report) series\b|[ep]?-?is[sb]n\b"
+    r"|(?:international|annual|\d+(?:th|st|nd|rd)) (?:\S+ ){0,2}(?:conference|symposium|workshop)"
+    r"|vol(?:\.|ume|umen)? ?\d|doi\b|arxiv:|journal homepage)|https?:|www\.|©",
     re.IGNORECASE,
 )
 _DEGREE_STATEMENT = lazy_pattern(
-    r"\bpartial (?:fulfil|satisf)|\bfor the (?:degree|award)|\b(?:thesis|dissertation) (?:submi"
-    r"|pre)"
-    r"|^(?:an? )?(?:thesis|dissertation)$|^(?:submitted|presented) (?:to|in|by|for)\b"
-    r"|^(?:doctor|master|bachelor)(?:'?s)? (?:of|in|thesis|degree)\b|\bzur erlangung\b"
-    r"|\bstudiengang\b|\bpour (?:l'obtention|obtenir)|\ben vue de l'obtention|^docteur d"
-    r"|^(?:thèse|mémoire|tesis|tese|dissertação|trabajo|trabalho) (?:de |pr[eé]sent|apresent)"
-    r"|\bpara (?:optar|obtener|(?:a )?obtenção)|^(?:spécialité|discipline|école doctorale)\b"
-    r"|^(?:corso di|tesi di|programa de)\b",
+    r"^(?:(?:an? )?(?:thesis|dissertation)$|(?:submitted|presented) (?:to|in|by|for)\b"
+    r"|(?:doctor|master|bachelor)(?:'?s)? (?:of|in|thesis|degree)\b|docteur d"
+    r"|(?:thèse|mémoire|tesis|tese|dissertação|trabajo|trabalho) (?:de |pr[eé]sent|apresent)"
+    r"|(?:spécialité|discipline|école doctorale|corso di|tesi di|programa de)\b)"
+    r"|\b(?=\w)(?:partial (?:fulfil|satisf)|for the (?:degree|award)|zur erlangung\b"
+    r"|(?:thesis|dissertation) (?:submi|pre)|studiengang\b|pour (?:l'obtention|obtenir)"
+    r"|en vue de l'obtention|para (?:optar|obtener|(?:a )?obtenção))",
     re.IGNORECASE,
 )
 _REFERENCES = lazy_pattern(
@@ -78,6 +78,12 @@ _REFERENCES = lazy_pattern(
 )
 _NOT_ALPHANUMERIC = lazy_pattern(r"[\W_]+")
 _LONGEST_LABEL = 70
+
+
+@lru_cache(maxsize=1024)
+def is_found(pattern: re.Pattern[str], line: str) -> bool:
+    """Each line of a title page is asked the same by the rules for titles, names and notices."""
+    return bool(pattern.search(line))
 
 
 def fold(text: str) -> str:
@@ -96,11 +102,11 @@ def is_section_heading(line: str) -> bool:
 
 def is_masthead(line: str) -> bool:
     """Whether the line names a journal, a series or a meeting, or gives an address for it."""
-    return bool(_MASTHEAD.search(line[:200]))
+    return is_found(_MASTHEAD, line[:200])
 
 
 def is_degree_statement(line: str) -> bool:
-    return bool(_DEGREE_STATEMENT.search(line[:200].replace("’", "'")))
+    return is_found(_DEGREE_STATEMENT, line[:200].replace("’", "'"))
 
 
 def is_prose(line: str) -> bool:
