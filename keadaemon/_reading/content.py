@@ -35,6 +35,8 @@ class ReadOptions:
     encoding: str | None = None
     # Patterns for the names that a document may not include.
     ignore: tuple[str, ...] = ()
+    # Without this the year, DOI and abstract are not sought. Phrases do not depend on them.
+    with_details: bool = True
     # Gives the bytes of a file that the document includes, by its path from the document's folder.
     # The answer is None unless that is a readable file in that folder or below it.
     read_part: Callable[[str], bytes | None] | None = None

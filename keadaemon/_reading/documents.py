@@ -49,7 +49,7 @@ def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
     check_text_size(text, options)
     if not text:
         raise UnreadableError("empty: the file holds no text")
-    return with_boilerplate(describe(text, draft.claims))
+    return with_boilerplate(describe(text, draft.claims, options.with_details))
 
 
 def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:

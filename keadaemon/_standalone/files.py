@@ -8,7 +8,7 @@ import stat
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, TypeVar
 
@@ -102,10 +102,15 @@ class UnindexedFiles:
         return []
 
     def read(
-        self, items: Iterable[Item], then: Callable[[list[Content]], Sequence[_T]]
+        self,
+        items: Iterable[Item],
+        then: Callable[[list[Content]], Sequence[_T]],
+        *,
+        with_details: bool = True,
     ) -> Iterator[tuple[Item, _T]]:
         """Reads the items and applies `then` to a few at a time, in workers and in order."""
-        return self._each(items, partial(_read_then, then, self.options, self._memory_mb))
+        options = replace(self.options, with_details=with_details)
+        return self._each(items, partial(_read_then, then, options, self._memory_mb))
 
     def _each(
         self, items: Iterable[Item], job: Callable[[list[Item]], Sequence[_T | Failure]]
@@ -135,12 +140,12 @@ class UnindexedFiles:
     def extract(
         self, items: Iterable[Item], source: ModelSource, limit: int
     ) -> Iterator[tuple[Item, list[Keyphrase]]]:
-        return self.read(items, partial(_extract, source, limit))
+        return self.read(items, partial(_extract, source, limit), with_details=False)
 
     def suggest(
         self, items: Iterable[Item], source: SubjectSource, limit: int | None
     ) -> Iterator[tuple[Item, list[Subject]]]:
-        return self.read(items, partial(_suggest, source, limit))
+        return self.read(items, partial(_suggest, source, limit), with_details=False)
 
     def catalogues(self, files: Iterable[ScannedFile]) -> Iterator[tuple[bytes, list[Entry]]]:
         """The path and the sound entries of each file that proves to be a catalogue."""

@@ -1,9 +1,12 @@
 """Names, affiliations and notices give no phrases, and stay searchable."""
 
+from dataclasses import replace
+
 import pytest
 
 from keadaemon._indexing.phrase_source import for_extraction
-from keadaemon._reading import describe_text
+from keadaemon._reading import ReadOptions, describe_text, read_document
+from keadaemon._records import Metadata
 from keadaemon._settings import Settings
 
 BODY = (
@@ -75,3 +78,17 @@ def test_in_an_index_the_names_are_found_and_are_no_keyphrases(site):
     assert (site.finds("Halvorby"), document.authors[0]) == (["a.txt"], "Marit J. Halvorby")
     assert "Marit J. Halvorby and T. Okonkwell" in site.run("query", "eelgrass").out
     site.run("check")
+
+
+def test_phrases_come_from_the_same_text_whether_or_not_details_are_sought():
+    text = f"{HEAD}May 2031\ndoi:10.5555/eel.7\n\n{BODY}\n\n© 2031 Wrackline Press.".encode()
+    full, brief = (
+        read_document("a.txt", text, ReadOptions(with_details=wanted)) for wanted in (True, False)
+    )
+    assert (full.metadata.year, full.metadata.doi) == (2031, "10.5555/eel.7")
+    assert brief == replace(full, metadata=Metadata(full.title, authors=full.metadata.authors))
+
+
+def test_a_notice_inside_other_words_is_none():
+    assert "acc by" in left_for_phrases(f"{HEAD}{BODY} We scaled acc by the depth.")
+    assert "CC BY" not in left_for_phrases(f"{HEAD}{BODY} It is under CC BY terms.")

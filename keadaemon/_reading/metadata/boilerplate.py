@@ -65,8 +65,8 @@ _GAP = lazy_pattern(r"\W{1,8}")
 
 
 def describe_text(text: str) -> Content:
-    """For a text that comes from a program, and not from a file."""
-    return with_boilerplate(describe(clean_text(text), ()))
+    """For a text that comes from a program, and is only to be ranked."""
+    return with_boilerplate(describe(clean_text(text), (), with_details=False))
 
 
 def with_boilerplate(content: Content) -> Content:

@@ -29,7 +29,7 @@ _SHORTEST_STORED_ABSTRACT = 200
 _UNPRINTABLE = lazy_pattern(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-def describe(text: str, claims: Sequence[Claim]) -> Content:
+def describe(text: str, claims: Sequence[Claim], with_details: bool = True) -> Content:
     """`text` has been cleaned, and the claims have not."""
     record = journal_record(text)
     claims = [_cleaned(claim) for claim in (*claims[:_MOST_CLAIMS], record) if claim]
@@ -39,17 +39,23 @@ def describe(text: str, claims: Sequence[Claim]) -> Content:
         for source in (ClaimSource.MARKUP, ClaimSource.PRINTED, ClaimSource.PROPERTIES)
     )
     if not record:
-        printed.append(opening_claim(text, title))
-    ranked = marked + printed + stored
-    metadata = Metadata(
-        title,
-        authors=_listed(marked)
+        printed.append(opening_claim(text, title, with_details))
+    names = (
+        _listed(marked)
         or _weigh_authors(_listed(printed), stored, text)
-        or _authors_beside_title(stored, title, text),
-        year=_first_year(marked) or _weigh_years(_first_year(printed + stored), text),
-        doi=next(filter(None, (bare_doi(claim.doi) for claim in ranked if claim.doi)), None),
-        abstract=_choose_abstract(marked + printed, stored, text),
+        or _authors_beside_title(stored, title, text)
     )
+    if with_details:
+        dois = (bare_doi(claim.doi) for claim in marked + printed + stored if claim.doi)
+        metadata = Metadata(
+            title,
+            authors=names,
+            year=_first_year(marked) or _weigh_years(_first_year(printed + stored), text),
+            doi=next(filter(None, dois), None),
+            abstract=_choose_abstract(marked + printed, stored, text),
+        )
+    else:
+        metadata = Metadata(title, authors=names)
     block = find_keyword_block(text)
     phrases, span = block or ((), None)
     declared = _keywords(marked, title) or phrases or _keywords(printed + stored, title)

@@ -31,18 +31,20 @@ _NOTE = lazy_pattern(
 )
 
 
-def opening_claim(text: str, title: str) -> Claim:
+def opening_claim(text: str, title: str, with_details: bool) -> Claim:
     """The authors, year and DOI that stand around the title, before the first paragraph."""
     above, below, following = _head(text, title)
     if not above and not below and not _may_have_notice(text):
         return Claim(ClaimSource.PRINTED)
-    head = above + below
+    head, names = above + below, tuple(_byline(above, below, following, text))
+    if not with_details:
+        return Claim(ClaimSource.PRINTED, authors=names)
     notices = _NOTICE.findall(before_references(text[:_OPENING]).partition("\n[1]")[0])
     # A DOI on a line of its own, after the first paragraphs, may end an entry in a reading list.
     cited = [line for line in notices if not line.startswith("http")]
     return Claim(
         ClaimSource.PRINTED,
-        authors=tuple(_byline(above, below, following, text)),
+        authors=names,
         date=str(published_year(head, notices) or ""),
         doi=own_doi(head) or (own_doi(cited) if len(cited) < 4 else None) or "",
     )
