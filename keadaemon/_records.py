@@ -113,9 +113,13 @@ class Facet:
 @frozen
 class SearchResults(Page[Hit]):
     """`related` phrases and `facets` narrow the result. `with_all_words` counts the results that
-    have all the query's words, and `suggestions` respell a query for which none has."""
+    have all the query's words, and `suggestions` respell a query for which none has.
+
+    If `is_estimate`, `total` and `with_all_words` are estimates, and the other counts are at least
+    as high as they say."""
 
     related: tuple[PhraseCount, ...]
     suggestions: tuple[str, ...]
     with_all_words: int = field(default=0, kw_only=True)
     facets: tuple[Facet, ...] = field(default=(), kw_only=True)
+    is_estimate: bool = field(default=False, kw_only=True)

@@ -22,6 +22,7 @@ LANGUAGE_TAGS = {
     "other": "und",
 }  # fmt: skip
 LANGUAGES = tuple(LANGUAGE_TAGS)
+LANGUAGES_BY_TAG = {tag: name for name, tag in LANGUAGE_TAGS.items()}
 
 
 @frozen

@@ -63,7 +63,9 @@ def query(text: Sequence[str], limit: int, sort: Order, as_json: bool, **filters
     if not text and not filters["subject"]:
         raise click.UsageError("Missing argument 'TEXT...'.")
     with read_snapshot(configuration().database) as db:
-        found = searching.search(db, " ".join(text), limit, 0, Filters(**filters), order=sort)
+        found = searching.search(
+            db, " ".join(text), limit, 0, Filters(**filters), order=sort, may_estimate=True
+        )
     for hit in found.results:
         (output.emit if as_json else output.hit)(hit)
     if not as_json:
@@ -79,12 +81,14 @@ def _advise(found: SearchResults, *, could_widen: bool) -> None:
         if could_widen:
             output.note("With --any, documents that have only some of the words are ranked too.")
         return
-    count = f"{len(found.results):,} of {output.counted(found.total, 'document')}"
+    about, more = ("about ", "+") if found.is_estimate else ("", "")
+    count = f"{len(found.results):,} of {about}{output.counted(found.total, 'document')}"
     if found.with_all_words < found.total:
-        count += f", {found.with_all_words or 'none'} with all the words"
+        whole = f"{about}{found.with_all_words:,}" if found.with_all_words else "none"
+        count += f", {whole} with all the words"
     output.say(f"{count}.{question}")
     if found.related:
-        phrases = "; ".join(f"{each.phrase} ({each.documents:,})" for each in found.related)
+        phrases = "; ".join(f"{each.phrase} ({each.documents:,}{more})" for each in found.related)
         output.say(f"Narrow with --with: {phrases}")
 
 

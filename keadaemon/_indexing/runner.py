@@ -101,7 +101,7 @@ def drain(
             while pipeline.unsettled:
                 _rescan(session, pipeline.unsettled.pop(), rescans)
             progress(session.db)
-            if not pipeline.busy and not any(stats.backlog(session.db)):
+            if not (more or pipeline.busy or any(stats.backlog(session.db))):
                 return
             if not more:
                 woken.wait(0.1)

@@ -2,15 +2,14 @@
 
 import heapq
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import islice, pairwise
+from itertools import dropwhile, islice, pairwise
 from typing import NamedTuple
 
 from keadaemon._language.function_words import function_words
 from keadaemon._language.letters import is_unspaced
 from keadaemon._language.terms import Normaliser, normaliser
-from keadaemon._search import extension, matching, ranking
+from keadaemon._search import common_words, extension, matching, ranking
 from keadaemon._search.atoms import Atom, in_a_row, parse_atom
 from keadaemon._search.languages import Languages, Scope
 from keadaemon._search.matching import Matcher, Matches
@@ -33,11 +32,16 @@ class Weights(NamedTuple):
 WEIGHTS = Weights()
 # BM25 is computed for so many documents, which are those with the most and the rarest words.
 _SCORED = 500
+# Up to so many, the latest, are preferred for having a word among their keyphrases.
+_LISTED = 5_000
 # So many of those are compared with each other.
 _COMPARED = 50
 # Having more of the words decides where BM25 cannot, as in a very small collection.
 _COVERAGE = 0.1
+# A count that is estimated may be this many times too high.
+_MARGIN = 1.6
 _SHORTEST_SENTENCE = 4
+_FIRST_WORDS = 3
 
 
 def is_sentence(text: str, languages: Languages) -> bool:
@@ -58,13 +62,57 @@ def _function_words(text: str, languages: Languages) -> frozenset[str]:
 
 def find(
     matcher: Matcher,
-    languages: Languages,
     text: str,
     query: Query,
-    scope: Scope,
+    *,
     keyphrases_only: bool,
+    may_estimate: bool,
 ) -> Matches:
     """Also the documents that have only some of the words. Fields and exclusions still apply."""
+    db, languages, scope = matcher.db, matcher.languages, matcher.scope
+    atoms = _telling_words(languages, text, query, scope)
+    passing = matcher.without_words(query.tree)
+    holders, weighty = _holders(matcher, atoms, keyphrases_only)
+    listed = {atom: ids for atom, ids in holders.items() if ids is not None}
+    # Usually no document has all of a question's words, and that is now quick to see.
+    parts = (
+        query.tree.parts if isinstance(query.tree, Group) and query.tree.needs == "every" else ()
+    )
+    needed = sorted((ids for atom, ids in listed.items() if atom in parts), key=len)
+    if needed and not languages.within(scope, set.intersection(*needed)):
+        found = Matches(query, scope, set(), {}, set(), set(), {})
+    else:
+        first = common_words.find(db, languages, query, scope) if may_estimate else None
+        found = first or matching.find(matcher, query, keyphrases_only)
+    others = [atom for atom in atoms if atom not in listed]
+    stand_in = next((atom for atom in weighty if atom not in listed), None)
+    if stand_in and sum(map(len, listed.values())) < _SCORED:
+        # There is room to score some of a very common word's documents too.
+        latest = fts.latest(db, "text_index", stand_in.expression, common_words.LATEST)
+        holders[stand_in] = listed[stand_in] = latest
+    expression, estimate = fts.any_of(atom.expression for atom in atoms), 0
+    may_estimate = may_estimate and passing is None and bool(others)
+    if may_estimate and (sample := common_words.sampled(db, languages, expression, scope)):
+        found, (everything, estimate) = found._replace(is_cut=True), sample
+        everything |= fts.latest(db, "text_index", expression, common_words.LATEST)
+    else:
+        everything = matcher.with_any(others) if others else set()
+    if (members := languages.minority(scope)) is not None:
+        everything.update(*(members & ids for ids in listed.values()))
+    else:
+        everything.update(*listed.values())
+    everything = languages.within(scope, everything if passing is None else everything & passing)
+    everything |= found.everything
+    return found._replace(
+        everything=everything,
+        some=everything - found.everything,
+        holders=holders,
+        weighty=weighty,
+        unlisted_some=max(estimate - len(everything) - found.unlisted, 0),
+    )
+
+
+def _telling_words(languages: Languages, text: str, query: Query, scope: Scope) -> list[Atom]:
     words = normaliser((scope or languages.names)[0])
     grammatical = _function_words(text, languages) | function_words(words.language)
     atoms = [
@@ -73,24 +121,36 @@ def find(
         for atom in _pieces(whole, words)
         if atom.acronyms or atom.typed.lower().strip(",.;:?!¿¡") not in grammatical
     ]
-    holders = {
-        atom: (matcher.in_keyphrases(atom) or set()) if keyphrases_only else matcher.matching(atom)
-        for atom in {a.expression: a for a in atoms or query.atoms}.values()
-    }
-    # Usually no document has all of a question's words, and that is now quick to see.
-    parts = (
-        query.tree.parts if isinstance(query.tree, Group) and query.tree.needs == "every" else ()
-    )
-    needed = sorted((ids for atom, ids in holders.items() if atom in parts), key=len)
-    if needed and not languages.within(scope, set.intersection(*needed)):
-        found = Matches(query, scope, set(), {}, set(), set(), {})
-    else:
-        found = matching.find(matcher, languages, query, scope, keyphrases_only)
-    some = set().union(*holders.values()) - found.everything
-    if (passing := matcher.without_words(query.tree)) is not None:
-        some &= passing
-    some = set(languages.within(scope, some))
-    return found._replace(everything=found.everything | some, some=some, holders=holders)
+    return list({atom.expression: atom for atom in atoms or query.atoms}.values())
+
+
+def _holders(
+    matcher: Matcher, atoms: list[Atom], keyphrases_only: bool
+) -> tuple[dict[Atom, set[int] | None], list[Atom]]:
+    """Who has each word, unless it is too common to choose documents by, and the words to score."""
+    size = matcher.document_count()
+    # BM25 gives next to nothing for a common word, whose list is the slowest to read.
+    most = math.inf if size <= _COMPARED else size / 2 if size < 10 * _SCORED else size / 4
+    counts = {}
+    if size >= 10 * _SCORED and not keyphrases_only:
+        counts = {
+            atom: matcher.estimated_count(atom.expression) for atom in atoms if not atom.acronyms
+        }
+    holders: dict[Atom, set[int] | None] = dict.fromkeys(atoms)
+
+    def listed(atom: Atom) -> int:
+        ids = (matcher.in_keyphrases(atom) or set()) if keyphrases_only else matcher.matching(atom)
+        holders[atom] = ids
+        return len(ids)
+
+    for atom in atoms:
+        if counts.get(atom, 0) <= min(_MARGIN * most, common_words.MOST_COUNTED):
+            counts[atom] = listed(atom)
+    words = sorted(filter(counts.__getitem__, atoms), key=counts.__getitem__)
+    for atom in words[:2]:
+        if holders[atom] is None and counts[atom] <= common_words.MOST_COUNTED:
+            listed(atom)
+    return holders, words[:2] + [atom for atom in words[2:] if counts[atom] < most]
 
 
 def _pieces(atom: Atom, words: Normaliser) -> list[Atom]:
@@ -136,7 +196,12 @@ def _word_for_word(db: Connection, found: Matches) -> Matches:
     ids = found.partial.union(found.keyphrase)
     if found.everything and found.query.phrases:
         expression = fts.any_of(phrase.expression for phrase in found.query.phrases)
-        ids |= fts.matches(db, "text_index", expression, found.everything)
+        candidates, (clause, *others) = found.everything, found.query.clauses
+        start = list(dropwhile(lambda atom: atom.stopword_class, clause))[:_FIRST_WORDS]
+        if start and len(clause) > 2 * _FIRST_WORDS and not others:
+            # Few texts have even its first words in a row, and that is far quicker to see.
+            candidates = fts.matches(db, "text_index", in_a_row(start).expression, candidates)
+        ids |= fts.matches(db, "text_index", expression, candidates)
         ids |= fts.matches(db, "metadata_index", expression)
     return found.within(ids)
 
@@ -147,14 +212,14 @@ def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
     size = stats.document_count(db)
     coverage: Scores = {}
     relevance: Scores = {}
-    weighed = [(found, *_coverage(found, size)) for found in readings]
-    for _, own, _ in weighed:
+    weighed = [(found, _coverage(found, size)) for found in readings]
+    for _, own in weighed:
         coverage |= own
     # A reading is passed over if all its documents have too little of the query to matter.
     floor = sorted(coverage.values())[-_SCORED // 2 :][0] if readings[1:] and coverage else 0
-    for found, own, words in weighed:
+    for found, own in weighed:
         if own and max(own.values()) >= floor:
-            relevance |= _bm25(db, words, _pairs(found), own)
+            relevance |= _bm25(db, found.weighty, _pairs(found), own)
     most_covered, most_relevant = (max(s.values(), default=0) or 1 for s in (coverage, relevance))
     scored = {
         id_: (score / most_relevant + _COVERAGE * coverage[id_] / most_covered) / (1 + _COVERAGE)
@@ -170,20 +235,15 @@ def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
     return scores | {id_: 0.1 + 0.9 * score for id_, score in extended.items()}
 
 
-def _coverage(found: Matches, size: int) -> tuple[Scores, list[Atom]]:
-    """The words worth scoring, and their summed rarity for each document that has any."""
-    holders = {atom: ids for atom, ids in found.holders.items() if ids}
-    words = sorted(holders, key=lambda atom: len(holders[atom]))
-    if size > _COMPARED:
-        # BM25 gives next to nothing for a common word, whose list is the slowest to read.
-        most = size / 2 if size < 10 * _SCORED else size / 4
-        words[2:] = (atom for atom in words[2:] if len(holders[atom]) < most)
-    coverage: Scores = defaultdict(float)
-    for atom in words:
-        rarity = math.log((size + 1) / len(holders[atom]))
-        for id_ in holders[atom] & found.everything:
-            coverage[id_] += rarity
-    return coverage, words
+def _coverage(found: Matches, size: int) -> Scores:
+    """The summed rarity of the words worth scoring, for each document that has any."""
+    coverage: Scores = {}
+    for ids in filter(None, map(found.holders.__getitem__, found.weighty)):
+        rarity, own = math.log((size + 1) / len(ids)), ids & found.everything
+        sums = {id_: coverage[id_] + rarity for id_ in own & coverage.keys()}
+        coverage |= dict.fromkeys(own, rarity)
+        coverage |= sums
+    return coverage
 
 
 def _pairs(found: Matches) -> list[Atom]:
@@ -200,18 +260,19 @@ def _pairs(found: Matches) -> list[Atom]:
     ]
 
 
-def _bm25(db: Connection, words: list[Atom], pairs: list[Atom], coverage: Scores) -> Scores:
+def _bm25(db: Connection, words: Sequence[Atom], pairs: list[Atom], coverage: Scores) -> Scores:
     expression = fts.any_of(atom.expression for atom in words)
     caseless = fts.any_of(atom.caseless_expression for atom in (*words, *pairs))
     ids = list(coverage)
     if len(ids) > _SCORED:
         # A long text has many words by chance, so having one among the keyphrases counts as well.
-        priority = defaultdict(float, coverage)
+        priority = coverage.copy()
         most = max(coverage.values()) / len(words)
         for atom in words:
-            for id_ in fts.matches(db, "keyphrase_index", atom.caseless_expression):
-                priority[id_] += 2 * most
-        ids = heapq.nlargest(_SCORED, sorted(ids, reverse=True), key=priority.__getitem__)
+            for id_ in fts.latest(db, "keyphrase_index", atom.caseless_expression, _LISTED):
+                if id_ in priority:
+                    priority[id_] += 2 * most
+        ids = sorted(sorted(ids, reverse=True), key=priority.__getitem__, reverse=True)[:_SCORED]
     scores = dict.fromkeys(ids, 0.0) | fts.bm25(db, "text_index", expression, ids)
     for others in (
         fts.bm25(db, "keyphrase_index", caseless, ids),

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from keadaemon._records import Document, Page, PhraseCount, PhraseReport
 from keadaemon._search.atoms import Atom, parse_atom
-from keadaemon._search.filters import without_copies
 from keadaemon._search.languages import Languages, Scope, commonest_first
 from keadaemon._search.narrowing import narrowing_phrases
 from keadaemon._search.query import require_short
@@ -106,7 +105,7 @@ def documents_with_phrases(
     terms = [term for phrase in chosen for term in languages.terms(phrase)]
     ids = _sharing(languages, chosen)
     if distinct:
-        ids = list(filter(without_copies(db, set(ids)).__contains__, ids))
+        ids = list(filter(copies.one_of_each(db, set(ids)).__contains__, ids))
     page = Page(tuple(queries.documents(db, ids[offset : offset + limit])), len(ids))
     return page, narrowing_phrases(db, languages, ids, set(ids), terms, _RELATED, all_too=True)
 

@@ -59,16 +59,14 @@ def _vectors(db: Connection, ids: list[int]) -> list[Vector]:
 
     A word that only one has counts towards the length, and is then left out.
     """
-    summaries, keywords = queries.summaries(db, ids), queries.keyphrase_words(db, ids)
+    abstracts = queries.abstracts(db, ids, _ABSTRACT_LENGTH)
+    keywords = queries.keyphrase_words(db, ids)
     vectors = []
     for id_ in ids:
-        about = summaries[id_]
-        if about.abstract:
-            text = f"{about.title} {about.abstract[:_ABSTRACT_LENGTH]}"
-        else:
-            text = texts.opening(db, id_, _ABSTRACT_LENGTH)
-        is_grammar = _function_terms(about.language).__contains__
-        counts = Counter(filterfalse(is_grammar, normaliser(about.language).term(text).split()))
+        language, abstract = abstracts[id_]
+        text = abstract or texts.opening(db, id_, _ABSTRACT_LENGTH)
+        is_grammar = _function_terms(language).__contains__
+        counts = Counter(filterfalse(is_grammar, normaliser(language).term(text).split()))
         vector = dict(zip(counts, map(math.log1p, counts.values()), strict=True))
         for word in filterfalse(is_grammar, keywords[id_]):
             vector[word] = vector.get(word, 0) + math.sqrt(keywords[id_][word])

@@ -1,11 +1,10 @@
 """What a search may be narrowed by, besides the text of its query."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from keadaemon._search.languages import Languages
 from keadaemon._search.query import require_short
-from keadaemon._store import copies
 from keadaemon._store.connection import Connection
 
 
@@ -33,15 +32,3 @@ def allowed(db: Connection, languages: Languages, filters: Filters) -> set[int] 
         browser = SubjectBrowser(db)
         sets.append(set(browser.scores(browser.named(name), with_narrower=True)))
     return set.intersection(*sets) if sets else None
-
-
-def without_copies(
-    db: Connection, ids: set[int], preferred: Sequence[Container[int]] = ()
-) -> set[int]:
-    """One of each set of copies: the one in the earliest of `preferred`, and else the oldest."""
-    spare: set[int] = set()
-    for group in copies.groups(db):
-        if len(present := [id_ for id_ in group if id_ in ids]) > 1:
-            present.sort(key=lambda id_: [id_ not in each for each in preferred])
-            spare.update(present[1:])
-    return ids - spare if spare else ids

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 from keadaemon._errors import NotFoundError
 from keadaemon._records import Document, Page, SimilarDocument
-from keadaemon._search.filters import without_copies
 from keadaemon._search.languages import Languages
 from keadaemon._store import copies, files, included_files, queries, stats
 from keadaemon._store.connection import Connection
@@ -76,7 +75,7 @@ def similar(
         for id_ in ids:
             scores[id_] += weights[term]
     if distinct:
-        scores = {id_: scores[id_] for id_ in without_copies(db, set(scores))}
+        scores = {id_: scores[id_] for id_ in copies.one_of_each(db, set(scores))}
     best = heapq.nsmallest(offset + limit, scores, key=lambda id_: (-scores[id_], id_))
     results = tuple(
         SimilarDocument(

@@ -1,13 +1,15 @@
 """Which documents match a query."""
 
 from collections.abc import Sequence
+from copy import copy
+from functools import cache, partial
 from typing import NamedTuple
 
 from keadaemon._language import acronyms
 from keadaemon._search.atoms import Atom
 from keadaemon._search.languages import Languages, Scope
 from keadaemon._search.query import Author, Group, InColumn, Node, Query, Years, required
-from keadaemon._store import fts, queries
+from keadaemon._store import fts, queries, stats
 from keadaemon._store.connection import Connection
 from keadaemon._store.languages import documents_in
 
@@ -22,38 +24,38 @@ class Matches(NamedTuple):
     keyphrase: dict[int, float]
     # The others that have its words among their keyphrases.
     partial: set[int]
-    # Those that have only some of its words, and who has each word, if they were looked for.
+    # Those that have only some of its words, if they were looked for.
     some: set[int]
-    holders: dict[Atom, set[int]]
+    # Who has each word that was looked for alone. None is for one with too many to list.
+    holders: dict[Atom, set[int] | None]
+    # The words by which those with only some are scored, the rarest first.
+    weighty: Sequence[Atom] = ()
+    # `everything` is only the first few. About so many more have all the words, and only some.
+    is_cut: bool = False
+    unlisted: int = 0
+    unlisted_some: int = 0
 
     def within(self, ids: set[int]) -> "Matches":
+        everything = self.everything & ids
+        share = len(everything) / max(len(self.everything), 1)
         return self._replace(
-            everything=self.everything & ids,
+            everything=everything,
+            unlisted=round(self.unlisted * share),
+            unlisted_some=round(self.unlisted_some * share),
             keyphrase={id_: score for id_, score in self.keyphrase.items() if id_ in ids},
             partial=self.partial & ids,
             some=self.some & ids,
         )
 
 
-def find(
-    matcher: "Matcher",
-    languages: Languages,
-    query: Query,
-    scope: Scope,
-    keyphrases_only: bool = False,
-) -> Matches:
-    everything = matcher.matching(query.tree)
-    if scope:
-        everything = set(languages.within(scope, everything))
+def find(matcher: "Matcher", query: Query, keyphrases_only: bool = False) -> Matches:
+    everything = matcher.languages.within(matcher.scope, matcher.matching(query.tree))
     listed = (matcher.in_keyphrases(query.tree) or set()) & everything
-    keyphrase: dict[int, float] = {}
-    for term in sorted(query.terms) if listed else ():
-        for id_, score in queries.documents_with_term(matcher.db, term).items():
-            if id_ in listed:
-                keyphrase[id_] = max(score, keyphrase.get(id_, 0))
+    scores = with_keyphrase(matcher.db, query) if listed else {}
+    keyphrase = {id_: score for id_, score in scores.items() if id_ in listed}
     return Matches(
         query,
-        scope,
+        matcher.scope,
         listed if keyphrases_only else everything,
         keyphrase,
         listed.difference(keyphrase),
@@ -62,16 +64,35 @@ def find(
     )
 
 
+def with_keyphrase(db: Connection, query: Query, limit: int | None = None) -> dict[int, float]:
+    """The documents that have the query as a keyphrase, in whatever language, with its score."""
+    found: dict[int, float] = {}
+    for term in sorted(query.terms):
+        scores = queries.documents_with_term(db, term, limit)
+        found |= scores | {id_: max(scores[id_], found[id_]) for id_ in scores.keys() & found}
+    return found
+
+
 class Matcher:
-    """Turns the parts of a query into sets of documents, in whatever language.
+    """Turns the parts of a query into sets of documents. A set is right for the languages of
+    `scope`, and may have documents in others too.
 
     A query's readings have many parts in common, so it keeps the sets. Nobody may change them.
     """
 
-    def __init__(self, db: Connection) -> None:
-        self.db = db
+    def __init__(self, db: Connection, languages: Languages) -> None:
+        self.db, self.languages = db, languages
+        self.scope: Scope = ()
+        self.document_count = cache(partial(stats.document_count, db))
+        self.estimated_count = cache(lambda words: fts.estimated_counts(db, [words])[0])
+        self._matches = cache(partial(fts.matches, db))
         self._found: dict[str, set[int]] = {}
         self._listed: dict[tuple[Atom, ...], set[int]] = {}
+
+    def within(self, scope: Scope) -> "Matcher":
+        other = copy(self)
+        other.scope = scope
+        return other
 
     def matching(self, node: Node) -> set[int]:
         if isinstance(node, Atom):
@@ -123,16 +144,27 @@ class Matcher:
             return set().union(*found) if len(found) == len(node.parts) else None
         return set.intersection(*found) if found else None
 
+    def with_any(self, atoms: Sequence[Atom]) -> set[int]:
+        """A new set of those that have any of these words, of which none is an acronym."""
+        expression = fts.any_of(atom.expression for atom in atoms)
+        among = self.languages.minority(self.scope)
+        found = fts.matches(self.db, "text_index", expression, among)
+        found |= fts.matches(self.db, "keyphrase_index", expression, among)
+        unseen = fts.in_column("unseen", expression)
+        found |= fts.matches(self.db, "metadata_index", unseen, among)
+        return found
+
     def _with_every(self, atoms: Sequence[Atom]) -> set[int]:
         """One search of the full text does nearly all of it. The rest are documents with some
         atom in a title, name or abstract that their text lacks."""
         expressions = list(dict.fromkeys(atom.expression for atom in atoms))
         whole = fts.all_of(expressions)
-        if whole in self._found:
-            return self._found[whole]
-        self._found[whole] = found = fts.matches(self.db, "text_index", whole)
-        found |= self._listing(tuple(atoms))
+        if whole not in self._found:
+            self._found[whole] = fts.matches(self.db, "text_index", whole)
+            self._found[whole] |= self._listing(tuple(atoms))
+        found = self._found[whole]
         others = self._in_metadata("unseen", fts.any_of(expressions)) - found
+        others = self.languages.within(self.scope, others)
         # The longest are the likeliest to leave nothing to look for.
         for atom in sorted(set(atoms), key=lambda atom: -len(atom.terms)) if atoms[1:] else ():
             lacking = others - self._in_metadata("unseen", atom.expression) if others else others
@@ -143,7 +175,7 @@ class Matcher:
         return found
 
     def _in_metadata(self, column: str, expression: str) -> set[int]:
-        return fts.matches(self.db, "metadata_index", fts.in_column(column, expression))
+        return self._matches("metadata_index", fts.in_column(column, expression))
 
     def _listing(self, atoms: tuple[Atom, ...]) -> set[int]:
         if atoms not in self._listed:

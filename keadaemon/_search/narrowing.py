@@ -64,7 +64,7 @@ def narrowing_phrases(
     most = len(ids) if all_too else _MOST_LEFT * len(ids)
     chosen: dict[str, set[int]] = {}
     for term in candidates[: limit + _SPARE]:
-        own = queries.ids_with_term(db, term) & ids
+        own = languages.with_term(term) & ids
         is_redundant = any(
             (repeats(term, [other]) or repeats(other, [term])) and 2 * len(own & theirs) > len(own)
             for other, theirs in chosen.items()

@@ -17,6 +17,8 @@ from keadaemon._store.connection import Connection
 # This keeps a word that is in every document quick. Only so many documents of a tier are scored,
 # and with more matches than this, no phrase is scored over the text.
 _SCORED = 500
+# Of the documents whose title or the like has the query, only so many of the latest gain by it.
+DESCRIBED = 2_000
 # So many of the best are read, to see how they word the query.
 _READ = 12
 # What the model's score for the query counts beside BM25. More did not help on training data.
@@ -43,6 +45,8 @@ def best(db: Connection, readings: Sequence[Matches], end: int, openings: Openin
 
     A score's whole number is its tier: 2, 1 or 0.
     """
+    if not readings:
+        return []
     if not any(found.query.atoms for found in readings):
         years = queries.by_year(db, set().union(*(found.everything for found in readings)), True)
         return [(id_, "text", 0.0) for id_ in islice(chain(*years), end)]
@@ -52,9 +56,12 @@ def best(db: Connection, readings: Sequence[Matches], end: int, openings: Openin
     listed = sum(len(found.keyphrase) + len(found.partial) for found in readings)
     model: Scores = {}
     described: set[int] = set()
+    # The places that are left for documents with the words apart in their text.
+    room = end - listed
     for found in readings:
         own_described = _described(db, found)
-        tiers, own = _tiers(db, found, own_described, end, are_few, end > listed)
+        tiers, own = _tiers(db, found, own_described, end, are_few, room if end > listed else None)
+        room -= len(own.together.keys() & tiers[2])
         tiers_of_each.append(tiers)
         scores.together.update(own.together)
         scores.apart.update(own.apart)
@@ -80,7 +87,9 @@ def _described(db: Connection, found: Matches) -> set[int]:
     if not found.query.phrases or found.query.is_all_stopwords:
         return set()
     phrases = _expression(found.query.phrases, "metadata_index")
-    return fts.matches(db, "metadata_index", phrases) & found.everything
+    if len(found.everything) <= DESCRIBED:
+        return fts.matches(db, "metadata_index", phrases) & found.everything
+    return fts.latest(db, "metadata_index", phrases, DESCRIBED) & found.everything
 
 
 def _wording(
@@ -97,18 +106,19 @@ def _wording(
 
 
 def _tiers(
-    db: Connection, found: Matches, described: set[int], end: int, are_few: bool, needs_text: bool
+    db: Connection, found: Matches, described: set[int], end: int, are_few: bool, room: int | None
 ) -> tuple[list[list[int]], _Halves]:
-    """The documents of each tier and their scores, as far as the first `end` results need them."""
+    """The documents of each tier and their scores, as far as the first `end` results need them.
+    `room` is None if they do not reach the text tier."""
     keyphrase = sorted(found.keyphrase, key=lambda id_: (-found.keyphrase[id_], id_))
     partial = _newest(found.partial, described) if end > len(keyphrase) else []
-    unlisted = found.everything.difference(keyphrase, partial) if needs_text else set()
+    in_text = found.everything.difference(keyphrase, partial) if room is not None else set()
     if are_few:
-        text = _newest(unlisted, described)
+        text = _newest(in_text, described)
         scores = _scores(db, found.query, "text_index", [keyphrase, partial, text], end)
     else:
         scores = _scores(db, found.query, "keyphrase_index", [keyphrase, partial], end)
-        text = _score_roughly(db, found.query, unlisted, described, scores) if unlisted else []
+        text = _score_roughly(db, found, in_text, described, scores, room or 0) if in_text else []
     return [keyphrase, partial, text], scores
 
 
@@ -158,19 +168,34 @@ def _phrase_scores(db: Connection, query: Query, index: fts.IndexName, ids: set[
 
 
 def _score_roughly(
-    db: Connection, query: Query, unlisted: set[int], described: set[int], scores: _Halves
+    db: Connection,
+    found: Matches,
+    in_text: set[int],
+    described: set[int],
+    scores: _Halves,
+    room: int,
 ) -> list[int]:
     """Scores the head of a long text tier by words alone. The phrase's documents lead it.
 
     BM25 of a phrase would search for it twice, which is slow when its words are common.
     """
+    query = found.query
     if query.is_all_stopwords:
-        return sorted(unlisted, reverse=True)
-    together = unlisted if query.phrases else set()
+        return sorted(in_text, reverse=True)
+    together = in_text if query.phrases else set()
     if query.phrases and query.can_be_apart:
         expression = _expression(query.phrases, "text_index")
-        together = unlisted & (fts.matches(db, "text_index", expression) | described)
-    ids = _newest(together, described) + sorted(unlisted - together, reverse=True)
+        if found.unlisted:
+            with_phrase = fts.latest(db, "text_index", expression, 2 * _SCORED)
+        else:
+            among = in_text if len(in_text) < _SCORED else None
+            with_phrase = fts.matches(db, "text_index", expression, among)
+        together = in_text & (with_phrase | described)
+    ids = _newest(together, described)
+    if len(ids) < room:
+        ids += sorted(in_text - together, reverse=True)
+    if not ids:
+        return []
     words = _expression(_weighty_words(db, query), "text_index")
     for id_, score in fts.bm25(db, "text_index", words, ids[:_SCORED]).items():
         (scores.together if id_ in together else scores.apart)[id_] = score

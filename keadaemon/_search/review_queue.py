@@ -100,18 +100,15 @@ def sheet(db: Connection, document: Document, offered: Sequence[str] = ()) -> Sh
         names = [item.label]
         concept = vocabulary.find(item.value) if vocabulary and item.kind == "subject" else None
         if vocabulary and concept is not None:
+            from keadaemon._subjects.vocabulary import label_forms
+
             names = _labels_of(vocabulary, concept, document.language)
             broader = (vocabulary.label(n, document.language) for n in vocabulary.broader(concept))
             item = item._replace(label=names[0], broader=tuple(broader))
-            names = [_as_in_a_text(name) for name in names] + names
+            names = [form for name in names for form in label_forms(name)]
         items.append(item._replace(context=_context(names, places, terms)))
     summary = document.abstract or _cut(body, 0, _EXCERPT_CHARACTERS).strip()
     return Sheet(document, decisions.revision(db, document.id), summary, items, bool(vocabulary))
-
-
-def _as_in_a_text(label: str) -> str:
-    """A text has "Abdomen, Acute (sign)" as "Acute Abdomen"."""
-    return " ".join(reversed(re.sub(r"\s*\([^()]*\)$", "", label).split(", ")))
 
 
 def _items(

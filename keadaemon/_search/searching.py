@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from keadaemon._language.function_words import function_words
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Hit, Order, SearchResults
-from keadaemon._search import matching, ranking, subject_matches
-from keadaemon._search.filters import Filters, allowed, without_copies
+from keadaemon._search import common_words, matching, ranking, subject_matches
+from keadaemon._search.filters import Filters, allowed
 from keadaemon._search.languages import Languages
 from keadaemon._search.matching import Matches
 from keadaemon._search.narrowing import narrowing_phrases
@@ -19,7 +20,7 @@ from keadaemon._search.snippets import SnippetBuilder
 from keadaemon._search.subject_matches import SubjectMatches
 from keadaemon._search.syntax import parse
 from keadaemon._search.usage import Usage
-from keadaemon._store import queries
+from keadaemon._store import copies, queries
 from keadaemon._store.connection import Connection
 
 _RELATED = 8
@@ -41,15 +42,18 @@ def search(
     *,
     order: Order = "relevance",
     with_facets: bool = False,
+    may_estimate: bool = False,
 ) -> SearchResults:
+    """If `may_estimate`, the first pages of very many results are found without counting them."""
     languages, openings = Languages(db), Openings(db)
-    readings = _find(db, languages, text, filters)
+    may_estimate &= order == "relevance" and offset + limit <= common_words.DEEPEST
+    readings = _find(db, languages, text, filters, may_estimate=may_estimate)
     everything = set().union(*(found.everything for found in readings))
     by_subject = subject_matches.find(db, languages, text, filters, everything)
     everything.update(by_subject.scores)
-    with_all_words = len(everything) - sum(
-        len(f.some.difference(by_subject.scores)) for f in readings
-    )
+    some = sum(len(f.some) - len(f.some.intersection(by_subject.scores)) for f in readings)
+    with_all_words = len(everything) - some + sum(found.unlisted for found in readings)
+    total = with_all_words + some + sum(found.unlisted_some for found in readings)
     suggestions = () if with_all_words else _suggestions(db, languages, text, filters, readings)
     if not everything:
         return SearchResults((), 0, (), suggestions)
@@ -67,13 +71,14 @@ def search(
     asked.update(terms for f in readings for atom in f.query.atoms for terms in atom.spellings)
     # Phrases come from the documents most about the query, not those that only mention it.
     sample = [id_ for found in readings for id_ in (*found.keyphrase, *sorted(found.partial))]
-    is_loose = with_all_words < len(everything)
+    is_loose = with_all_words < total
     if len(sample) < 3 * _LEADERS and not is_loose:
         sample += sorted(everything, reverse=True)[: 3 * _LEADERS]
     sample = list(dict.fromkeys([*leaders, *sample]))
     related = narrowing_phrases(db, languages, sample, everything, asked, _RELATED)
+    is_estimate = any(found.is_cut for found in readings)
     found = SearchResults(
-        hits, len(everything), related, suggestions, with_all_words=with_all_words
+        hits, total, related, suggestions, with_all_words=with_all_words, is_estimate=is_estimate
     )
     if not with_facets:
         return found
@@ -89,35 +94,50 @@ def search_or_widen(
     """For the pages: also those with only some of the words, for a question or if few have all."""
     from keadaemon._search.any_words import is_sentence
 
-    if not is_sentence(text, Languages(db)):
-        found = search(db, text, limit, offset, filters, with_facets=True)
-        if found.total >= _FEW:
-            return found
-    return search(db, text, limit, offset, filters._replace(any_words=True), with_facets=True)
+    find = partial(search, db, text, limit, offset, with_facets=True, may_estimate=True)
+    if not is_sentence(text, Languages(db)) and (found := find(filters)).total >= _FEW:
+        return found
+    return find(filters._replace(any_words=True))
 
 
-def _find(db: Connection, languages: Languages, text: str, filters: Filters) -> list[Matches]:
+def _find(
+    db: Connection, languages: Languages, text: str, filters: Filters, *, may_estimate: bool
+) -> list[Matches]:
     """The matches of each reading that has any. No document is among those of two."""
     usage, passing = Usage(db, text), allowed(db, languages, filters)
-    matcher, readings = matching.Matcher(db), []
+    matcher, readings = matching.Matcher(db, languages), []
+    is_narrowed = passing is not None or filters.keyphrases_only
+    may_estimate = may_estimate and not is_narrowed and common_words.is_large(db)
     for query, scope in languages.readings(lambda words: parse(text, words, usage)).items():
         if query is None:
             continue
+        own = matcher.within(scope)
         if filters.any_words:
             from keadaemon._search import any_words
 
-            found = any_words.find(matcher, languages, text, query, scope, filters.keyphrases_only)
+            found = any_words.find(
+                own, text, query, keyphrases_only=filters.keyphrases_only, may_estimate=may_estimate
+            )
         else:
-            found = matching.find(matcher, languages, query, scope, filters.keyphrases_only)
+            first = common_words.find(db, languages, query, scope) if may_estimate else None
+            found = first or matching.find(own, query, filters.keyphrases_only)
         if passing is not None:
             found = found.within(passing)
         if filters.distinct:
-            # Copies may differ in their labels, so the one in the best tier stands for the rest.
-            tiers = (found.keyphrase, found.partial, found.everything - found.some)
-            found = found.within(without_copies(db, found.everything, tiers))
+            found = _without_copies(db, found)
         if found.everything:
             readings.append(found)
     return readings
+
+
+def _without_copies(db: Connection, found: Matches) -> Matches:
+    """Copies may differ in their labels, so the one in the best tier stands for the rest."""
+    kept = copies.one_of_each(
+        db,
+        found.everything,
+        lambda id_: (id_ not in found.keyphrase, id_ not in found.partial, id_ in found.some),
+    )
+    return found if kept is found.everything else found.within(kept)
 
 
 def _ranked(
@@ -194,7 +214,7 @@ def _suggestions(
         atom.typed.lower().strip(",.;:?!")
         for found in readings
         for atom, ids in found.holders.items()
-        if len(ids) > RARE
+        if ids is None or len(ids) > RARE
     }.union(*map(function_words, languages.names))
     others = [
         other
@@ -210,6 +230,7 @@ def _suggestions(
     fruitful = (
         other
         for other in dict.fromkeys(others)
-        if len(other) <= MAX_QUERY_CHARACTERS and _find(db, languages, other, filters)
+        if len(other) <= MAX_QUERY_CHARACTERS
+        and _find(db, languages, other, filters, may_estimate=True)
     )
     return tuple(islice(fruitful, _SUGGESTIONS))

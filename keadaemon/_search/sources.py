@@ -1,6 +1,8 @@
 """Where each of a document's values came from."""
 
 import os
+from collections.abc import Sequence
+from typing import Literal
 
 from keadaemon._catalogues.record import load_record
 from keadaemon._language.terms import normaliser
@@ -27,14 +29,24 @@ def of_metadata(db: Connection, document: Document) -> dict[str, str]:
     }
 
 
+def _given(
+    db: Connection, document: Document, field: Literal["keywords", "subjects"]
+) -> tuple[Sequence[str], str]:
+    """What its label files give, or else its record, and a name for that source."""
+    if file := files.of_document(db, document.id):
+        phrases, uris = files.labels_for(db, file)
+        if given := phrases if field == "keywords" else uris:
+            paths = " and ".join(map(os.fsdecode, files.label_paths(db, file)))
+            return given, f"a label file, {paths}"
+    if chosen := catalogues.chosen_for(db, document.id):
+        return getattr(load_record(chosen[1].data), field), _named(*chosen)
+    return (), "a label file"
+
+
 def of_labels(db: Connection, document: Document) -> dict[str, str]:
     """For each keyphrase whose origin is `label`."""
-    file, term = files.of_document(db, document.id), normaliser(document.language).term
-    given, source = (files.labels_for(db, file)[0] if file else []), "a label file"
-    if file and given:
-        source += f", {' and '.join(map(os.fsdecode, files.label_paths(db, file)))}"
-    elif chosen := catalogues.chosen_for(db, document.id):
-        given, source = list(load_record(chosen[1].data).keywords), _named(*chosen)
+    term = normaliser(document.language).term
+    given, source = _given(db, document, "keywords")
     by_term = {
         term(each.value): f"a reviewer, on {each.time[:10]}"
         for each in decisions.of_document(db, document.id)
@@ -45,12 +57,8 @@ def of_labels(db: Connection, document: Document) -> dict[str, str]:
 
 def of_subjects(db: Connection, document: Document) -> dict[str, str]:
     """For each subject whose origin is `label`, by URI."""
-    vocabulary, file = require_vocabulary(db), files.of_document(db, document.id)
-    uris, source = (files.labels_for(db, file)[1] if file else []), ""
-    if file and uris:
-        source = f"a label file, {' and '.join(map(os.fsdecode, files.label_paths(db, file)))}"
-    elif chosen := catalogues.chosen_for(db, document.id):
-        uris, source = list(load_record(chosen[1].data).subjects), _named(*chosen)
+    vocabulary = require_vocabulary(db)
+    uris, source = _given(db, document, "subjects")
     phrases = {
         k.phrase: "the document's own keywords"
         for k in document.keyphrases

@@ -1,6 +1,5 @@
 """Documents that a search finds by their subjects, whatever words their texts use."""
 
-import re
 from collections.abc import Collection, Sequence
 from itertools import takewhile
 from typing import NamedTuple
@@ -8,20 +7,18 @@ from typing import NamedTuple
 from keadaemon._errors import VocabularyError
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Document
-from keadaemon._search import matching
 from keadaemon._search.filters import Filters, allowed
 from keadaemon._search.languages import Languages
+from keadaemon._search.matching import Matcher
 from keadaemon._search.openings import Openings
 from keadaemon._search.ranking import Ranked
 from keadaemon._search.snippets import SnippetBuilder
-from keadaemon._search.syntax import parse
+from keadaemon._search.syntax import parse, plain_words
 from keadaemon._store import copies, state
 from keadaemon._store.connection import Connection
 
 # A subject with at least this score says more than a mention in the text does.
 _LIKELY = 0.25
-_FIELD_OR_EXCLUSION = r'(?<!\S)(?:-?(?i:title|author|year|language|file):|-)(?:"[^"]*"|[^\s"()]+)'
-_OTHER_OPERATOR = r"\*|\b(?:AND|OR|NOT)\b|(?<!\S)-\(|:\("
 
 
 class SubjectMatches(NamedTuple):
@@ -83,7 +80,10 @@ def find(
     if scores and (passing := allowed(db, languages, filters)) is not None:
         scores = {id_: score for id_, score in scores.items() if id_ in passing}
     if scores and filters.distinct:
-        scores = _without_copies(db, scores, matched)
+        kept = copies.one_of_each(
+            db, {*scores, *matched}, lambda id_: (id_ not in matched, -found.scores.get(id_, 0))
+        )
+        scores = {id_: score for id_, score in scores.items() if id_ in kept}
     return found._replace(scores=scores)
 
 
@@ -103,9 +103,9 @@ def _by_label(db: Connection, languages: Languages, text: str, filters: Filters)
     """The query must be one label, though it may have fields and exclusions too."""
     from keadaemon._search.subjects import SubjectBrowser
 
-    if filters.keyphrases_only or re.search(_OTHER_OPERATOR, text):
+    label = "" if filters.keyphrases_only else plain_words(text)
+    if not label:
         return SubjectMatches({})
-    label = re.sub(_FIELD_OR_EXCLUSION, " ", text).replace('"', " ")
     browser = SubjectBrowser(db)
     meanings = (browser.vocabulary.meanings(label, name) for name in languages.names)
     concepts = list(dict.fromkeys(concept for each in meanings for concept in each))
@@ -113,34 +113,20 @@ def _by_label(db: Connection, languages: Languages, text: str, filters: Filters)
     for concept in concepts:
         for id_, score in browser.scores(concept, with_narrower=False).items():
             scores[id_] = max(score, scores.get(id_, 0))
-    for condition in re.findall(_FIELD_OR_EXCLUSION, text) if scores else ():
-        if (meeting := _meeting(db, languages, condition.removeprefix("-"))) is not None:
-            is_wanted = not condition.startswith("-")
-            scores = {id_: s for id_, s in scores.items() if (id_ in meeting) == is_wanted}
+    if scores:
+        passing = _passing(db, languages, text, set(scores))
+        scores = {id_: score for id_, score in scores.items() if id_ in passing}
     return SubjectMatches(_best_first(scores), concepts)
 
 
-def _meeting(db: Connection, languages: Languages, text: str) -> set[int] | None:
-    readings = languages.readings(lambda words: parse(text, words))
-    found = [
-        matching.find(matching.Matcher(db), languages, q, scope).everything
-        for q, scope in readings.items()
-        if q
-    ]
-    return set().union(*found) if found else None
+def _passing(db: Connection, languages: Languages, text: str, ids: set[int]) -> set[int]:
+    """Those of `ids` that meet the query's fields and exclusions."""
+    matcher, found = Matcher(db, languages), set[int]()
+    for query, scope in languages.readings(lambda words: parse(text, words)).items():
+        passing = matcher.within(scope).without_words(query.tree) if query else None
+        found |= languages.within(scope, ids if passing is None else ids & passing)
+    return found
 
 
 def _best_first(scores: dict[int, float]) -> dict[int, float]:
     return dict(sorted(scores.items(), key=lambda pair: -pair[1]))
-
-
-def _without_copies(
-    db: Connection, scores: dict[int, float], matched: Collection[int]
-) -> dict[int, float]:
-    firsts = copies.firsts(db)
-    chosen = {firsts[id_]: id_ for id_ in matched if id_ in firsts}
-    return {
-        id_: score
-        for id_, score in scores.items()
-        if id_ not in firsts or chosen.setdefault(firsts[id_], id_) == id_
-    }

@@ -143,10 +143,11 @@ class SubjectBrowser:
     def documents(
         self, concept: int, limit: int, offset: int = 0, *, with_narrower: bool
     ) -> Page[Document]:
-        ids = list(self.scores(concept, with_narrower=with_narrower))
-        if self._distinct and (firsts := copies.firsts(self._db)):
-            best: dict[int, int] = {}
-            ids = [id_ for id_ in ids if best.setdefault(firsts.get(id_, id_), id_) == id_]
+        scores = self.scores(concept, with_narrower=with_narrower)
+        ids = list(scores)
+        if self._distinct:
+            kept = copies.one_of_each(self._db, set(ids), lambda id_: -scores[id_])
+            ids = list(filter(kept.__contains__, ids))
         return Page(tuple(queries.documents(self._db, ids[offset : offset + limit])), len(ids))
 
     def is_within(self, uri: str, concept: int) -> bool:

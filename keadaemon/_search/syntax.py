@@ -23,7 +23,7 @@ from keadaemon._search.query import (
     require_short,
 )
 from keadaemon._search.usage import Usage
-from keadaemon._settings import LANGUAGE_TAGS
+from keadaemon._settings import LANGUAGES_BY_TAG
 
 MAX_DEPTH = 10
 
@@ -66,6 +66,17 @@ def parse(text: str, normaliser: Normaliser, usage: Usage | None = None) -> Quer
         tokens = [token._replace(is_excluded=False) for token in tokens]
     tree = _Parser(tokens, normaliser, usage).group("")
     return None if tree is None else Query.of(tree)
+
+
+def plain_words(text: str) -> str:
+    """What `text` asks for besides its fields and exclusions. Empty if it has another operator."""
+    tokens = list(_tokens(text))
+    if any(
+        token.is_prefix or token.is_bare(*_OPERATORS) or (token.opens and not token.is_bare("("))
+        for token in tokens
+    ):
+        return ""
+    return " ".join(token.text for token in tokens if not (token.field or token.is_excluded))
 
 
 def narrowed(text: str, field: str, value: str) -> str:
@@ -170,9 +181,8 @@ class _Parser:
         elif field == "author":
             node = Author(text) if self._normaliser.term(text) else None
         elif field == "language":
-            tags = {tag: name for name, tag in LANGUAGE_TAGS.items()}
             name = text.lower().strip(",.")
-            node = InLanguage(tags.get(name.partition("-")[0], name))
+            node = InLanguage(LANGUAGES_BY_TAG.get(name.partition("-")[0], name))
         elif field == "year" and (node := _years(text)) is not None:
             pass
         elif field in ("title", "file"):

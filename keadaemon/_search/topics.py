@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import dataclass
 
 from keadaemon._records import PhraseCount
-from keadaemon._search.filters import without_copies
 from keadaemon._search.languages import Languages, commonest_first
 from keadaemon._search.narrowing import repeats, specificity
 from keadaemon._store import copies, queries
@@ -42,7 +41,7 @@ def topics(db: Connection, limit: int) -> list[Topic]:
         ids = queries.ids_with_term(db, term)
         if languages.are_several:
             ids = languages.ids(lead.phrase) or ids
-        ids = without_copies(db, ids) if repeated else ids
+        ids = copies.one_of_each(db, ids) if repeated else ids
         if 3 * len(ids & covered) > 2 * len(ids):
             continue
         placed.update([term, *languages.terms(lead.phrase)])

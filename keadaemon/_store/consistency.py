@@ -3,7 +3,7 @@
 import sqlite3
 
 from keadaemon._language.terms import normaliser
-from keadaemon._store import copies, metadata_index
+from keadaemon._store import copies, fts, metadata_index
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import SEPARATOR, later_words
 
@@ -83,7 +83,7 @@ def faults(db: Connection) -> list[str]:
     if verdicts != ["ok"]:
         return [f"SQLite reports: {' '.join(verdict.split())}" for verdict in verdicts]
     found = []
-    for index in ("keyphrase_index", "metadata_index", "text_index"):
+    for index in fts.INDEXES:
         try:
             db.execute(f"INSERT INTO {index} ({index}) VALUES ('integrity-check')")
         except sqlite3.DatabaseError as error:

@@ -3,7 +3,8 @@
 import json
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from keadaemon._store.connection import Connection
 from keadaemon._store.lists import LIST, as_list
@@ -54,6 +55,11 @@ def groups(db: Connection) -> list[list[int]]:
     return list(map(sorted, json.loads(f"[{listed}]")))
 
 
-def firsts(db: Connection) -> dict[int, int]:
-    """For each document that has copies, the lowest id among it and them."""
-    return {id_: ids[0] for ids in groups(db) for id_ in ids}
+def one_of_each(
+    db: Connection, ids: set[int], rank: Callable[[int], Any] | None = None
+) -> set[int]:
+    """`ids` with one of each set of copies: the least by `rank`, and of equals the oldest."""
+    spare: set[int] = set()
+    for group in groups(db):
+        spare.update(sorted(filter(ids.__contains__, group), key=rank)[1:])
+    return ids - spare if spare else ids

@@ -1,14 +1,21 @@
 """Queries on the FTS5 indexes. Terms are always quoted, so text is never syntax."""
 
 import json
+import math
 from collections.abc import Collection, Iterable
-from typing import Literal
+from itertools import pairwise
+from typing import Literal, get_args
 
 from keadaemon._store import former_indexes
 from keadaemon._store.connection import Connection
+from keadaemon._store.lists import LIST, as_list
 
 IndexName = Literal["keyphrase_index", "metadata_index", "text_index"]
+INDEXES: tuple[IndexName, ...] = get_args(IndexName)
 _STRETCH = 100
+_STRATA = 16
+# Documents whose ids are this far apart on average are quicker to look up than to pass by.
+_SPARSE, _SPARSE_FOR_PHRASES = 2_000, 400
 
 
 def quoted(terms: str) -> str:
@@ -41,7 +48,11 @@ def _tables(db: Connection, index: IndexName) -> list[tuple[str, str]]:
 def matches(
     db: Connection, index: IndexName, expression: str, among: Collection[int] | None = None
 ) -> set[int]:
-    narrowing, values = _narrowing(among)
+    if among is not None and not among:
+        return set()
+    # The positions of a phrase's common words take far longer to pass over than their ids.
+    has_phrase = any(" " in terms for terms in expression.split('"')[1::2])
+    narrowing, values = _narrowing(among, _SPARSE_FOR_PHRASES if has_phrase else _SPARSE)
     ids: set[int] = set()
     for table, condition in _tables(db, index):
         sql = f"""SELECT json_group_array(rowid) FROM {table}
@@ -50,12 +61,33 @@ def matches(
     return ids
 
 
-def _narrowing(among: Collection[int] | None) -> tuple[str, tuple[object, ...]]:
+def _narrowing(among: Collection[int] | None, sparse: float) -> tuple[str, tuple[object, ...]]:
     if among is None:
         return "1", ()
+    first, last = min(among), max(among)
+    if len(among) * sparse < last - first:
+        return f"rowid IN {LIST}", (as_list(among),)
     # The plus keeps FTS5 from running the whole query again for each id.
-    sql = "rowid BETWEEN ? AND ? AND +rowid IN (SELECT value FROM json_each(?))"
-    return sql, (min(among, default=0), max(among, default=0), json.dumps(list(among)))
+    return f"rowid BETWEEN ? AND ? AND +rowid IN {LIST}", (first, last, as_list(among))
+
+
+def latest(db: Connection, index: IndexName, expression: str, size: int) -> set[int]:
+    """The `size` matches with the highest ids. Former indexes are not asked."""
+    sql = f"""SELECT json_group_array(rowid) FROM
+              (SELECT rowid FROM {index} WHERE {index} MATCH ? ORDER BY rowid DESC LIMIT ?)"""
+    return set(json.loads(db.execute(sql, (expression, size)).fetchone()[0]))
+
+
+def weighted_sample(db: Connection, expression: str) -> dict[int, float]:
+    """The first matching texts of each sixteenth of the ids, and how many each stands for."""
+    sql = """SELECT json_group_array(rowid) FROM (SELECT rowid FROM text_index
+             WHERE text_index MATCH ? AND rowid > ? AND rowid <= ? LIMIT ?)"""
+    last, weights = last_id(db), dict[int, float]()
+    for start, end in pairwise(last * n // _STRATA for n in range(_STRATA + 1)):
+        ids = json.loads(db.execute(sql, (expression, start, end, _STRETCH)).fetchone()[0])
+        weight = (end - start) / (max(ids) - start) if len(ids) == _STRETCH else 1
+        weights |= dict.fromkeys(ids, weight)
+    return weights
 
 
 def sample(db: Connection, expression: str, size: int) -> list[int]:
@@ -96,7 +128,8 @@ def bm25(
     if not among:
         return {}
     scores: dict[int, float] = {}
-    narrowing, values = _narrowing(among)
+    # Every run of the query would count each word's documents again.
+    narrowing, values = _narrowing(among, math.inf)
     for table, condition in _tables(db, index):
         sql = f"""SELECT rowid, -bm25({table}) FROM {table}
                   WHERE {table} MATCH ? AND {narrowing} AND {condition}"""

@@ -8,7 +8,7 @@ from itertools import chain, zip_longest
 from typing import NamedTuple
 
 from keadaemon._records import Document, Keyphrase, PhraseCount
-from keadaemon._store import copies, metadata, subjects
+from keadaemon._store import copies, fts, metadata, subjects
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import term_lists
 from keadaemon._store.lists import LIST, as_list
@@ -61,6 +61,13 @@ def summaries(db: Connection, ids: Collection[int]) -> dict[int, Summary]:
     }
 
 
+def abstracts(db: Connection, ids: Collection[int], length: int) -> dict[int, tuple[str, str]]:
+    """Each document's language, and its title and the start of its abstract if it has one."""
+    sql = f"""SELECT id, language, coalesce(title || ' ' || substr(nullif(abstract, ''), 1, ?), '')
+              FROM documents WHERE id IN {LIST}"""
+    return {id_: (name, text) for id_, name, text in db.execute(sql, (length, as_list(ids)))}
+
+
 def keyphrase_words(db: Connection, ids: Collection[int]) -> dict[int, dict[str, float]]:
     """For each document, the terms in its keyphrases, with the sum of those phrases' scores."""
     found: dict[int, dict[str, float]] = {id_: {} for id_ in ids}
@@ -73,6 +80,10 @@ def keyphrase_words(db: Connection, ids: Collection[int]) -> dict[int, dict[str,
 
 def years(db: Connection, ids: set[int]) -> dict[int, set[int]]:
     """Those of these documents that have a year, by their years."""
+    if len(ids) < fts.last_id(db) / 20:
+        sql = f"""SELECT year, json_group_array(id) FROM documents NOT INDEXED
+                  WHERE id IN {LIST} AND year IS NOT NULL GROUP BY year"""
+        return {year: set(json.loads(own)) for year, own in db.execute(sql, (as_list(ids),))}
     # The index is far smaller than the table, whose rows hold abstracts.
     sql = """SELECT year, json_group_array(id) FROM documents INDEXED BY documents_by_year
              WHERE model_id IS NOT NULL AND year IS NOT NULL GROUP BY year"""
@@ -111,10 +122,12 @@ def joined_keyphrases(db: Connection, ids: Collection[int]) -> list[tuple[int, s
     return db.execute(sql, (as_list(ids),)).fetchall()
 
 
-def documents_with_term(db: Connection, term: str) -> dict[int, float]:
-    """The documents that have `term` as a keyphrase, with its score in each."""
+def documents_with_term(db: Connection, term: str, limit: int | None = None) -> dict[int, float]:
+    """The documents that have `term` as a keyphrase, or its best few, with its score in each."""
     sql = "SELECT document_id, score FROM phrase_documents WHERE term = ?"
-    return dict(db.execute(sql, (term,)))
+    if limit is None:
+        return dict(db.execute(sql, (term,)))
+    return dict(db.execute(f"{sql} ORDER BY score DESC, document_id LIMIT ?", (term, limit)))
 
 
 def ids_with_term(db: Connection, term: str) -> set[int]:

@@ -17,7 +17,7 @@ from keadaemon._errors import VocabularyError
 from keadaemon._language.function_words import word_classes
 from keadaemon._language.letters import is_unspaced
 from keadaemon._language.terms import normaliser
-from keadaemon._settings import LANGUAGE_TAGS, LANGUAGES
+from keadaemon._settings import LANGUAGE_TAGS, LANGUAGES, LANGUAGES_BY_TAG
 from keadaemon._subjects.flat_file import FlatFile, Lists
 from keadaemon._subjects.words import inflection, key_of, searchable, without_qualifier, words_in
 
@@ -27,13 +27,12 @@ PREFERRED, ALTERNATIVE, HIDDEN = range(3)
 # Completion looks at this many of the shortest labels that have the words.
 MOST_COMPLETIONS = 2000
 
-_LANGUAGES_BY_TAG = {tag: name for name, tag in LANGUAGE_TAGS.items()}
-_LANGUAGES_BY_TAG |= {"nb": "norwegian", "nn": "norwegian", "ms": "indonesian", "bs": "croatian"}
+LANGUAGES_BY_TAG |= {"nb": "norwegian", "nn": "norwegian", "ms": "indonesian", "bs": "croatian"}
 
 
 def language_of(tag: str) -> str:
     """The name of the language whose rules suit a tag such as "en-gb"."""
-    return _LANGUAGES_BY_TAG.get(tag.partition("-")[0], "other")
+    return LANGUAGES_BY_TAG.get(tag.partition("-")[0], "other")
 
 
 @cache
@@ -210,7 +209,7 @@ class Vocabulary:
         for concept in concepts[bisect_left(keys, key) : bisect_right(keys, key)]:
             for n in self._labels(concept):
                 tag, text = self._tags[self._label_tags[n]], self._texts.text(n)
-                for form in _forms(text) if not tag or language_of(tag) == language else ():
+                for form in label_forms(text) if not tag or language_of(tag) == language else ():
                     letters = inflection(words.of(form), wanted, language)
                     if letters is not None:
                         is_shortened, kind = len(form) + 1 < len(text), self._label_kinds[n]
@@ -240,7 +239,7 @@ class Vocabulary:
                 yield labels[row], line
 
 
-def _forms(label: str) -> set[str]:
+def label_forms(label: str) -> set[str]:
     """The ways to write a label: "Abdomen, Acute" is also "Acute Abdomen"."""
     forms = {label, without_qualifier(label)}
     return forms | {" ".join(reversed(form.split(", "))) for form in forms}

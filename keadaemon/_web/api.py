@@ -38,6 +38,7 @@ def search() -> Response:
             guards.filters(),
             order=guards.order(),
             with_facets=guards.flag("facets"),
+            may_estimate=not guards.flag("exact"),
         )
     return as_json(found)
 

@@ -193,6 +193,7 @@ _GETS = {
             suggestions=_array(_STRING),
             with_all_words=_INTEGER,
             facets=_array(_named("Facet")),
+            is_estimate={"type": "boolean"},
         ),
         _query("q", _TEXT, _SYNTAX, required=True),
         _query("keyphrases_only", _FLAG, "Leave out matches in the full text."),
@@ -200,6 +201,12 @@ _GETS = {
         _query("any", _FLAG, "Also the documents that have only some of the words."),
         _query("sort", {"enum": list(ORDERS), "default": "relevance"}, "The results' order."),
         _query("facets", _FLAG, "Count the results by year, author and language."),
+        _query(
+            "exact",
+            _FLAG,
+            "Count every result. Otherwise a `total` above 20,000 may be an estimate, and "
+            "`is_estimate` is then true.",
+        ),
         _query(
             "with",
             _array(_TEXT) | {"maxItems": guards.MAX_NARROWING},

@@ -91,7 +91,7 @@ def search() -> str:
     with site().index() as db:
         if "any" in request.args or order != "relevance":
             found = searching.search(
-                db, text, *pager.window, filters, order=order, with_facets=True
+                db, text, *pager.window, filters, order=order, with_facets=True, may_estimate=True
             )
         else:
             found = searching.search_or_widen(db, text, *pager.window, filters)

@@ -1,0 +1,38 @@
+"""Merges the segments of the FTS5 indexes once writing has stopped.
+
+A search looks each of its words up in every segment, and a large import leaves about twenty.
+"""
+
+from keadaemon._store.connection import Connection
+from keadaemon._store.fts import INDEXES, IndexName
+
+# A merge rewrites the whole index, so it waits until this many pages, and this share of them, are
+# outside the largest segment. That keeps its cost for each document level.
+_LEAST_PAGES, _LEAST_SHARE = 512, 0.25
+_PAGES_A_SLICE = 64
+
+
+def index_to_merge(db: Connection) -> IndexName | None:
+    """A merge that was cut off is still due."""
+    for index in INDEXES:
+        sql = f"SELECT max(pgno) / 2 - 1 FROM {index}_idx GROUP BY segid"
+        sizes = [pages for (pages,) in db.execute(sql)]
+        scattered = sum(sizes) - max(sizes, default=0)
+        if scattered >= max(_LEAST_PAGES, _LEAST_SHARE * sum(sizes)) and _has_room(db, index):
+            return index
+    return None
+
+
+def _has_room(db: Connection, index: IndexName) -> bool:
+    """Each merge adds a level, and older SQLites take an index with very many for damaged.
+    Their number follows the first four bytes of FTS5's structure record."""
+    sql = f"SELECT substr(block, 5, 1) < x'3c' FROM {index}_data WHERE id = 10"
+    return bool(db.execute(sql).fetchone()[0])
+
+
+def merge_slice(db: Connection, index: IndexName, *, is_first: bool) -> bool:
+    """False when nothing was left to do. Segments that arrive after the first slice are left."""
+    before = db.total_changes
+    pages = -_PAGES_A_SLICE if is_first else _PAGES_A_SLICE
+    db.execute(f"INSERT INTO {index} ({index}, rank) VALUES ('merge', ?)", (pages,))
+    return db.total_changes - before > 1
