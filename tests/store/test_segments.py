@@ -59,11 +59,11 @@ def test_indexing_ends_with_the_segments_merged(site, monkeypatch):
         db.executescript("INSERT INTO text_index (text_index, rank) VALUES ('pgsz', 64)")
     for seed in (1, 2):
         site.fill([seed])
-        site.build()
+        site.scan()
     monkeypatch.setattr(segments, "_LEAST_PAGES", 2)
     monkeypatch.setattr(segments, "_PAGES_A_SLICE", 1)
     site.fill([3])
-    site.build()
+    site.scan()
     with closing(sqlite3.connect(site.database)) as db:
         assert count(db) == 1
     site.run("check")
