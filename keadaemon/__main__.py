@@ -14,7 +14,7 @@ def main() -> None:
         print(f"keadaemon: {error}", file=sys.stderr)
         sys.exit(2)
     tune_process()
-    from keadaemon._cli.program import run
+    from keadaemon._cli.running import run
 
     status = run(sys.argv[1:])
     gc.freeze()  # spares the interpreter its last passes, a tenth of a short command's time

@@ -1,9 +1,8 @@
 """What the index answers with. The fields are those of the JSON output."""
 
-from dataclasses import field
 from typing import Generic, Literal, TypeVar
 
-from keadaemon._frozen import frozen
+from keadaemon._frozen import field, frozen
 
 _T = TypeVar("_T")
 

@@ -18,7 +18,7 @@ from keadaemon._indexing.runner import run_request
 from keadaemon._indexing.scan import disks
 from keadaemon._logs import set_up_logging
 from keadaemon._search import status as reports
-from keadaemon._store import catalogues, folders, stats
+from keadaemon._store import catalogues, folders, queries, stats
 from keadaemon._store.reader import read_snapshot
 
 _TYPES_NAMED = 6
@@ -151,11 +151,11 @@ def forget(folder: str, missing: bool) -> None:
         # A folder that the index knows by this name is meant, even if the name is now a link.
         path = os.path.abspath(folder)
         path = path if os.fsencode(path) in folders.paths(db) else disks.resolve(folder)
-        before = stats.document_count(db)
+        before = queries.document_count(db)
     perform(config, Request("forget-missing" if missing else "forget", (path,)))
     with read_snapshot(config.database) as db:
         roots = list(map(os.fsdecode, folders.root_paths(db)))
-        after = stats.document_count(db)
+        after = queries.document_count(db)
     if missing:
         output.say(f"The index now has {output.counted(after, 'document')}, and had {before:,}.")
         return
@@ -199,4 +199,4 @@ def reextract(rebuild: bool) -> None:
     config = configuration()
     perform(config, Request("rebuild" if rebuild else "reextract"))
     with read_snapshot(config.database) as db:
-        output.say(f"Re-extracted {output.counted(stats.document_count(db), 'document')}.")
+        output.say(f"Re-extracted {output.counted(queries.document_count(db), 'document')}.")

@@ -1,19 +1,14 @@
-"""The command group, and the one place where failures become messages and exit statuses."""
+"""The command group."""
 
-import errno
-import io
 import os
-import signal
-import sys
 from collections.abc import Sequence
 from keyword import iskeyword
 
 import click
 
 from keadaemon import __version__
-from keadaemon._cli import output
 from keadaemon._cli.options import location_options
-from keadaemon._errors import KeadaemonError, NotFoundError
+from keadaemon._errors import KeadaemonError
 
 _MODULES = {
     "search_commands": "query phrases phrase show similar",
@@ -25,13 +20,6 @@ _MODULES = {
     "admin_commands": "status errors check backup completion",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
-
-_REMEDIES: dict[int | None, str] = {
-    errno.ENOSPC: "the output is incomplete, so make room on that disk and try again",
-    errno.EDQUOT: "the output is incomplete, so make room within the quota and try again",
-    errno.EACCES: "check its owner and permissions",
-    errno.EROFS: "choose a place that can be written",
-}
 
 
 class _Commands(click.Group):
@@ -59,35 +47,7 @@ def program() -> None:
     """
 
 
-def run(arguments: Sequence[str]) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        status = _invoke(arguments)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        _discard_output()
-        return 0
-    except (KeyboardInterrupt, click.Abort):
-        return 128 + signal.SIGINT
-    except click.UsageError as error:
-        where = error.ctx.command_path if error.ctx else "keadaemon"
-        output.complain(f"{error.format_message().rstrip('.')}; see `{where} --help`")
-        return 2
-    except KeadaemonError as error:
-        output.complain(str(error))
-        return 1 if isinstance(error, NotFoundError) else 2
-    except OSError as error:
-        name = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-        remedy = f"; {_REMEDIES[error.errno]}" if error.errno in _REMEDIES else ""
-        output.complain(f"{name}{error.strerror or error}{remedy}")
-        _discard_output()
-        return 2
-    return status
-
-
-def _invoke(arguments: Sequence[str]) -> int:
+def invoke(arguments: Sequence[str]) -> int:
     if instruction := os.environ.get("_KEADAEMON_COMPLETE"):
         from click.shell_completion import shell_complete
 
@@ -97,11 +57,9 @@ def _invoke(arguments: Sequence[str]) -> int:
             return program.invoke(context) or 0
     except click.exceptions.Exit as exit_:
         return exit_.exit_code
-
-
-def _discard_output() -> None:
-    """Or Python would complain at exit about what it still cannot write."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except click.Abort:
+        raise KeyboardInterrupt from None
+    except click.UsageError as error:
+        where = error.ctx.command_path if error.ctx else "keadaemon"
+        message = f"{error.format_message().rstrip('.')}; see `{where} --help`"
+        raise KeadaemonError(message) from error

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from keadaemon._cli import output
+from keadaemon._cli import output, querying
 from keadaemon._cli.options import (
     TextCommand,
     command,
@@ -14,9 +14,8 @@ from keadaemon._cli.options import (
     json_option,
     limit_option,
 )
-from keadaemon._records import ORDERS, Document, Order, SearchResults
-from keadaemon._search import browsing, searching
-from keadaemon._search.filters import Filters
+from keadaemon._records import ORDERS, Document
+from keadaemon._search import browsing
 from keadaemon._store.connection import Connection
 from keadaemon._store.reader import read_snapshot
 
@@ -25,7 +24,7 @@ _document_argument = click.argument("doc", type=click.Path(readable=False))
 
 @command(cls=TextCommand)
 @click.argument("text", nargs=-1, shell_complete=complete_phrase)
-@limit_option(10)
+@limit_option(querying.LIMIT)
 @click.option("--keyphrases-only", is_flag=True, help="Leave out matches in the full text.")
 @click.option(
     "--with",
@@ -46,7 +45,7 @@ _document_argument = click.argument("doc", type=click.Path(readable=False))
 )
 @click.option("--distinct", is_flag=True, help="One result for a set of copies.")
 @json_option
-def query(text: Sequence[str], limit: int, sort: Order, as_json: bool, **filters: Any) -> int:
+def query(text: Sequence[str], limit: int, **options: Any) -> int:
     """Find documents, those with TEXT as a keyphrase first.
 
     Case, accents, hyphens and plurals do not matter. TEXT may hold "quoted phrases", prefix*, OR,
@@ -60,36 +59,9 @@ def query(text: Sequence[str], limit: int, sort: Order, as_json: bool, **filters
       keadaemon query --any "how are cuts removed from a proof?"
       keadaemon query --subject "proof theory"
     """
-    if not text and not filters["subject"]:
+    if not text and not options["subject"]:
         raise click.UsageError("Missing argument 'TEXT...'.")
-    with read_snapshot(configuration().database) as db:
-        found = searching.search(
-            db, " ".join(text), limit, 0, Filters(**filters), order=sort, may_estimate=True
-        )
-    for hit in found.results:
-        (output.emit if as_json else output.hit)(hit)
-    if not as_json:
-        _advise(found, could_widen=len(" ".join(text).split()) > 1 and not filters["any_words"])
-    return 0 if found.results else 1
-
-
-def _advise(found: SearchResults, *, could_widen: bool) -> None:
-    others = " or ".join(f'"{text}"' for text in found.suggestions)
-    question = f" Did you mean {others}?" if others else ""
-    if not found.results:
-        output.note(f"Nothing matches.{question}")
-        if could_widen:
-            output.note("With --any, documents that have only some of the words are ranked too.")
-        return
-    about, more = ("about ", "+") if found.is_estimate else ("", "")
-    count = f"{len(found.results):,} of {about}{output.counted(found.total, 'document')}"
-    if found.with_all_words < found.total:
-        whole = f"{about}{found.with_all_words:,}" if found.with_all_words else "none"
-        count += f", {whole} with all the words"
-    output.say(f"{count}.{question}")
-    if found.related:
-        phrases = "; ".join(f"{each.phrase} ({each.documents:,}{more})" for each in found.related)
-        output.say(f"Narrow with --with: {phrases}")
+    return querying.run(configuration(), text, limit, **options)
 
 
 @command(cls=TextCommand)

@@ -1,9 +1,9 @@
 """The configuration, and where it is found."""
 
 import os
-from dataclasses import replace
 
 from keadaemon._config.keys import Config, Limits, Watch, Web
+from keadaemon._frozen import replace
 
 __all__ = ["Config", "Limits", "Watch", "Web", "load_config"]
 

@@ -3,10 +3,9 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import field, fields, replace
 from typing import Any, TypeVar
 
-from keadaemon._frozen import frozen
+from keadaemon._frozen import field, frozen, replace
 from keadaemon._settings import LANGUAGES, METHODS, Settings
 
 IGNORED = (
@@ -122,9 +121,9 @@ class Config:
     converters: tuple[tuple[str, tuple[str, ...]], ...] = _key(
         (), "a table", lambda value: isinstance(value, dict)
     )
-    limits: Limits = field(default_factory=Limits)
-    watch: Watch = field(default_factory=Watch)
-    web: Web = field(default_factory=Web)
+    limits: Limits = Limits()
+    watch: Watch = Watch()
+    web: Web = Web()
     source: str | None = None
 
     def settings(self, stored: Settings | None = None) -> Settings:
@@ -134,7 +133,7 @@ class Config:
         """
         stored = stored or Settings()
         if self.source is not None:
-            said: dict[str, Any] = {f.name: getattr(self, f.name) for f in fields(Settings)}
+            said: dict[str, Any] = {name: getattr(self, name) for name in vars(stored)}
             stored = replace(Settings(**said), method=stored.method, language=stored.language)
         return replace(
             stored, method=self.method or stored.method, language=self.language or stored.language

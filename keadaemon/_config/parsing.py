@@ -2,11 +2,11 @@
 
 import os
 import tomllib
-from dataclasses import fields, replace
 from typing import Any
 
 from keadaemon._config.keys import Config, Limits, Watch, Web, is_texts
 from keadaemon._errors import ConfigError
+from keadaemon._frozen import field_metadata, replace
 
 _TABLES: dict[str, Any] = {"limits": Limits, "watch": Watch, "web": Web}
 
@@ -57,7 +57,7 @@ def _decode(data: bytes) -> str:
 
 
 def _build(kind: Any, table: dict[str, Any], prefix: str) -> Any:
-    known = {f.name: f.metadata for f in fields(kind) if f.name != "source"}
+    known = {key: rule for key, rule in field_metadata(kind).items() if key != "source"}
     values = {}
     for name, value in table.items():
         if name not in known:
@@ -86,9 +86,11 @@ def _converter(extension: str, command: Any) -> tuple[str, tuple[str, ...]]:
 def _nearest(name: str) -> str:
     from difflib import get_close_matches
 
-    advice = {f.name: f"did you mean {f.name!r}, above the first table?" for f in fields(Config)}
+    advice = {
+        key: f"did you mean {key!r}, above the first table?" for key in field_metadata(Config)
+    }
     for table, kind in _TABLES.items():
-        advice |= {f.name: f"did you mean {f.name!r} under [{table}]?" for f in fields(kind)}
+        advice |= {key: f"did you mean {key!r} under [{table}]?" for key in field_metadata(kind)}
     del advice["source"]
     near = get_close_matches(name, advice, n=1)
     return advice[near[0]] if near else "config.example.toml lists the keys"

@@ -6,7 +6,7 @@ import time
 
 from keadaemon._daemon.systemd import Notifier
 from keadaemon._indexing.session import IndexSession
-from keadaemon._store import folders, stats
+from keadaemon._store import folders, queries, stats
 from keadaemon._store.locks import LockFile
 
 log = logging.getLogger(__name__)
@@ -70,7 +70,7 @@ class Reporter:
             "failed": stats.failed_count(db),
             "offline": sum(bool(folder.offline) for folder in folders.list_all(db)),
         }
-        size = stats.document_count(db)
+        size = queries.document_count(db)
         parts = [f"{size:,} document{'s' * (size != 1)}", *(work or ["up to date"])]
         parts += [f"{count:,} {name}" for name, count in trouble.items() if count]
         summary = ", ".join(parts)

@@ -16,7 +16,7 @@ from keadaemon._search.matching import Matcher, Matches
 from keadaemon._search.openings import Openings
 from keadaemon._search.query import Group, Query
 from keadaemon._search.ranking import Ranked, Scores
-from keadaemon._store import fts, stats
+from keadaemon._store import fts, queries
 from keadaemon._store.connection import Connection
 
 
@@ -209,7 +209,7 @@ def _word_for_word(db: Connection, found: Matches) -> Matches:
 def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
     """From 0 to 1, for at least the best `end`. Each of three stages reorders the best of the one
     before: the rarity of the words that a document has, BM25, and the query's extension."""
-    size = stats.document_count(db)
+    size = queries.document_count(db)
     coverage: Scores = {}
     relevance: Scores = {}
     weighed = [(found, _coverage(found, size)) for found in readings]

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from keadaemon._errors import NotFoundError
 from keadaemon._records import Document, Page, SimilarDocument
 from keadaemon._search.languages import Languages
-from keadaemon._store import copies, files, included_files, queries, stats
+from keadaemon._store import copies, files, included_files, queries
 from keadaemon._store.connection import Connection
 from keadaemon._store.reader import read_snapshot
 
@@ -59,7 +59,7 @@ def similar(
     """Documents that share keyphrases with this one. The score is the share of its phrases that
     another has, each weighted by its rarity. Its own copies are never among them."""
     own = queries.terms_of(db, document_id)
-    size = stats.document_count(db)
+    size = queries.document_count(db)
     languages = Languages(db)
     ids_by_term = {
         term: languages.ids(phrase) if languages.are_several else queries.ids_with_term(db, term)
@@ -92,7 +92,7 @@ def latest(db: Connection, limit: int, offset: int = 0) -> Page[Document]:
     """A set of copies counts once."""
     spare = [id_ for ids in copies.groups(db) for id_ in ids[1:]]
     found = queries.documents(db, queries.latest_ids(db, limit, offset, spare))
-    return Page(tuple(found), stats.document_count(db) - len(spare))
+    return Page(tuple(found), queries.document_count(db) - len(spare))
 
 
 def every_document(database: str) -> Iterator[Document]:

@@ -1,7 +1,6 @@
 """Which documents match a query."""
 
 from collections.abc import Sequence
-from copy import copy
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from keadaemon._language import acronyms
 from keadaemon._search.atoms import Atom
 from keadaemon._search.languages import Languages, Scope
 from keadaemon._search.query import Author, Group, InColumn, Node, Query, Years, required
-from keadaemon._store import fts, queries, stats
+from keadaemon._store import fts, queries
 from keadaemon._store.connection import Connection
 from keadaemon._store.languages import documents_in
 
@@ -83,15 +82,15 @@ class Matcher:
     def __init__(self, db: Connection, languages: Languages) -> None:
         self.db, self.languages = db, languages
         self.scope: Scope = ()
-        self.document_count = cache(partial(stats.document_count, db))
+        self.document_count = cache(partial(queries.document_count, db))
         self.estimated_count = cache(lambda words: fts.estimated_counts(db, [words])[0])
         self._matches = cache(partial(fts.matches, db))
         self._found: dict[str, set[int]] = {}
         self._listed: dict[tuple[Atom, ...], set[int]] = {}
 
     def within(self, scope: Scope) -> "Matcher":
-        other = copy(self)
-        other.scope = scope
+        other = Matcher(self.db, self.languages)
+        vars(other).update(vars(self), scope=scope)
         return other
 
     def matching(self, node: Node) -> set[int]:

@@ -1,10 +1,10 @@
 """A query in, a page of results out."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+from keadaemon._frozen import replace
 from keadaemon._language.function_words import function_words
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Hit, Order, SearchResults

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
 
 from keadaemon._language.terms import normaliser
-from keadaemon._store import state, stats
+from keadaemon._store import queries, state
 from keadaemon._store.connection import Connection
 
 Action = Literal["accept", "reject", "undo", "block", "unblock", "move"]
@@ -109,7 +109,7 @@ def progress(db: Connection) -> Progress:
     made = [decision for each in kept for decision in each]
     actions = [each.action for each in made if each.origin in ("extracted", "suggested")]
     return Progress(
-        stats.document_count(db),
+        queries.document_count(db),
         sum(map(bool, kept)),
         actions.count("accept"),
         actions.count("reject"),

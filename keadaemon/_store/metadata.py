@@ -2,15 +2,14 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 from keadaemon._records import Metadata
 from keadaemon._store.connection import Connection
 
-_FIELDS = fields(Metadata)
-COLUMNS = tuple(field.name for field in _FIELDS)
-_LISTS = [field.name for field in _FIELDS if isinstance(field.default, tuple)]
+_DEFAULTS = vars(Metadata(""))
+COLUMNS = tuple(_DEFAULTS)
+_LISTS = [name for name, default in _DEFAULTS.items() if isinstance(default, tuple)]
 
 
 def to_columns(metadata: Metadata) -> dict[str, Any]:

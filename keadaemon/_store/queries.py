@@ -98,6 +98,12 @@ def by_year(db: Connection, ids: set[int], newest_first: bool) -> list[list[int]
     return [sorted(own, reverse=True) for own in (*groups, ids.difference(*groups))]
 
 
+def document_count(db: Connection) -> int:
+    return int(
+        db.execute("SELECT count(*) FROM documents WHERE model_id IS NOT NULL").fetchone()[0]
+    )
+
+
 def ids_after(db: Connection, last_id: int, limit: int) -> list[int]:
     sql = "SELECT id FROM documents WHERE id > ? AND model_id IS NOT NULL ORDER BY id LIMIT ?"
     return [id_ for (id_,) in db.execute(sql, (last_id, limit))]

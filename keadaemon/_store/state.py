@@ -1,7 +1,6 @@
 """The index's one row of counters and settings."""
 
 import json
-from dataclasses import asdict, fields
 from typing import NamedTuple
 
 from keadaemon._language.terms import Normaliser, normaliser
@@ -53,14 +52,14 @@ def increase(db: Connection, counter: str, by: int = 1) -> int:
 
 def read_settings(db: Connection) -> Settings:
     stored = json.loads(db.execute("SELECT settings FROM state").fetchone()[0])
-    values = {field.name: stored.get(field.name, field.default) for field in fields(Settings)}
+    values = {name: stored.get(name, default) for name, default in vars(Settings()).items()}
     for name in ("stopwords", "blocked_phrases"):
         values[name] = tuple(values[name])
     return Settings(**values)
 
 
 def write_settings(db: Connection, settings: Settings) -> None:
-    write(db, settings=json.dumps(asdict(settings)))
+    write(db, settings=json.dumps(vars(settings)))
 
 
 def normaliser_of(db: Connection) -> Normaliser:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from keadaemon._store import catalogues, documents, state
+from keadaemon._store import catalogues, documents, queries, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.files import CATALOGUE, LABELS, labelled_by
 
@@ -74,10 +74,6 @@ def journal_size(db: Connection) -> tuple[int, int]:
     return runs, int(changes)
 
 
-def document_count(db: Connection) -> int:
-    return _count(db, "documents WHERE model_id IS NOT NULL")
-
-
 def failed_count(db: Connection) -> int:
     return _count(db, "files WHERE error IS NOT NULL") + _count(db, "obstacles")
 
@@ -90,7 +86,7 @@ def _orphan_labels(db: Connection) -> list[bytes]:
 def totals(db: Connection) -> Totals:
     unsupported = _count(db, "files WHERE format IS NULL")
     return Totals(
-        documents=document_count(db),
+        documents=queries.document_count(db),
         labelled=_count(db, "documents WHERE labels IS NOT NULL AND model_id IS NOT NULL")
         + _count(db, f"documents WHERE {_ONLY_SUBJECTS} AND model_id IS NOT NULL"),
         failed=failed_count(db),

@@ -3,7 +3,7 @@
 import pytest
 
 import keadaemon
-from keadaemon._cli.program import run
+from keadaemon._cli.running import run
 from keadaemon._config import Config
 from keadaemon._settings import Settings
 from keadaemon._standalone.files import UnindexedFiles
