@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from pathlib import Path
 from statistics import median, quantiles
@@ -16,6 +16,8 @@ from urllib.parse import quote, urlsplit
 
 from benchmarks.processes import keadaemon, timed, watched
 from keadaemon import Index, open_index
+from keadaemon._config import load_config
+from keadaemon._web.app import create_app
 
 _REQUESTS = 300
 _DROPS = 10
@@ -35,19 +37,42 @@ def _until(condition: Callable[[], object]) -> None:
 
 
 def _routes(corpora: Path, index: Index) -> dict[str, list[str]]:
-    """Four queries in five are authors' keyphrases, and the fifth is a very common word or two."""
+    """Four queries in five are authors' keyphrases, and the fifth is a very common word or two.
+    A question for `any` is made of three keyphrases."""
     rng = random.Random(0)
     paths = sorted((corpora / "acm/train").glob("*.key"))
     labels = [line for path in paths for line in path.read_text("utf-8").splitlines() if line]
     common = [*_COMMON, *(p.phrase for p in index.phrases("", 5).results)]
     texts = [quote(rng.choice(labels if n % 5 else common)) for n in range(_REQUESTS)]
+    questions = ["how does {} affect {} in {}".format(*rng.sample(labels, 3)) for _ in texts]
     ids = rng.sample(range(1, index.status()["documents"]), _REQUESTS)
     return {
         "search": [f"/api/search?q={text}" for text in texts],
+        "search with `any`": [f"/api/search?any=1&q={quote(text)}" for text in questions],
         "phrase": [f"/api/phrase?q={text}" for text in texts],
         "phrases": [f"/api/phrases?q={text}" for text in texts],
         "similar": [f"/api/documents/{id_}/similar" for id_ in ids],
     }
+
+
+def common_words(databases: Iterable[Path]) -> Iterator[str]:
+    """What the commonest words cost in indexes of several sizes, as CPU time for a request."""
+    for database in databases:
+        client = create_app(load_config(None, str(database))).test_client()
+        spans = []
+        for name, flags in (("as usual", ""), ("with `any`", "&any=1"), ("`exact`", "&exact=1")):
+            times, totals = [], []
+            for text in _COMMON * 4:
+                start = time.process_time()
+                totals.append(json.loads(client.get(f"/api/search?q={text}{flags}").data)["total"])
+                times.append(1000 * (time.process_time() - start))
+            # The first round fills the caches.
+            each = [median(times[n :: len(_COMMON)][1:]) for n in range(len(_COMMON))]
+            spans.append(f"{name} {median(each):.1f} / {max(each):.1f}")
+        yield (
+            f"Common words in {database.stem}, with {median(totals):,.0f} matches at the median: "
+            f"{'; '.join(spans)} ms (median / worst of {len(_COMMON)})"
+        )
 
 
 class Client:

@@ -152,7 +152,15 @@ def daemon(bench: Bench) -> list[str]:
     return serving.measure(bench.corpora, bench.folder, bench.database)
 
 
-_USUAL = (extract, index, abstracts, pdfs, many_papers, commands, daemon)
+def common_words(bench: Bench) -> list[str]:
+    """In whichever of the generated collections have been indexed."""
+    papers = (f"papers-{size}.db" for size in (_FEW_PAPERS, bench.papers))
+    abstracts = (f"abstracts-{size}.db" for size in (_FEW_ABSTRACTS, bench.abstracts))
+    databases = (bench.scratch / name for name in (*papers, *abstracts))
+    return list(serving.common_words(filter(Path.exists, databases)))
+
+
+_USUAL = (extract, index, abstracts, pdfs, many_papers, commands, common_words, daemon)
 _PARTS = {part.__name__: part for part in (*_USUAL, many_abstracts)}
 
 
