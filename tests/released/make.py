@@ -16,10 +16,11 @@ import numpy as np
 from keadaemon._extraction import dump_model, load_model
 from keadaemon._extraction.plus.model_parts import LAYOUT
 from tests.released import answers
-from tests.support import EXAMPLES, Site
+from tests.support import EXAMPLES, ROOT, Site
 
 # The indexes record this path, and nothing is there when they are opened again.
 _HOME = Path("/tmp/keadaemon-release")
+_PROGRAM = _HOME / "program"
 _KEEP_ONE_ROW_IN = 20
 
 
@@ -47,7 +48,7 @@ def _review(site):
 
 
 def _thinned(data):
-    """The model with most rows of its built-in tables left out, which are megabytes of them."""
+    """A model with most of the rows of its long tables left out."""
     lookups = (name for name in LAYOUT if name.endswith(("keys", "words")))
     long = {LAYOUT[name][1][0] for name in lookups if "background" in name or "priors" in name}
     thinned = io.BytesIO()
@@ -62,8 +63,22 @@ def _thinned(data):
     return dump_model(load_model(thinned.getvalue()))
 
 
+def _copy_the_program():
+    """An index and a model file each hold the built-in model, so the copy gets a smaller one."""
+    for name in ("keadaemon", "schema"):
+        shutil.copytree(ROOT / name, _PROGRAM / name)
+    builtin = _PROGRAM / "keadaemon/_extraction/plus/builtin.npz"
+    builtin.write_bytes(_thinned(builtin.read_bytes()))
+
+
+class _SiteOfTheCopy(Site):
+    @property
+    def env(self):
+        return super().env | {"PYTHONPATH": str(_PROGRAM)}
+
+
 def _make(method, files):
-    site = Site(_HOME / method, answers.config(method, has_vocabulary=True))
+    site = _SiteOfTheCopy(_HOME / method, answers.config(method, has_vocabulary=True))
     _fill(site)
     site.build()
     _review(site)
@@ -75,9 +90,7 @@ def _make(method, files):
     shutil.copy(site.home / "vocabulary.ttl", files)
     shutil.copytree(site.folder, files / "papers", dirs_exist_ok=True)
     model = files / f"{method}.model"
-    site.run("train", site.folder, "--output", model, status=None)
-    if method == "kea-plus":
-        model.write_bytes(_thinned(model.read_bytes()))
+    site.run("train", site.folder, "--output", model, status=None)  # one file is damaged
     return {"index": answers.of_index(site), "model": answers.of_model(model)}
 
 
@@ -91,6 +104,7 @@ def main(name):
         raise SystemExit(f"{target} exists; delete it first, if it has not been released")
     files.mkdir(parents=True)
     try:
+        _copy_the_program()
         recorded = {method: _make(method, files) for method in answers.METHODS}
         target.mkdir()
         with tarfile.open(target / "files.tar.xz", "w:xz") as archive:
