@@ -17,6 +17,21 @@ _PROGRESS_LOG_SECONDS = 30
 _REASON_CHARACTERS = 600
 
 
+def outstanding(backlog: stats.Backlog, noticed: int) -> list[str]:
+    """The work that answers still wait for. Merging changes none of them."""
+    counts = {
+        "to read or remove": backlog.files + backlog.leaving + noticed,
+        "records to match": backlog.records,
+        "to recount": backlog.uncounted,
+        "to re-extract": backlog.stale,
+    }
+    tasks = {"reading the vocabulary": backlog.vocabulary, "training": backlog.training}
+    return [
+        *(f"{count:,} {name}" for name, count in counts.items() if count),
+        *(name for name, is_due in tasks.items() if is_due),
+    ]
+
+
 class Reporter:
     def __init__(self, session: IndexSession, note: LockFile, notifier: Notifier) -> None:
         self._session, self._note, self._notifier = session, note, notifier
@@ -57,15 +72,7 @@ class Reporter:
     def _sum_up(self, noticed: int) -> None:
         db = self._session.db
         backlog = stats.backlog(db)
-        outstanding = {
-            f"{backlog.files + backlog.leaving + noticed:,} to read or remove": (
-                backlog.files + backlog.leaving + noticed
-            ),
-            f"{backlog.uncounted:,} to recount": backlog.uncounted,
-            f"{backlog.stale:,} to re-extract": backlog.stale,
-            "training": backlog.training,
-        }
-        work = [text for text, count in outstanding.items() if count]
+        work = outstanding(backlog, noticed)
         trouble = {
             "failed": stats.failed_count(db),
             "offline": sum(bool(folder.offline) for folder in folders.list_all(db)),

@@ -10,7 +10,9 @@ from contextlib import closing
 import pytest
 
 from keadaemon._config import Config, Web
+from keadaemon._daemon.reporting import outstanding
 from keadaemon._daemon.web_process import WebProcess
+from keadaemon._store.stats import Backlog
 from tests.support import QUICK, ROOT, fetch, free_port, marker, until
 
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
@@ -181,3 +183,9 @@ def test_sysusers_makes_the_user_and_group_that_the_unit_names(unit, tmp_path):
     names = dict(re.findall(r"^(User|Group)=(.*)", unit.read_text(), re.MULTILINE))
     assert f"user '{names['User']}'" in plan
     assert f"group '{names['Group']}'" in plan
+
+
+def test_the_daemon_does_not_say_up_to_date_while_any_answer_waits_for_work():
+    idle = Backlog(*[0] * len(Backlog._fields))
+    silent = [name for name in idle._fields if not outstanding(idle._replace(**{name: 1}), 0)]
+    assert silent == ["merging"]
