@@ -46,9 +46,7 @@ def extract(
     from keadaemon._standalone.extractor import Extractor
     from keadaemon._standalone.model_source import ModelSource
 
-    if method not in METHODS or language not in (None, *LANGUAGES):
-        raise ValueError(f"method must be one of {METHODS}, and language one of {LANGUAGES}")
-    settings = Settings(method, language or Settings.language, detect_language=language is None)
+    settings = _settings(language, method)
     source = ModelSource(settings, model_file=None if model is None else os.fspath(model))
     return Extractor(source).from_string(text, _counted(limit))
 
@@ -64,10 +62,7 @@ def suggest(
     from keadaemon._standalone.subject_source import compiled_source
     from keadaemon._standalone.suggester import Suggester
 
-    if language not in (None, *LANGUAGES):
-        raise ValueError(f"language must be one of {LANGUAGES}")
-    settings = Settings(language=language or Settings.language, detect_language=language is None)
-    with compiled_source(os.fspath(vocabulary), settings) as source:
+    with compiled_source(os.fspath(vocabulary), _settings(language)) as source:
         return Suggester(source).from_string(text, _counted(limit))
 
 
@@ -75,6 +70,14 @@ def open_index(path: _Path | None = None) -> "Index":
     """The index at `path`, or the one that the `keadaemon` command would use."""
     require_posix()
     return Index(load_config().database if path is None else path)
+
+
+def _settings(language: str | None, method: str = Settings.method) -> Settings:
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {METHODS}")
+    if language not in (None, *LANGUAGES):
+        raise ValueError(f"language must be one of {LANGUAGES}")
+    return Settings(method, language or Settings.language, detect_language=language is None)
 
 
 def _counted(number: int) -> int:

@@ -31,6 +31,11 @@ def test_every_command_has_an_example_and_is_documented_with_its_options(name):
     assert [flag for flag in flags - {"--db", "--config", "--json"} if flag not in rows] == []
 
 
+def test_no_summary_of_a_command_is_cut_short():
+    listing = program.get_help(click.Context(program, terminal_width=78))
+    assert [line for line in listing.splitlines() if line.endswith("...")][1:] == []
+
+
 def test_every_field_of_the_status_is_documented(library):
     status = library.status()
     names = {*status, *status["model"], *status["daemon"], *status["work"], *status["folders"][0]}

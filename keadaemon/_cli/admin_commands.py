@@ -114,7 +114,7 @@ def _warnings(report: dict[str, Any]) -> list[str]:
 @click.option("--skipped", is_flag=True, help="Also list what was passed over without an error.")
 @json_option
 def errors(skipped: bool, as_json: bool) -> None:
-    """List the files that are not indexed and the records that are not used, and why.
+    """List the files and records that could not be used, and why.
 
     \b
     Examples:
@@ -166,7 +166,7 @@ def check(as_json: bool) -> int:
 @command()
 @click.argument("file", type=click.Path(dir_okay=False, readable=False))
 def backup(file: str) -> None:
-    """Write a consistent copy of the index and the decisions, even while it is in use.
+    """Copy the index and the decisions safely, even while in use.
 
     \b
     Example:

@@ -129,11 +129,11 @@ class ScanScheduler:
         if not paths:
             return 0
         started = time.process_time()
-        roots.review_folders(self._session)
+        roots.check_folders(self._session)
         found = sync(self._session, sorted(paths), self.debouncer.scan_hints())
         self._unscanned = self._unscanned.difference(paths)
         if found:
-            roots.review_folders(self._session)
+            roots.check_folders(self._session)
         return 0 if found else _REST_FACTOR * (time.process_time() - started)
 
     def _follow_forgetting(self) -> None:
@@ -167,7 +167,7 @@ class ScanScheduler:
         if watched != session.watched:
             log.info("watching %s", ", ".join(map(os.fsdecode, watched)))
             new = [root for root in watched if root not in session.watched]
-            roots.add_folders(session, new)
+            roots.make_roots(session, new)
             self._watcher.stop_watching(set(session.watched).difference(watched))
             self._unscanned.update(watched)
             session.watched = watched

@@ -59,9 +59,9 @@ def _index(session: IndexSession, paths: list[bytes]) -> None:
             vocabulary_file.check(db, session.settings)
     roots.add_roots(session, paths)
     # Before the scan too, since the files of a folder that has gone may turn up in these.
-    roots.review_folders(session, paths)
+    roots.check_folders(session, paths)
     sync(session, paths)
-    roots.review_folders(session, paths)
+    roots.check_folders(session, paths)
     if files.next_retry(session.db) is not None:
         with session.writer.transaction() as db:
             files.enqueue_retries(db, math.inf)

@@ -17,6 +17,13 @@ def beside(database: str, suffix: str) -> str:
     return f"{os.path.realpath(database)}{suffix}"
 
 
+def files_of(database: str) -> list[str]:
+    """The database and every companion that it may have."""
+    of_sqlite = ("", "-wal", "-shm", "-journal")
+    ours = (".lock", ".daemon", ".sock", ".vocabulary", ".vocabulary.partial")
+    return [beside(database, suffix) for suffix in (*of_sqlite, *ours)]
+
+
 def give_to_owner(path: str, database: str) -> bool:
     """What root makes goes to the index's owner, or the service would be locked out.
 

@@ -34,7 +34,7 @@ class Changes:
         return [f.document_id for f, seen in self.updated if f.document_id and f.path != seen.path]
 
     def label_base_paths(self) -> set[bytes]:
-        """The stems whose pairing of labels and documents these changes may alter."""
+        """The base paths whose pairing of labels and documents these changes may alter."""
         base_paths = {file.base_path for file in self.removed if file.format == LABELS}
         for file, seen in self.updated:
             if file.path != seen.path:
@@ -69,9 +69,10 @@ def apply(db: Connection, changes: Changes) -> None:
     files.add(db, changes.added, queue_position, changes.former_ids)
     if has_projects:
         # A file that has moved includes other paths now.
-        for file in (moved := [file for file in moved if included[file.id]]):
+        moved_projects = [file for file in moved if included[file.id]]
+        for file in moved_projects:
             included_files.replace(db, file, ())
         paths = changes.paths()
-        again = [*moved, *included_files.includers(db, paths)]
+        again = [*moved_projects, *included_files.includers(db, paths)]
         files.enqueue(db, again, queue_position, reparse=True)
         included_files.reconsider(db, paths.union(*included.values()))

@@ -34,7 +34,7 @@ def offline(folder: Folder, found: Probe) -> Folder:
     return folder._replace(offline=found.problem, absent=found.absent)
 
 
-def add_folders(session: IndexSession, paths: Sequence[bytes]) -> None:
+def make_roots(session: IndexSession, paths: Sequence[bytes]) -> None:
     """Makes each of `paths` a root, which absorbs the earlier roots on its disk inside it."""
     known = {folder.path: folder for folder in folders.list_all(session.db)}
     mounts = disks.mount_table()
@@ -67,7 +67,7 @@ def add_roots(session: IndexSession, paths: Sequence[bytes]) -> None:
             cause = "is not a folder" if found.absent else f"cannot be indexed: {found.problem}"
             raise KeadaemonError(f"{os.fsdecode(path)} {cause}")
     every = [*known, *paths]
-    add_folders(
+    make_roots(
         session, [p for p in paths if not any(_reaches(session, r, p, mounts) for r in every)]
     )
 
@@ -79,15 +79,15 @@ def _reaches(
     return inside and not session.exclusions.covers(path, root) and path not in mounts
 
 
-def review_folders(session: IndexSession, current: Sequence[bytes] = ()) -> None:
+def check_folders(session: IndexSession, current: Sequence[bytes] = ()) -> None:
     """Marks which of the folders that are not being scanned are offline, and drops those that are
     gone and have no document left."""
-    mounts = disks.mount_table()
+    mounts, scanned = disks.mount_table(), (*current, *session.watched)
     for folder in folders.list_all(session.db):
-        is_scanned = any(is_under(folder.path, top) for top in (*current, *session.watched))
+        is_scanned = any(is_under(folder.path, top) for top in scanned)
         now = folder if is_scanned else _examined(session, folder, mounts)
         if now.absent and not files.documents_under(session.db, folder.path):
-            _drop(session, folder.path, keep_folder=folder.path in (*current, *session.watched))
+            _drop(session, folder.path, keep_folder=folder.path in scanned)
         elif now != folder:
             with session.writer.transaction() as db:
                 folders.save(db, now)

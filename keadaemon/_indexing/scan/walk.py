@@ -11,6 +11,7 @@ from itertools import islice
 
 from keadaemon._config import Config
 from keadaemon._indexing.scan.timeouts import Progress
+from keadaemon._store import locks
 from keadaemon._store.decisions_file import path_for
 from keadaemon._store.files import Stat
 from keadaemon._store.folders import Kind
@@ -39,21 +40,10 @@ class Exclusions:
 
     def __init__(self, config: Config) -> None:
         self.matches_name = name_matcher(config.ignore)
-        database = os.fsencode(os.path.realpath(config.database))
-        suffixes: tuple[bytes, ...] = (
-            b"",
-            b"-wal",
-            b"-shm",
-            b"-journal",
-            b".lock",
-            b".daemon",
-            b".sock",
-        )
-        suffixes += (b".vocabulary", b".vocabulary.partial")
-        others = [path_for(config.database)]
+        own = [*locks.files_of(config.database), path_for(config.database)]
         if config.vocabulary:
-            others += [config.vocabulary, os.path.realpath(config.vocabulary)]
-        self.own_files = frozenset([*(database + s for s in suffixes), *map(os.fsencode, others)])
+            own += [config.vocabulary, os.path.realpath(config.vocabulary)]
+        self.own_files = frozenset(map(os.fsencode, own))
 
     def covers(self, path: bytes, root: bytes) -> bool:
         names = os.fsdecode(path[len(root) :]).split("/")
