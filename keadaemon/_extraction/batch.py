@@ -17,7 +17,7 @@ from keadaemon._extraction.tokens import Tokens
 # document and then by key, and those of a lone document are the keys themselves.
 MOST_DOCUMENTS = 1 << SPARE_BITS
 # Beyond this size, a batch's arrays outgrow the processor's cache.
-BATCH_TOKENS = 50_000
+BATCH_TOKENS = 32_000
 TAG_SHIFT = np.uint64(64 - SPARE_BITS)
 _KEY_BITS = np.uint64((1 << 64 - SPARE_BITS) - 1)
 

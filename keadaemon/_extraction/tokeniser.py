@@ -27,7 +27,7 @@ from keadaemon._extraction.tokens import (
 from keadaemon._language.chunks import ChunkTable
 
 LONGEST_CACHED = 200
-CACHE_ENTRIES = 300_000
+CACHE_ENTRIES = 160_000
 SLOT_BITS = 19
 
 RECORD = np.dtype([("stem", "<u8"), ("form", "<u4"), ("flags", "<u4")])
@@ -57,7 +57,7 @@ class _Pieces(dict[Piece, bytes]):
         self.spellings = Spellings()
 
     def __missing__(self, piece: Piece) -> bytes:
-        if len(self) > CACHE_ENTRIES:
+        if len(self) > CACHE_ENTRIES // 4:
             self.clear()
         records = b"".join(map(self.record, self.cleaning.tokens(piece)))
         if len("".join(piece)) <= LONGEST_CACHED:

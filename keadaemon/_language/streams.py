@@ -12,7 +12,7 @@ _SLOT_BITS = 18
 
 
 def _padded(terms_of: Normaliser, chunk: str) -> bytes:
-    terms = terms_of[chunk].encode()
+    terms = terms_of.uncached(chunk).encode()
     return terms + b" " + bytes(-(len(terms) + 1) % _UNIT)
 
 

@@ -88,23 +88,25 @@ class Normaliser(dict[str, str]):
         self._plural_endings = tuple(ending for ending, _ in self._plurals)
 
     def __missing__(self, chunk: str) -> str:
-        if chunk.isascii() and chunk.isalpha():
-            terms = self._stem(chunk.lower())
-        elif chunk.isascii() and chunk.isdigit():
-            terms = chunk[:_LONGEST_WORD]
-        elif chunk[-1] == "." and chunk[:-1].isalnum():
-            return self[chunk[:-1]]
-        else:
-            words = [chunk[start:end] for start, end in self.spans(chunk)]
-            if words == [chunk]:
-                terms = self._word_term(chunk)
-            else:
-                terms = " ".join(filter(None, map(self.__getitem__, words)))
+        terms = self.uncached(chunk)
         if len(chunk) <= _LONGEST_WORD:
             if len(self) >= _CACHED_CHUNKS:
                 self.clear()
             self[chunk] = terms
         return terms
+
+    def uncached(self, chunk: str) -> str:
+        """For a caller that has a cache of its own."""
+        if chunk.isascii() and chunk.isalpha():
+            return self._stem(chunk.lower())
+        if chunk.isascii() and chunk.isdigit():
+            return chunk[:_LONGEST_WORD]
+        if chunk[-1] == "." and chunk[:-1].isalnum():
+            return self[chunk[:-1]]
+        words = [chunk[start:end] for start, end in self.spans(chunk)]
+        if words == [chunk]:
+            return self._word_term(chunk)
+        return " ".join(filter(None, map(self.__getitem__, words)))
 
     def _word_term(self, word: str) -> str:
         parts = _APOSTROPHE.split(word)

@@ -36,7 +36,7 @@ _MOST_IN_A_GROUP = 64
 _GROUP_BYTES = 500_000
 _ALONE = float("inf")
 # Otherwise glibc gives up the memory of each batch's arrays, and the next has to fault it in again.
-_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(24 << 20), "MALLOC_TRIM_THRESHOLD_": str(48 << 20)}
+_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 
 
 def _call_each(calls: list[Callable[[], _T]]) -> list[_T]:

@@ -17,7 +17,8 @@ EXPECTED = """SELECT id, digest FROM documents AS own WHERE model_id IS NOT NULL
 def refresh(db: Connection, ids: Sequence[int]) -> None:
     """Call it when these documents have been published, changed or removed."""
     sql = f"""SELECT digest FROM copies WHERE document_id IN {LIST}
-              UNION SELECT digest FROM documents WHERE id IN {LIST}"""
+              UNION SELECT digest FROM documents AS own WHERE id IN {LIST}
+              AND EXISTS (SELECT 1 FROM documents WHERE digest = own.digest AND id != own.id)"""
     digests = db.execute(sql, (as_list(ids),) * 2).fetchall()
     db.executemany("DELETE FROM copies WHERE digest = ?", digests)
     db.executemany(f"INSERT INTO copies {EXPECTED} AND own.digest = ?", digests)

@@ -24,6 +24,8 @@ from keadaemon._store.files import File
 _BYTES_OUT = 64_000_000
 _BATCH_CHARACTERS = 2_000_000
 _QUICK_BYTES = 50_000
+# Each worker that ranks holds the journal in memory, so in bulk a longer one is merged first.
+_SMALL_JOURNAL = 1_000_000
 # Work on stored text is not held to the limit on a file, only kept from hanging for ever.
 _STORED_SECONDS = 3600
 # Lower goes first. Files stand between, at minus their queue position: the latest leads.
@@ -42,7 +44,7 @@ class BatchSettings:
 
 
 BULK = BatchSettings(
-    False, commit_seconds=1, commit_documents=512, reads_per_worker=256, batch_documents=128
+    False, commit_seconds=1, commit_documents=2048, reads_per_worker=256, batch_documents=128
 )
 LIVE = BatchSettings(
     True, commit_seconds=0.2, commit_documents=64, reads_per_worker=8, batch_documents=12
@@ -142,7 +144,10 @@ class Dispatcher:
         db = self._db
         if documents.any_are(db, UNCOUNTED):
             return False
-        return self._batching.live or not (stats.is_ingesting(db) or state.read(db).training_due)
+        if self._batching.live:
+            return True
+        is_merging = stats.journal_size(db)[1] > _SMALL_JOURNAL
+        return not (stats.is_ingesting(db) or state.read(db).training_due or is_merging)
 
     def _running_files(self) -> list[File]:
         return [t.file for t in list(self._running.values()) if not isinstance(t, StoredTask)]
@@ -232,7 +237,9 @@ class Dispatcher:
         # Removals go first, but so few at a time that a mass deletion holds up nothing else.
         urgent = condition == PENDING_DELETE and self._batching.live
         seats = max(self._workers - 1, 1) if urgent else 3 * self._workers
-        room = min(seats - running, 8 * self._workers - len(alike))
+        # Results wait for their commit, and the workers must not run dry before it is due.
+        waiting = self._batching.commit_documents // self._batching.batch_documents
+        room = min(seats - running, 4 * self._workers + waiting - len(alike))
         if room <= 0:
             return
         taken = [row.id for task in (alike if urgent else out) for row in task.rows]
