@@ -1,9 +1,12 @@
 """Documents' text, stored compressed."""
 
 import zlib
+from collections.abc import Iterable
 
 from keadaemon._errors import DatabaseError
 from keadaemon._store.connection import Connection
+
+_DAMAGED = "a text in the index is damaged; `keadaemon reextract --rebuild` reads it again"
 
 
 class DamagedTextError(DatabaseError):
@@ -24,9 +27,17 @@ def unpack(packed: bytes, max_bytes: int = 0) -> str:
             return zlib.decompress(packed).decode()
         return zlib.decompressobj().decompress(packed, max_bytes).decode(errors="ignore")
     except zlib.error as error:
-        raise DamagedTextError(
-            "a text in the index is damaged; `keadaemon reextract --rebuild` reads it again"
-        ) from error
+        raise DamagedTextError(_DAMAGED) from error
+
+
+def unpack_all(packed: Iterable[bytes]) -> list[str]:
+    """For a worker, in which ISA-L repays the time to import it."""
+    from isal import isal_zlib
+
+    try:
+        return [isal_zlib.decompress(each).decode() for each in packed]
+    except isal_zlib.error as error:  # type: ignore[misc]
+        raise DamagedTextError(_DAMAGED) from error
 
 
 def is_intact(packed: bytes | None, digest: bytes) -> bool:

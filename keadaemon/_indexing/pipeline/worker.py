@@ -296,14 +296,17 @@ def _rank(
     return [[(r.phrase, r.score) for r in each] for each in ranked], sizes
 
 
-def _source(document: Stored) -> _Source:
-    row = document.row
-    return _Source(texts.unpack(document.packed), row.boilerplate, row.counted_language)
+def _sources(documents: Sequence[Stored]) -> dict[int, _Source]:
+    bodies = texts.unpack_all(document.packed for document in documents)
+    return {
+        row.id: _Source(body, row.boilerplate, row.counted_language)
+        for (row, _), body in zip(documents, bodies, strict=True)
+    }
 
 
 def recompute_terms(documents: Sequence[Stored], settings: Settings) -> list[IndexedTerms]:
     rows = [document.row for document in documents]
-    counted = {d.row.id: _source(d) for d in documents if d.row.stage >= Stage.COUNTED}
+    counted = _sources([each for each in documents if each.row.stage >= Stage.COUNTED])
     keys = dict(zip(counted, _keys(list(counted.values()), settings), strict=True))
     terms = _terms({row.id: counted[row.id] for row in rows if row.stage >= Stage.SEARCHABLE})
     return [IndexedTerms(row, keys.get(row.id), terms.get(row.id)) for row in rows]
@@ -311,7 +314,7 @@ def recompute_terms(documents: Sequence[Stored], settings: Settings) -> list[Ind
 
 def count(documents: Sequence[Stored], settings: Settings) -> list[Recount]:
     """Decides each document's language again, since the settings or the detector may be new."""
-    sources = list(map(_source, documents))
+    sources = list(_sources(documents).values())
     evident = [phrase_source.evident_language(s.text, s.boilerplate) for s in sources]
     languages = (phrase_source.language(each, settings) for each in evident)
     sources = [s._replace(language=own) for s, own in zip(sources, languages, strict=True)]
@@ -320,7 +323,7 @@ def count(documents: Sequence[Stored], settings: Settings) -> list[Recount]:
 
 def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking]:
     rows = [document.row for document in documents]
-    sources = {document.row.id: _source(document) for document in documents}
+    sources = _sources(documents)
     with translate_errors(context.database):
         frequencies = reader_for(context).frequencies
     terms = _terms({row.id: sources[row.id] for row in rows if row.stage < Stage.SEARCHABLE})
