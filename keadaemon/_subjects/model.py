@@ -20,7 +20,7 @@ from keadaemon._subjects.vocabulary import Vocabulary
 # How many candidates come from the text, and how many from the labelled documents.
 FROM_TEXT, FROM_VOTES = 120, 80
 # A concept that is less likely than this is not suggested, unless the best one is little better.
-LEAST_SCORE = 0.1
+LEAST_SCORE = 0.15
 HOPELESS_SCORE = 0.02
 
 
