@@ -134,10 +134,8 @@ def _document_seconds(vocabulary: Path, scratch: Path) -> float:
 def _times(corpus: Path, scratch: Path) -> dict[str, float]:
     """CPU seconds of whole processes, measured as Annif's are."""
     name, language = CORPORA[corpus.name]
-    vocabulary, arguments = (
-        corpus / name,
-        (scratch / "index.db.vocabulary", corpus / "train", language),
-    )
+    vocabulary = corpus / name
+    arguments = (scratch / "index.db.vocabulary", corpus / "train", language)
     load = _load_seconds(vocabulary, scratch)
     from_files = cpu_seconds([sys.executable, "-c", TRAIN_FROM_FILES, *arguments])
     return {

@@ -20,7 +20,6 @@ from keadaemon._subjects import (
     load_subject_model,
     suggest,
 )
-from keadaemon._subjects.model import LEAST_SCORE
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ class SubjectRanker:
             frequencies,
             counted=counted,
             limit=limit,
-            least=LEAST_SCORE if only_likely else 0,
+            least=None if only_likely else 0,
             explain=explain,
         )
         return [

@@ -9,7 +9,13 @@ from keadaemon._errors import ModelError
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._subjects.examples import SubjectExample, concepts_of, read_examples
-from keadaemon._subjects.model import SubjectModel, best_rows, score_concepts
+from keadaemon._subjects.model import (
+    SubjectModel,
+    best_rows,
+    identity_of,
+    least_score,
+    score_concepts,
+)
 from keadaemon._subjects.vocabulary import Vocabulary
 
 CUTOFFS = (1, 3, 5, 10)
@@ -33,6 +39,8 @@ class SubjectEvaluation:
     # How many of all their subjects the vocabulary lacks. They count as missed.
     unknown: int
     cutoffs: tuple[SubjectCutoff, ...]
+    # How many of the documents the model learnt from. Its scores on them are too good.
+    learnt_from: int
 
 
 def _measures(hits: Sequence[bool], assigned: int, cutoff: int) -> tuple[float, ...]:
@@ -74,10 +82,12 @@ def evaluate_subjects(
         for n, (concepts, scores) in zip(numbers, score_concepts(model, texts), strict=True):
             wanted = set(concepts_of(vocabulary, examples[n].subjects))
             lacking = sum(vocabulary.current(uri) is None for uri in set(examples[n].subjects))
-            found = concepts[best_rows(scores, max(CUTOFFS))].tolist()
+            found = concepts[best_rows(scores, max(CUTOFFS), least_score(model))].tolist()
             documents.append(([concept in wanted for concept in found], len(wanted) + lacking))
             unknown += lacking
     if not documents:
         raise ModelError("there are no documents with subjects to evaluate on: add some .tsv files")
     assigned = fmean(count for _, count in documents)
-    return SubjectEvaluation(len(documents), assigned, unknown, _cutoffs(documents))
+    learnt = model.labelled.places if model else {}
+    learnt_from = sum(identity_of(example.digest) in learnt for example in examples)
+    return SubjectEvaluation(len(documents), assigned, unknown, _cutoffs(documents), learnt_from)

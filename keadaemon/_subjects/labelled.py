@@ -111,7 +111,7 @@ class LabelledDocuments:
         columns["nearest"] = greatest(self._label_rows, similar[self._label_owners], len(uses))
         # The documents whose subjects are those that this text seems to have vote too.
         guess = columns[f"votes_{NEIGHBOURS}"] ** 2
-        guess[rows_in(self.used, concepts)] += scores
+        guess[rows_in(self.used, concepts)] += scores  # nothing reads the last item
         guess *= np.log((others + 1) / (uses + 0.5))
         overlap = sums(self._label_owners, guess[self._label_rows], len(similar)) * is_other
         overlap /= self._subject_norms

@@ -20,7 +20,8 @@ from keadaemon._subjects.vocabulary import Vocabulary
 # How many candidates come from the text, and how many from the labelled documents.
 FROM_TEXT, FROM_VOTES = 120, 80
 # A concept that is less likely than this is not suggested, unless the best one is little better.
-LEAST_SCORE = 0.15
+# Without a model, scores say less, and a short text would lose concepts that it names.
+LEAST_SCORE, LEAST_PLAIN_SCORE = 0.15, 0.1
 HOPELESS_SCORE = 0.02
 
 
@@ -92,7 +93,7 @@ def featurise(
     return tuple(columns), [Candidates(concepts.items[p], rows[p], odds[p]) for p in parts]
 
 
-def best_rows(scores: Floats, limit: int, least: float = LEAST_SCORE) -> Integers:
+def best_rows(scores: Floats, limit: int, least: float) -> Integers:
     """The places of the scores that are worth suggesting, best first."""
     rows = top(scores, max(limit, 0))
     return rows[scores[rows] >= max(min(least, scores.max(initial=0) / 3), HOPELESS_SCORE)]
@@ -120,6 +121,10 @@ class SubjectModel:
         rows = candidates.features.clip(*self.bounds)
         change = sum(network.log_odds(rows) for network in self.networks) / len(self.networks)
         return Scored(candidates.concepts, sigmoid(candidates.plain + change))
+
+
+def least_score(model: SubjectModel | None) -> float:
+    return LEAST_SCORE if model else LEAST_PLAIN_SCORE
 
 
 def score_concepts(model: SubjectModel | None, texts: Texts) -> list[Scored]:

@@ -14,11 +14,11 @@ from keadaemon._subjects.examples import concepts_of
 from keadaemon._subjects.labelled import LabelledDocuments
 from keadaemon._subjects.lists import ArrayLists
 from keadaemon._subjects.model import (
-    LEAST_SCORE,
     SubjectModel,
     Texts,
     best_rows,
     identity_of,
+    least_score,
     score_concepts,
 )
 from keadaemon._subjects.rows import top
@@ -54,15 +54,17 @@ def suggest(
     *,
     counted: bool,
     limit: int,
-    least: float = LEAST_SCORE,
+    least: float | None = None,
     explain: bool = False,
 ) -> list[list[Suggestion]]:
     """For each text, the best first. `counted` says whether `frequencies` counts these texts.
 
     Scores are probabilities, and those below `least` are dropped unless the best is little better.
+    By default it is the score that a subject needs for a document to keep it.
     """
     if model and model.vocabulary.fingerprint != vocabulary.fingerprint:
         raise ValueError("the model was loaded for another vocabulary")
+    least = least_score(model) if least is None else least
     found: list[list[Suggestion]] = [[] for _ in requests]
     analyses = (request.analysis for request in requests)
     for numbers, evidence in gather_evidence(vocabulary, analyses, frequencies, counted=counted):

@@ -190,6 +190,14 @@ def test_labels_that_the_vocabulary_lacks_teach_nothing():
         learn([example("Reports on comets", "Not in the vocabulary")])
 
 
+def test_evaluation_counts_the_documents_that_the_model_learnt_from(result):
+    examples = [*EXAMPLES[:2], example(NEW_TEXT, "Comets")]
+    found = evaluate_subjects(
+        VOCABULARY, result.model, examples, FREQUENCIES, SETTINGS, counted=False
+    )
+    assert (found.documents, found.learnt_from) == (3, 2)
+
+
 def test_evaluation_averages_each_measure_over_the_documents():
     examples = [
         example("Comets and stars\n\nComets, comets and stars.", "Stars", "Music", "Unknown"),
