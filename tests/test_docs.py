@@ -78,6 +78,7 @@ def test_the_readmes_transcript_is_what_happens(site):
         assert re.fullmatch(pattern, out.strip()), out
 
 
+@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 def test_the_demo_shows_authors_languages_subjects_and_review(site):
     """Runs the Makefile's recipe, with the environment of the tests in place of a new one."""
     for name in ("Makefile", "pyproject.toml", "examples"):
@@ -86,7 +87,8 @@ def test_the_demo_shows_authors_languages_subjects_and_review(site):
     installed = [f"BIN={Path(sys.executable).parent}", "-o", ".venv/.has-core"]
     with printed.open("w") as out:
         command = ["make", *installed, "demo", f"PORT={port}"]
-        make = subprocess.Popen(command, cwd=site.home, env=site.env, stdout=out, stderr=out)
+        env = site.env | {"MAKEFLAGS": "", "ARGS": ""}  # those of `make test`
+        make = subprocess.Popen(command, cwd=site.home, env=env, stdout=out, stderr=out)
     try:
         until(lambda: "22 documents, up to date" in printed.read_text(), "the demo's index")
         documents = list(keadaemon.open_index(site.home / ".demo" / "index.db").documents())
