@@ -16,7 +16,7 @@ from keadaemon._search.matching import Matcher, Matches
 from keadaemon._search.openings import Openings
 from keadaemon._search.query import Group, Query
 from keadaemon._search.ranking import Ranked, Scores
-from keadaemon._store import fts, queries
+from keadaemon._store import fts
 from keadaemon._store.connection import Connection
 
 
@@ -128,7 +128,7 @@ def _holders(
     matcher: Matcher, atoms: list[Atom], keyphrases_only: bool
 ) -> tuple[dict[Atom, set[int] | None], list[Atom]]:
     """Who has each word, unless it is too common to choose documents by, and the words to score."""
-    size = matcher.document_count()
+    size = matcher.languages.document_count
     # BM25 gives next to nothing for a common word, whose list is the slowest to read.
     most = math.inf if size <= _COMPARED else size / 2 if size < 10 * _SCORED else size / 4
     counts = {}
@@ -171,18 +171,24 @@ def _pieces(atom: Atom, words: Normaliser) -> list[Atom]:
 
 
 def best(
-    db: Connection, readings: Sequence[Matches], end: int, openings: Openings, *, is_sentence: bool
+    db: Connection,
+    languages: Languages,
+    text: str,
+    readings: Sequence[Matches],
+    end: int,
+    openings: Openings,
 ) -> list[Ranked]:
     """Documents with all the words lead, in their usual order. To have all of a sentence's words
     somewhere says little, so there they lead only as keyphrases or word for word."""
     whole = [found._replace(everything=found.everything - found.some) for found in readings]
-    whole = [_word_for_word(db, found) if is_sentence else found for found in whole]
+    if is_sentence(text, languages):
+        whole = [_word_for_word(db, found) for found in whole]
     leading = ranking.best(db, [found for found in whole if found.everything], end, openings)
     results = [(id_, match, s if s >= 1 else 0.5 + s / 2) for id_, match, s in leading]
     if len(results) >= end:
         return results
     placed = {id_ for id_, _, _ in results}
-    scores = _scores(db, readings, end)
+    scores = _scores(db, readings, end, languages.document_count)
     rest = (
         id_ for id_ in sorted(scores, key=lambda id_: (-scores[id_], -id_)) if id_ not in placed
     )
@@ -206,10 +212,9 @@ def _word_for_word(db: Connection, found: Matches) -> Matches:
     return found.within(ids)
 
 
-def _scores(db: Connection, readings: Sequence[Matches], end: int) -> Scores:
+def _scores(db: Connection, readings: Sequence[Matches], end: int, size: int) -> Scores:
     """From 0 to 1, for at least the best `end`. Each of three stages reorders the best of the one
     before: the rarity of the words that a document has, BM25, and the query's extension."""
-    size = queries.document_count(db)
     coverage: Scores = {}
     relevance: Scores = {}
     weighed = [(found, _coverage(found, size)) for found in readings]

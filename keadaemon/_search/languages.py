@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from keadaemon._language.terms import Normaliser, normaliser
 from keadaemon._records import PhraseCount
-from keadaemon._store import languages, queries, state
+from keadaemon._store import fts, languages, queries, state
 from keadaemon._store.connection import Connection
 
 _T = TypeVar("_T", bound=Hashable)
@@ -21,6 +21,7 @@ Scope = tuple[str, ...]
 # Looking up one document's language takes as long as listing this many of a language's, given
 # that a search asks several times.
 _LOOKUP_COST = 30
+_LARGE = 5_000
 
 
 class Languages:
@@ -60,6 +61,13 @@ class Languages:
             return None
         sets = list(map(self._documents, scope))
         return set().union(*sets) if sets[1:] else sets[0]
+
+    @cached_property
+    def document_count(self) -> int:
+        """In a large index it is that of the frequency table, which an import runs ahead of."""
+        counted = sum(self._sizes.values())
+        is_near = counted > max(_LARGE, fts.last_id(self._db) / 2)
+        return counted if is_near else queries.document_count(self._db)
 
     @cached_property
     def _sizes(self) -> dict[str, int]:

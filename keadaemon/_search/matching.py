@@ -82,7 +82,6 @@ class Matcher:
     def __init__(self, db: Connection, languages: Languages) -> None:
         self.db, self.languages = db, languages
         self.scope: Scope = ()
-        self.document_count = cache(partial(queries.document_count, db))
         self.estimated_count = cache(lambda words: fts.estimated_counts(db, [words])[0])
         self._matches = cache(partial(fts.matches, db))
         self._found: dict[str, set[int]] = {}

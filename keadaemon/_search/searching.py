@@ -152,8 +152,7 @@ def _ranked(
         return ranking.best(db, readings, end, openings)
     from keadaemon._search import any_words
 
-    is_sentence = any_words.is_sentence(text, languages)
-    return any_words.best(db, readings, end, openings, is_sentence=is_sentence)
+    return any_words.best(db, languages, text, readings, end, openings)
 
 
 def _by_year(
