@@ -98,9 +98,9 @@ def find(
     else:
         everything = matcher.with_any(others) if others else set()
     if (members := languages.minority(scope)) is not None:
-        everything.update(*(members & ids for ids in listed.values()))
+        everything = everything.union(*(members & ids for ids in listed.values()))
     else:
-        everything.update(*listed.values())
+        everything = everything.union(*listed.values())
     everything = languages.within(scope, everything if passing is None else everything & passing)
     everything |= found.everything
     return found._replace(

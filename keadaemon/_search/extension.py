@@ -41,7 +41,8 @@ def rescored(db: Connection, scores: dict[int, float], weight: float) -> dict[in
 
 
 def _cosine(one: Vector, other: Vector) -> float:
-    return math.fsum(one[word] * other[word] for word in one.keys() & other.keys())
+    shared = one.keys() & other.keys()
+    return math.fsum(map(mul, map(one.__getitem__, shared), map(other.__getitem__, shared)))
 
 
 def _scaled(values: list[float]) -> list[float]:
@@ -73,10 +74,10 @@ def _vectors(db: Connection, ids: list[int]) -> list[Vector]:
         vectors.append(vector)
     in_keyphrases = set().union(*keywords.values())
     holders = Counter(chain.from_iterable(vectors))
-    rarity = {
-        word: math.log(3 * len(ids) / count) * (1 if word in in_keyphrases else 0.5)
-        for word, count in holders.items()
-    }
+    by_count = [0, *(math.log(3 * len(ids) / count) / 2 for count in range(1, len(ids) + 1))]
+    rarity = dict(zip(holders, map(by_count.__getitem__, holders.values()), strict=True))
+    # A word that is in nobody's keyphrases counts half.
+    rarity |= {word: 2 * rarity[word] for word in in_keyphrases & rarity.keys()}
     shared = []
     for vector in vectors:
         weights = list(map(mul, vector.values(), map(rarity.__getitem__, vector)))

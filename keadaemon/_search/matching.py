@@ -85,6 +85,7 @@ class Matcher:
         self.estimated_count = cache(lambda words: fts.estimated_counts(db, [words])[0])
         self._matches = cache(partial(fts.matches, db))
         self._found: dict[str, set[int]] = {}
+        self._with_any: dict[frozenset[str], set[int]] = {}
         self._listed: dict[tuple[Atom, ...], set[int]] = {}
 
     def within(self, scope: Scope) -> "Matcher":
@@ -143,13 +144,18 @@ class Matcher:
         return set.intersection(*found) if found else None
 
     def with_any(self, atoms: Sequence[Atom]) -> set[int]:
-        """A new set of those that have any of these words, of which none is an acronym."""
-        expression = fts.any_of(atom.expression for atom in atoms)
-        among = self.languages.minority(self.scope)
+        """Those that have any of these words, of which none is an acronym."""
+        words = frozenset(atom.expression for atom in atoms)
+        expression, among = fts.any_of(sorted(words)), self.languages.minority(self.scope)
+        # The commonest language's reading has often had these words, and found few of `among`.
+        for others, theirs in self._with_any.items():
+            among = among & theirs if among and words <= others else among
         found = fts.matches(self.db, "text_index", expression, among)
         found |= fts.matches(self.db, "keyphrase_index", expression, among)
         unseen = fts.in_column("unseen", expression)
         found |= fts.matches(self.db, "metadata_index", unseen, among)
+        if among is None:
+            self._with_any[words] = found
         return found
 
     def _with_every(self, atoms: Sequence[Atom]) -> set[int]:
@@ -163,14 +169,25 @@ class Matcher:
         found = self._found[whole]
         others = self._in_metadata("unseen", fts.any_of(expressions)) - found
         others = self.languages.within(self.scope, others)
-        # The longest are the likeliest to leave nothing to look for.
-        for atom in sorted(set(atoms), key=lambda atom: -len(atom.terms)) if atoms[1:] else ():
+        for atom in sorted(set(atoms), key=self._cost) if atoms[1:] else ():
             lacking = others - self._in_metadata("unseen", atom.expression) if others else others
             if lacking:
-                lacking -= self._listing((atom,))
-                others -= lacking - fts.matches(self.db, "text_index", atom.expression, lacking)
+                others -= self._without(atom, lacking)
         found |= others
         return found
+
+    def _cost(self, atom: Atom) -> tuple[bool, bool, int, str]:
+        """A word that is listed already costs nothing to check, and a phrase most. The longest are
+        the likeliest to leave nothing to look for."""
+        is_listed = fts.all_of([atom.expression]) in self._found
+        return not is_listed, " " in "".join(atom.spellings), -len(atom.terms), atom.terms
+
+    def _without(self, atom: Atom, ids: set[int]) -> set[int]:
+        """Those of `ids` that have it in neither their text nor their keyphrases."""
+        if (listed := self._found.get(fts.all_of([atom.expression]))) is not None:
+            return ids - listed
+        ids = ids - self._listing((atom,))
+        return ids - fts.matches(self.db, "text_index", atom.expression, ids)
 
     def _in_metadata(self, column: str, expression: str) -> set[int]:
         return self._matches("metadata_index", fts.in_column(column, expression))

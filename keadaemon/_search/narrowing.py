@@ -54,7 +54,8 @@ def narrowing_phrases(
     has, unless `all_too`.
     """
     common = queries.common_terms(db, sample[:_SAMPLE], _CANDIDATES_A_PLACE * limit + len(asked))
-    counts = {term: count for term, count in common if not repeats(term, asked)}
+    words = set(" ".join(asked).split())
+    counts = {term: count for term, count in common if not words.issuperset(term.split())}
     overall = queries.document_counts(db, counts)
     # A phrase that is common everywhere says less about these documents.
     merit = {term: (count - 0.7) / overall[term] ** 0.25 for term, count in counts.items()}

@@ -188,8 +188,7 @@ def _score_roughly(
         if found.unlisted:
             with_phrase = fts.latest(db, "text_index", expression, 2 * _SCORED)
         else:
-            among = in_text if len(in_text) < _SCORED else None
-            with_phrase = fts.matches(db, "text_index", expression, among)
+            with_phrase = _with_phrase(db, query, expression, in_text)
         together = in_text & (with_phrase | described)
     ids = _newest(together, described)
     if len(ids) < room:
@@ -200,6 +199,14 @@ def _score_roughly(
     for id_, score in fts.bm25(db, "text_index", words, ids[:_SCORED]).items():
         (scores.together if id_ in together else scores.apart)[id_] = score
     return ids
+
+
+def _with_phrase(db: Connection, query: Query, expression: str, ids: set[int]) -> set[int]:
+    if len(ids) > _SCORED / 5:
+        return fts.matches(db, "text_index", expression)
+    # To a language with few documents, "of the" is two ordinary words.
+    is_everywhere = all(fts.is_in_most(db, atom.expression) for atom in query.atoms)
+    return fts.matches(db, "text_index", expression, ids, one_by_one=is_everywhere)
 
 
 def _weighty_words(db: Connection, query: Query) -> list[Atom]:

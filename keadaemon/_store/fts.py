@@ -1,7 +1,6 @@
 """Queries on the FTS5 indexes. Terms are always quoted, so text is never syntax."""
 
 import json
-import math
 from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import Literal, get_args
@@ -15,7 +14,7 @@ INDEXES: tuple[IndexName, ...] = get_args(IndexName)
 _STRETCH = 100
 _STRATA = 16
 # Documents whose ids are this far apart on average are quicker to look up than to pass by.
-_SPARSE, _SPARSE_FOR_PHRASES = 2_000, 400
+_SPARSE = 1_000
 
 
 def quoted(terms: str) -> str:
@@ -46,13 +45,20 @@ def _tables(db: Connection, index: IndexName) -> list[tuple[str, str]]:
 
 
 def matches(
-    db: Connection, index: IndexName, expression: str, among: Collection[int] | None = None
+    db: Connection,
+    index: IndexName,
+    expression: str,
+    among: Collection[int] | None = None,
+    *,
+    one_by_one: bool = False,
 ) -> set[int]:
+    """`one_by_one` looks up each of `among`, which suits a phrase only if it is in most texts:
+    FTS5 reads on from each id until the next match."""
     if among is not None and not among:
         return set()
-    # The positions of a phrase's common words take far longer to pass over than their ids.
-    has_phrase = any(" " in terms for terms in expression.split('"')[1::2])
-    narrowing, values = _narrowing(among, _SPARSE_FOR_PHRASES if has_phrase else _SPARSE)
+    if among and not any(" " in terms for terms in expression.split('"')[1::2]):
+        one_by_one |= len(among) * _SPARSE < max(among) - min(among)
+    narrowing, values = _narrowing(among, one_by_one=one_by_one)
     ids: set[int] = set()
     for table, condition in _tables(db, index):
         sql = f"""SELECT json_group_array(rowid) FROM {table}
@@ -61,14 +67,15 @@ def matches(
     return ids
 
 
-def _narrowing(among: Collection[int] | None, sparse: float) -> tuple[str, tuple[object, ...]]:
+def _narrowing(
+    among: Collection[int] | None, *, one_by_one: bool
+) -> tuple[str, tuple[object, ...]]:
     if among is None:
         return "1", ()
-    first, last = min(among), max(among)
-    if len(among) * sparse < last - first:
+    if one_by_one:
         return f"rowid IN {LIST}", (as_list(among),)
     # The plus keeps FTS5 from running the whole query again for each id.
-    return f"rowid BETWEEN ? AND ? AND +rowid IN {LIST}", (first, last, as_list(among))
+    return f"rowid BETWEEN ? AND ? AND +rowid IN {LIST}", (min(among), max(among), as_list(among))
 
 
 def latest(db: Connection, index: IndexName, expression: str, size: int) -> set[int]:
@@ -128,8 +135,7 @@ def bm25(
     if not among:
         return {}
     scores: dict[int, float] = {}
-    # Every run of the query would count each word's documents again.
-    narrowing, values = _narrowing(among, math.inf)
+    narrowing, values = _narrowing(among, one_by_one=False)
     for table, condition in _tables(db, index):
         sql = f"""SELECT rowid, -bm25({table}) FROM {table}
                   WHERE {table} MATCH ? AND {narrowing} AND {condition}"""
