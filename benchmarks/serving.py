@@ -26,6 +26,7 @@ _COMMON = (
     *("network", "analysis", "graph", "design", "method", "computer"),
     *("of the", "the system", "data model", "time complexity", "new algorithm"),
 )
+_WAYS = {"estimated": "&estimate=1", "with `any`": "&estimate=1&any=1", "counted": ""}
 
 
 def _until(condition: Callable[[], object]) -> None:
@@ -60,7 +61,7 @@ def common_words(databases: Iterable[Path]) -> Iterator[str]:
     for database in databases:
         client = create_app(load_config(None, str(database))).test_client()
         spans = []
-        for name, flags in (("as usual", ""), ("with `any`", "&any=1"), ("`exact`", "&exact=1")):
+        for name, flags in _WAYS.items():
             times, totals = [], []
             for text in _COMMON * 4:
                 start = time.process_time()

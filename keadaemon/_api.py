@@ -109,6 +109,7 @@ class Index:
         any_words: bool = False,
         sort: Order = "relevance",
         facets: bool = False,
+        estimate: bool = False,
     ) -> SearchResults:
         """Ranked documents. `having` are phrases that each must have as keyphrases."""
         if sort not in ORDERS:
@@ -129,6 +130,7 @@ class Index:
                 filters,
                 order=sort,
                 with_facets=facets,
+                may_estimate=estimate,
             )
 
     def phrases(self, text: str = "", limit: int = 20, *, offset: int = 0) -> Page[PhraseCount]:

@@ -17,7 +17,6 @@ from keadaemon._errors import ModelError
 from keadaemon._settings import LANGUAGES, METHODS
 from keadaemon._standalone.files import Item, UnindexedFiles
 from keadaemon._standalone.model_source import choose_source
-from keadaemon._standalone.subject_source import subject_source
 from keadaemon._store import documents, state, subject_models
 from keadaemon._store.files import ScannedFile
 from keadaemon._store.reader import read_snapshot
@@ -101,6 +100,8 @@ def suggest(path: Sequence[str], limit: int | None, vocabulary: str | None, as_j
       keadaemon suggest paper.pdf -n 5
       keadaemon suggest ~/papers --vocabulary agrovoc.rdf --json
     """
+    from keadaemon._standalone.subject_source import subject_source
+
     config, complaints = configuration(), _Complaints()
     with subject_source(config, vocabulary, output.note) as source:
         unindexed = UnindexedFiles(config, source.settings, complaints)
@@ -267,6 +268,7 @@ def evaluate(
 
 def _evaluate_subjects(config: Config, folder: str, vocabulary: str | None) -> "SubjectEvaluation":
     from keadaemon._standalone.labelled_folder import subject_examples
+    from keadaemon._standalone.subject_source import subject_source
     from keadaemon._standalone.suggester import Suggester
 
     with subject_source(config, vocabulary, output.note) as source:

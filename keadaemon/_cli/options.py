@@ -9,7 +9,7 @@ from keadaemon._config import Config, load_config
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
-_MOST = 2**31
+MOST_RESULTS = 2**31
 
 
 def _remember(context: click.Context, option: click.Parameter, value: str | None) -> None:
@@ -47,7 +47,7 @@ def limit_option(default: int) -> Callable[[_F], _F]:
     return click.option(
         "--limit",
         type=click.IntRange(min=1),
-        callback=lambda _context, _option, value: min(value, _MOST),
+        callback=lambda _context, _option, value: min(value, MOST_RESULTS),
         default=default,
         metavar="N",
         help=f"Print at most N results. The default is {default}.",

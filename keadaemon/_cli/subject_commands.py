@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import click
 
 from keadaemon._cli import output
-from keadaemon._cli.options import TextCommand, command, configuration, json_option
+from keadaemon._cli.options import MOST_RESULTS, TextCommand, command, configuration, json_option
 from keadaemon._records import Page
 from keadaemon._search.subjects import SubjectBrowser
 from keadaemon._store.reader import read_snapshot
@@ -13,7 +13,6 @@ from keadaemon._subject_records import SubjectCount, UnknownLabel
 
 # A person is shown the head of a long list. A script gets all of it.
 _SHOWN = 20
-_EVERY = 2**31
 
 
 @command(cls=TextCommand)
@@ -39,7 +38,7 @@ def subjects(text: Sequence[str], limit: int | None, unknown: bool, as_json: boo
     """
     if unknown and text:
         raise click.UsageError("--unknown takes no TEXT.")
-    limit = min(limit or (_EVERY if as_json else _SHOWN), _EVERY)
+    limit = min(limit or (MOST_RESULTS if as_json else _SHOWN), MOST_RESULTS)
     found: Page[SubjectCount] | Page[UnknownLabel]
     with read_snapshot(configuration().database) as db:
         browser = SubjectBrowser(db)

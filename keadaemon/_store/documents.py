@@ -9,6 +9,7 @@ from keadaemon._frozen import frozen
 from keadaemon._records import Metadata, Origin
 from keadaemon._store import former_indexes, metadata, state
 from keadaemon._store.connection import Connection
+from keadaemon._store.lists import LIST
 
 Span = tuple[int, int]
 Labels = tuple[tuple[str, Origin], ...]
@@ -129,12 +130,12 @@ def waiting(
 ) -> list[DocumentRow]:
     """Documents that are PENDING_DELETE, UNCOUNTED or STALE."""
     sql = f"""{_SELECT} FROM {rows_that_are(condition)}
-              AND id NOT IN (SELECT value FROM json_each(?)) LIMIT ?"""
+              AND id NOT IN {LIST} LIMIT ?"""
     return [_document_row(row) for row in db.execute(sql, (json.dumps(list(skip)), limit))]
 
 
 def stale_among(db: Connection, ids: Collection[int]) -> list[DocumentRow]:
-    sql = f"""{_SELECT} FROM documents WHERE id IN (SELECT value FROM json_each(?))
+    sql = f"""{_SELECT} FROM documents WHERE id IN {LIST}
               AND ranked_among = 0 AND stage > 0 AND NOT leaving"""
     return [_document_row(row) for row in db.execute(sql, (json.dumps(list(ids)),))]
 

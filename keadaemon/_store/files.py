@@ -11,6 +11,7 @@ from typing import NamedTuple
 from keadaemon._store import metadata_index, state
 from keadaemon._store.connection import Connection
 from keadaemon._store.folders import UNDER, under
+from keadaemon._store.lists import LIST
 
 LABELS = "labels"
 CATALOGUE = "catalogue"
@@ -192,7 +193,7 @@ def next_retry(db: Connection) -> float | None:
 def queued(db: Connection, limit: int, skip: Collection[int], newer_than: int) -> list[File]:
     """The latest arrivals first, so that a dropped file overtakes a bulk import. Retries last."""
     rows = db.execute(
-        f"""{_SELECT} WHERE ticket > ? AND id NOT IN (SELECT value FROM json_each(?))
+        f"""{_SELECT} WHERE ticket > ? AND id NOT IN {LIST}
             ORDER BY ticket DESC, format = '{LABELS}' DESC LIMIT ?""",
         (newer_than, json.dumps(list(skip)), limit),
     )

@@ -150,10 +150,7 @@ def _require_project(project_id: str) -> None:
 def _json_object() -> dict[str, Any]:
     if not request.is_json and (request.mimetype or request.content_length):
         abort(415, "the body must be sent as application/json")
-    try:
-        body = json.loads(request.get_data())
-    except (ValueError, RecursionError):
-        abort(400, "the body is not JSON")
+    body = guards.json_body()
     if not isinstance(body, dict):
         abort(400, "the body must be an object")
     return body

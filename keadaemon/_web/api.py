@@ -38,7 +38,7 @@ def search() -> Response:
             guards.filters(),
             order=guards.order(),
             with_facets=guards.flag("facets"),
-            may_estimate=not guards.flag("exact"),
+            may_estimate=guards.flag("estimate"),
         )
     return as_json(found)
 
@@ -96,10 +96,7 @@ def status() -> Response:
 
 
 def _text_and_limit() -> tuple[str, int | None]:
-    try:
-        body = json.loads(request.get_data())
-    except (ValueError, RecursionError):
-        abort(400, "the body is not JSON")
+    body = guards.json_body()
     if not isinstance(body, dict) or not isinstance(body.get("text"), str):
         abort(400, 'the body must be an object whose "text" is a string')
     if (limit := body.get("limit")) is not None:

@@ -1,6 +1,7 @@
 """What a request may ask for, and the headers that keep a browser safe."""
 
 import ipaddress
+import json
 import re
 import socket
 from http import HTTPStatus
@@ -83,6 +84,13 @@ def number(name: str, default: int, low: int, high: int) -> int:
     text = request.args.get(name, "") or str(default)
     is_number = re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text)
     return whole_number(name, float(text) if is_number else None, low, high)
+
+
+def json_body() -> object:
+    try:
+        return json.loads(request.get_data())
+    except (ValueError, RecursionError):
+        abort(400, "the body is not JSON")
 
 
 def window(default: int) -> tuple[int, int]:

@@ -202,10 +202,10 @@ _GETS = {
         _query("sort", {"enum": list(ORDERS), "default": "relevance"}, "The results' order."),
         _query("facets", _FLAG, "Count the results by year, author and language."),
         _query(
-            "exact",
+            "estimate",
             _FLAG,
-            "Count every result. Otherwise a `total` above 20,000 may be an estimate, and "
-            "`is_estimate` is then true.",
+            "Allow a `total` above 20,000 to be an estimate, which is quicker. "
+            "`is_estimate` says whether it is one.",
         ),
         _query(
             "with",

@@ -4,10 +4,13 @@ import random
 
 import pytest
 
+from keadaemon._cli import running
+from keadaemon._config import load_config
 from keadaemon._search import any_words, common_words, ranking, searching
 from keadaemon._search.filters import Filters
 from keadaemon._store import fts
 from keadaemon._store.reader import read_snapshot
+from keadaemon._web.app import create_app
 from tests.support import Site
 
 SIZE = 240
@@ -99,12 +102,15 @@ def test_any_other_search_is_counted_exactly(search, text, settings):
 
 
 def test_every_output_says_when_its_total_is_an_estimate(survey, search):
-    from keadaemon._config import load_config
-    from keadaemon._web.app import create_app
-
     client = create_app(load_config(None, str(survey.database))).test_client()
-    exact = client.get("/api/search?q=river&exact=1").json
+    exact = client.get("/api/search?q=river").json
     assert (exact["total"], exact["is_estimate"]) == (survey.index.search("river").total, False)
-    assert client.get("/api/search?q=river").json["is_estimate"] is True
+    assert client.get("/api/search?q=river&estimate=1").json["is_estimate"] is True
+    assert survey.index.search("river", estimate=True).is_estimate
     assert "<h1>About " in client.get("/search?q=river").text
     assert "About " not in client.get("/search?q=otter").text
+
+
+def test_the_command_says_when_its_total_is_an_estimate(survey, search, capsys):
+    assert running.run(["--db", str(survey.database), "query", "river"]) == 0
+    assert "10 of about " in capsys.readouterr().out

@@ -1,8 +1,7 @@
 """The JSON routes for reviewing. They take the bearer secret, and never the pages' cookie."""
 
-import json
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, Response, abort
 
 from keadaemon._search import lookup
 from keadaemon._store import decisions
@@ -28,10 +27,7 @@ def standing(id: int) -> Response:
 
 @routes.post("/api/documents/<int:id>/review")
 def decide(id: int) -> Response:
-    try:
-        body = json.loads(request.get_data())
-    except (ValueError, RecursionError):
-        abort(400, "the body is not JSON")
+    body = guards.json_body()
     if not isinstance(body, dict) or body.keys() - {*ACTIONS, "revision"}:
         abort(400, f"the body must be an object with only {', '.join(ACTIONS)} and revision")
     asked = {action: body.get(action, []) for action in ACTIONS}
