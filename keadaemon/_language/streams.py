@@ -36,7 +36,3 @@ def streams(texts: Sequence[str], languages: Sequence[str]) -> list[str]:
             terms = padded[start * _UNIT : end * _UNIT].translate(None, b"\0").decode()
             found[n] = terms + " ".join(acronyms.markers(acronyms.mistakable(texts[n], language)))
     return [found[n] for n in range(len(texts))]
-
-
-def stream(text: str, language: str) -> str:
-    return streams([text], [language])[0]

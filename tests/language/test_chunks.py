@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from keadaemon._language import chunks
 from keadaemon._language.chunks import ChunkTable
-from keadaemon._language.streams import stream
+from keadaemon._language.streams import streams
 from keadaemon._language.terms import normaliser
 
 # Chunks that differ only in their last byte, at every length that a key treats differently.
@@ -59,4 +59,11 @@ def test_a_chunk_is_made_once():
 @example("Cut-Eliminations of C++, v3.5. l'analyse e.g. x.", "french")
 def test_a_text_has_the_terms_that_it_would_have_as_a_query(text, language):
     text = unicodedata.normalize("NFC", text)
-    assert stream(text, language).split() == normaliser(language).term(text).split()
+    assert streams([text], [language])[0].split() == normaliser(language).term(text).split()
+
+
+def test_texts_in_several_languages_keep_their_own_terms():
+    texts, languages = ["Cutting AIDS", "", "les coupures", "rules"], ["english", "french"] * 2
+    alone = [streams([text], [own])[0] for text, own in zip(texts, languages, strict=True)]
+    assert streams(texts, languages) == alone
+    assert alone[0].split() == ["cut", "aid", "#aids"]

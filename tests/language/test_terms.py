@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from keadaemon._language.streams import stream
+from keadaemon._language.streams import streams
 from keadaemon._language.terms import normaliser
 from keadaemon._search.locator import Locator
 from keadaemon._search.syntax import parse
@@ -42,7 +42,7 @@ def highlighted(language, query, text):
     ],
 )
 def test_optional_marks_make_no_difference_in_any_language(language, marked, bare):
-    assert stream(marked, language).split() == normaliser(language).term(bare).split() != []
+    assert streams([marked], [language])[0].split() == normaliser(language).term(bare).split() != []
     assert highlighted(language, bare, f"1 ({marked}), 2") == [marked]
 
 
@@ -118,7 +118,7 @@ def test_other_apostrophes_join():
     ],
 )
 def test_any_word_is_found_in_a_sentence_without_spaces(language, query, text, expected):
-    terms = " ".join(stream(text, language).split())
+    terms = " ".join(streams([text], [language])[0].split())
     assert f" {normaliser(language).term(query)} " in f" {terms} "
     assert highlighted(language, query, text) == [expected]
 
@@ -172,7 +172,7 @@ def test_a_text_has_the_terms_of_its_words(text, language):
     ],
 )
 def test_spellings_of_one_word_meet(query, text, expected):
-    terms = f" {' '.join(stream(text, 'english').split())} "
+    terms = f" {' '.join(streams([text], ['english'])[0].split())} "
     (atom,) = parse(query, normaliser("english")).atoms
     assert any(f" {spelling} " in terms for spelling in atom.spellings)
     assert highlighted("english", query, text) == [expected]

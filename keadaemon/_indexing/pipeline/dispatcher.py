@@ -22,8 +22,7 @@ from keadaemon._store.documents import PENDING_DELETE, STALE, UNCOUNTED, Documen
 from keadaemon._store.files import File
 
 _BYTES_OUT = 64_000_000
-_BATCH_CHARACTERS = 2_000_000
-_QUICK_BYTES = 50_000
+_QUICK_TEXT_BYTES, _QUICK_LIST_BYTES = 2_000_000, 50_000
 # Each worker that ranks holds the journal in memory, so in bulk a longer one is merged first.
 _SMALL_JOURNAL = 1_000_000
 # Work on stored text is not held to the limit on a file, only kept from hanging for ever.
@@ -41,13 +40,28 @@ class BatchSettings:
     commit_documents: int
     reads_per_worker: int
     batch_documents: int
+    batch_characters: int
+    # The largest file that goes to a worker with others, for which a newcomer might have to wait.
+    grouped_bytes: int
 
 
 BULK = BatchSettings(
-    False, commit_seconds=1, commit_documents=2048, reads_per_worker=256, batch_documents=128
+    False,
+    commit_seconds=1,
+    commit_documents=2048,
+    reads_per_worker=256,
+    batch_documents=128,
+    batch_characters=2_000_000,
+    grouped_bytes=500_000,
 )
 LIVE = BatchSettings(
-    True, commit_seconds=0.2, commit_documents=64, reads_per_worker=8, batch_documents=12
+    True,
+    commit_seconds=0.2,
+    commit_documents=256,
+    reads_per_worker=32,
+    batch_documents=64,
+    batch_characters=500_000,
+    grouped_bytes=10_000,
 )
 
 
@@ -61,9 +75,9 @@ class RemoteReaders(Protocol):
 
 def _is_slow(file: File) -> bool:
     if file.format in (files.LABELS, files.CATALOGUE):
-        return file.size > _QUICK_BYTES
+        return file.size > _QUICK_LIST_BYTES
     is_quick = file.format in FORMATS and FORMATS[file.format].is_quick
-    return not is_quick or file.size > _BATCH_CHARACTERS
+    return not is_quick or file.size > _QUICK_TEXT_BYTES
 
 
 def context_of(session: IndexSession, session_id: str) -> RankingContext:
@@ -216,7 +230,7 @@ class Dispatcher:
     ) -> Future[Any]:
         seconds = self._session.config.limits.seconds
         is_slow, priority = _is_slow(file), -(file.queue_position or 0)
-        size = None if is_slow or self._batching.live else file.size
+        size = None if is_slow or file.size > self._batching.grouped_bytes else file.size
         return self._lane(slow=is_slow).schedule_item(function, item, priority, seconds, size)
 
     def _send_awaited(self) -> None:
@@ -252,13 +266,13 @@ class Dispatcher:
 
     def _batches(self, rows: list[DocumentRow]) -> list[list[DocumentRow]]:
         batches: list[list[DocumentRow]] = []
-        size = 0
+        size, most = 0, self._batching.batch_characters
         for row in rows:
             # A document that was with a dying worker goes alone, so that blame falls rightly.
-            weight = _BATCH_CHARACTERS if row.id in self.outcomes.document_deaths else row.size
+            weight = most if row.id in self.outcomes.document_deaths else row.size
             size += weight
             full = batches and len(batches[-1]) >= self._batching.batch_documents
-            if not batches or full or size > _BATCH_CHARACTERS:
+            if not batches or full or size > most:
                 batches.append([])
                 size = weight
             batches[-1].append(row)

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from keadaemon._indexing import catalogue_files, labels, phrase_source
 from keadaemon._indexing.catalogue_files import Entries
 from keadaemon._indexing.load import Failure, fetch, name_of, parse, read_label_file
 from keadaemon._indexing.ranking_context import RankingContext, reader_for
-from keadaemon._language.streams import stream, streams
+from keadaemon._language.streams import streams
 from keadaemon._processes.serving import memory_cap
 from keadaemon._reading import (
     Content,
@@ -149,7 +149,11 @@ def read(jobs: Sequence[ReadJob]) -> list[Parsed | Entries | Failure | None]:
     loaded = [each for each in results if isinstance(each, _Loaded)]
     sources = [_Source(e.content.text, e.content.boilerplate, e.text.language) for e in loaded]
     analyses = _analyse(sources, settings)
-    parsed = map(_parsed, loaded, analyses, keys_of(analyses), repeat(signature(settings)))
+    rankings, version = _rank_newcomers(loaded, analyses), signature(settings)
+    parsed = (
+        Parsed(each.digest, each.text, keys, version, each.previous, ranking, each.included)
+        for each, keys, ranking in zip(loaded, keys_of(analyses), rankings, strict=True)
+    )
     return [next(parsed) if isinstance(each, _Loaded) else each for each in results]
 
 
@@ -182,14 +186,6 @@ def _load_document(job: ReadJob) -> _Loaded | Failure | None:
     content, included = loaded
     previous = recompute_terms([job.previous], job.settings)[0] if job.previous else None
     return _Loaded(job, digest, content, _text(content, job.settings), included, previous)
-
-
-def _parsed(loaded: _Loaded, analysis: Analysis, keys: Keys, signature: str) -> Parsed:
-    job, digest, content, text, included, previous = loaded
-    ranking = None
-    if job.context:
-        ranking = _rank_newcomer(job, job.context, content, text.digest, analysis, previous)
-    return Parsed(digest, text, keys, signature, previous, ranking, included)
 
 
 def read_labels(files: Sequence[File], options: ReadOptions, memory_mb: int) -> list[LabelFile]:
@@ -230,23 +226,42 @@ class _Without:
         return np.maximum(self._frequencies.lookup(keys) - np.isin(keys, self._earlier.keys), 0)
 
 
-def _rank_newcomer(
-    job: ReadJob,
-    context: RankingContext,
-    content: Content,
-    digest: bytes,
-    analysis: Analysis,
-    previous: IndexedTerms | None,
-) -> Ranking:
+def _rank_newcomers(
+    loaded: Sequence[_Loaded], analyses: Sequence[Analysis]
+) -> list[Ranking | None]:
+    def company(pair: tuple[_Loaded, Analysis]) -> tuple[RankingContext | None, int | None]:
+        """An edited document sees frequencies of its own."""
+        each = pair[0]
+        return each.job.context, each.previous.row.id if each.previous else None
+
+    rankings: list[Ranking | None] = []
+    for (context, _), pairs in groupby(zip(loaded, analyses, strict=True), company):
+        group, own = zip(*pairs, strict=True)
+        rankings += _rank_together(context, group, own) if context else [None] * len(group)
+    return rankings
+
+
+def _rank_together(
+    context: RankingContext, loaded: Sequence[_Loaded], analyses: Sequence[Analysis]
+) -> list[Ranking]:
     with translate_errors(context.database):
         frequencies: Frequencies = reader_for(context).frequencies
-    if previous and previous.keys is not None:
+    if (previous := loaded[0].previous) and previous.keys is not None:
         frequencies = _Without(frequencies, previous.keys)
-    own = labels.combine(job.given, content.declared, job.settings, analysis.language)
-    (extracted,), sizes = _rank(context, [analysis], [own], frequencies, counted=False)
-    terms = stream(content.text, analysis.language)
-    (subjects,) = _subjects(context, [analysis], [digest], [own], frequencies, counted=False)
-    return Ranking(extracted, own, context.model_id, sizes[analysis.language] + 1, terms, subjects)
+    languages, digests = [e.text.language for e in loaded], [e.text.digest for e in loaded]
+    labellings = [
+        labels.combine(each.job.given, each.content.declared, context.settings, each.text.language)
+        for each in loaded
+    ]
+    lists, sizes = _rank(context, analyses, labellings, frequencies, counted=False)
+    terms = streams([each.content.text for each in loaded], languages)
+    subjects = _subjects(context, analyses, digests, labellings, frequencies, counted=False)
+    return [
+        Ranking(
+            lists[n], labellings[n], context.model_id, sizes[language] + 1, terms[n], subjects[n]
+        )
+        for n, language in enumerate(languages)
+    ]
 
 
 def _subjects(
