@@ -18,7 +18,7 @@ from pathlib import Path
 from statistics import median
 
 import keadaemon as package
-from benchmarks import scale, serving
+from benchmarks import memory, scale, serving
 from benchmarks.collection import ABSTRACTS, PAPERS, collection
 from benchmarks.processes import Command, Times, delete_index, keadaemon, timed
 
@@ -160,7 +160,11 @@ def common_words(bench: Bench) -> list[str]:
     return list(serving.common_words(filter(Path.exists, databases)))
 
 
-_USUAL = (extract, index, abstracts, pdfs, many_papers, commands, common_words, daemon)
+def peak_memory(bench: Bench) -> list[str]:
+    return list(memory.measure(bench.corpora, bench.scratch))
+
+
+_USUAL = (extract, index, abstracts, pdfs, many_papers, commands, common_words, daemon, peak_memory)
 _PARTS = {part.__name__: part for part in (*_USUAL, many_abstracts)}
 
 

@@ -1,8 +1,9 @@
 """Text in, candidate phrases out."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
+from itertools import islice
 
 import numpy as np
 
@@ -12,12 +13,15 @@ from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
 from keadaemon._extraction.tokeniser import Tokeniser
 from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokens
+from keadaemon._language.sections import sections
 from keadaemon._language.segmentation import with_spaces
 from keadaemon._language.stemmers import stemmer
 
 ALL_CAPS_SHARE = 0.9
 # For a method that does not rank by the whole text.
 MOST_RANKED_TOKENS = 1_000_000
+# Such a method takes a longer text than this in sections, each of which it reads as a text.
+SECTION_CHARACTERS = 8_000_000
 # Short texts are tokenised together, up to a size that still fits the processor's cache.
 _GROUP_CHARACTERS = 150_000
 
@@ -30,6 +34,8 @@ class Analysis:
     longest: int
     drop_names: bool
     language: str
+    # Of a text in sections, the tokens are the first's, and this analyses the others.
+    later_sections: Callable[[], Iterable["Analysis"]] | None = None
 
     @cached_property
     def keys(self) -> Keys:
@@ -37,7 +43,10 @@ class Analysis:
         found = occurrences(self.all_tokens, self.longest, self.drop_names)
         # Sorting twice is slower, but takes a fraction of the memory.
         is_long = len(self.all_tokens.flags) > MOST_RANKED_TOKENS
-        return distinct(np.concatenate([distinct(keys) if is_long else keys for keys, _ in found]))
+        keys = distinct(np.concatenate([distinct(keys) if is_long else keys for keys, _ in found]))
+        for section in self.later_sections() if self.later_sections else ():
+            keys = distinct(np.concatenate([keys, section.keys]))
+        return keys
 
     def candidates(self) -> Candidates:
         return Candidates.group(occurrences(self.tokens, self.longest, self.drop_names))
@@ -89,14 +98,26 @@ class Analyser:
 
     def analyse_all(self, texts: Iterable[str]) -> Iterator[Analysis]:
         """What `analyse` gives for each, at a fraction of the cost if they are short."""
+        is_whole = self.settings.rules.ranks_whole_text
+        for group in _groups(texts):
+            if is_whole or len(text := group[0]) <= SECTION_CHARACTERS:
+                yield from self._analyse_group(group)
+            else:
+                (first,) = self._sections(text, 0, 1)
+                yield replace(first, later_sections=partial(self._sections, text, 1, None))
+
+    def _sections(self, text: str, start: int, end: int | None) -> Iterator[Analysis]:
+        for section in islice(sections(text, SECTION_CHARACTERS), start, end):
+            yield from self._analyse_group([section])
+
+    def _analyse_group(self, texts: list[str]) -> Iterator[Analysis]:
         language, is_whole = self.settings.language, self.settings.rules.ranks_whole_text
-        for group in _groups(with_spaces(text, language) for text in texts):
-            tokens, parts = self._tokenise(group)
-            self._cleaning.refine(tokens, parts)
-            for part, words in zip(parts, _counts(tokens.flags & WORD != 0, parts), strict=True):
-                own = tokens[part]
-                ranked = own if is_whole else own.opening(MOST_RANKED_TOKENS)
-                yield Analysis(own, ranked, words, self._longest, self._drop_names, language)
+        tokens, parts = self._tokenise([with_spaces(text, language) for text in texts])
+        self._cleaning.refine(tokens, parts)
+        for part, words in zip(parts, _counts(tokens.flags & WORD != 0, parts), strict=True):
+            own = tokens[part]
+            ranked = own if is_whole else own.opening(MOST_RANKED_TOKENS)
+            yield Analysis(own, ranked, words, self._longest, self._drop_names, language)
 
     def _tokenise(self, texts: list[str]) -> tuple[Tokens, list[slice]]:
         tokens, parts = self._tokeniser.tokenise(texts)

@@ -89,7 +89,7 @@ def batches(
     for number, analysis in enumerate(analyses):
         # Each analyser has spellings of its own, so these tell languages apart too.
         kind, size = id(analysis.tokens.spellings), len(analysis.tokens.flags)
-        if size >= most_tokens or analysis.drop_names:
+        if size >= most_tokens or analysis.drop_names or analysis.later_sections:
             yield [number], Batch([analysis])
             continue
         filling.setdefault(kind, {})[number] = analysis

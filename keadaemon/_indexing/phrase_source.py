@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from keadaemon._reading import Content
 
 Span = tuple[int, int]
+_SLICE = 1 << 16
 
 
 def evident_language(text: str, boilerplate: Iterable[Span]) -> str | None:
@@ -54,6 +55,11 @@ def _without(text: str, spans: Iterable[Span]) -> str:
         if start >= done:
             # A gap in the middle of a line ends a phrase, and any other ends a paragraph too.
             is_inside_line = start > 0 and "\n" not in (text[start - 1], text[end : end + 1])
-            kept += [text[done:start], " , " if is_inside_line else "\n\n"]
+            kept += [*_slices(text, done, start), " , " if is_inside_line else "\n\n"]
         done = max(done, end)
-    return "".join([*kept, text[done:]])
+    return "".join([*kept, *_slices(text, done, len(text))]) if kept else text
+
+
+def _slices(text: str, start: int, end: int) -> list[str]:
+    """One rare character makes a whole string four bytes a character, but only one of these."""
+    return [text[at : min(at + _SLICE, end)] for at in range(start, end, _SLICE)]

@@ -2,6 +2,9 @@
 
 import gc
 import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from keadaemon._errors import KeadaemonError
 
@@ -10,6 +13,9 @@ from keadaemon._errors import KeadaemonError
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+
+# Work that took this long may have needed much memory, and giving it back costs little beside it.
+_LONG_SECONDS = 0.25
 
 
 def require_posix() -> None:
@@ -27,3 +33,15 @@ def tune_process() -> None:
     os.environ.update(ONE_THREAD)
     # Hardly anything here makes cycles, yet by default imports and caches set off long passes.
     gc.set_threshold(50_000, 10, 10)
+
+
+@contextmanager
+def memory_returned() -> Iterator[None]:
+    """After long work, has glibc give the system what was freed, which it would keep for ever."""
+    start = time.thread_time()
+    yield
+    if time.thread_time() - start > _LONG_SECONDS:
+        import ctypes
+
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).malloc_trim(0)

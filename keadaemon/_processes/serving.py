@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import partial
 
 from keadaemon._processes import memory
-from keadaemon._processes.runtime import tune_process
+from keadaemon._processes.runtime import memory_returned, tune_process
 
 _COLLECT_SECONDS = 20
 
@@ -29,9 +29,10 @@ def serve(descriptor: int, niceness: int) -> None:
         with suppress(EOFError, ConnectionError):
             while True:
                 function, arguments = pickle.load(calls)
-                answer = _answer(partial(function, *arguments))
-                parent.sendall(pickle.dumps(answer, pickle.HIGHEST_PROTOCOL))
-                del function, arguments, answer
+                with memory_returned():
+                    answer = _answer(partial(function, *arguments))
+                    parent.sendall(pickle.dumps(answer, pickle.HIGHEST_PROTOCOL))
+                    del function, arguments, answer
                 # Loading a model leaves cycles, and hundreds of loads fit under the threshold.
                 if time.monotonic() - collected_at > _COLLECT_SECONDS:
                     gc.collect()

@@ -28,7 +28,8 @@ from keadaemon._reading.file_types import (
 from keadaemon._reading.limits import check_size, check_source_size, check_text_size
 from keadaemon._reading.metadata.boilerplate import with_boilerplate
 from keadaemon._reading.metadata.describe import describe
-from keadaemon._reading.text.cleaning import clean_text
+from keadaemon._reading.text.cleaning import clean_characters
+from keadaemon._reading.text.hyphenation import join_broken_words
 
 _CHUNK = 1 << 20
 _KEPT_UNCHECKED = 16 << 20
@@ -44,12 +45,15 @@ def read_document(name: str, data: bytes, options: ReadOptions) -> Content:
         raise NotADocumentError("empty: the file has no content")
     if not data:
         raise UnreadableError("empty: the file has no content")
-    draft = _read_draft(kind, data, options)
-    text = clean_text(draft.text)
+    text, claims = _read_draft(kind, data, options)
+    # The steps of `clean_text`, taken apart so that each lets go of the last copy of a long text.
+    text = clean_characters(text)
+    text = join_broken_words(text)
+    text = text.strip()
     check_text_size(text, options)
     if not text:
         raise UnreadableError("empty: the file holds no text")
-    return with_boilerplate(describe(text, draft.claims, options.with_details))
+    return with_boilerplate(describe(text, claims, options.with_details))
 
 
 def _read_draft(kind: str, data: bytes, options: ReadOptions) -> Draft:

@@ -18,6 +18,7 @@ from keadaemon._extraction import (
     analyse_all,
     analyser_for,
     analysis,
+    batch,
     builtin_model,
     frequencies,
     keys_of,
@@ -146,6 +147,15 @@ def test_a_huge_document_is_ranked_by_its_opening_and_counted_whole(monkeypatch)
     text = "the heap, non-linear filters"
     assert phrases(text) == ["heap"]
     assert is_candidate("non-linear filters", text, PLUS)
+
+
+def test_a_text_in_sections_is_counted_whole_and_ranked_by_the_first(monkeypatch):
+    text = "The heap grows. " * 4 + "A write barrier helps. " * 9 + "The nursery fills."
+    whole = analysis.Analyser(PLUS).analyse(text)
+    monkeypatch.setattr(analysis, "SECTION_CHARACTERS", 50)
+    short, parted = analysis.Analyser(PLUS).analyse_all(["A short text.", text])
+    assert batch.keys_of([short, parted])[1].tolist() == whole.keys.tolist()
+    assert set(phrases(text)) == set(phrases("The heap grows."))
 
 
 def test_keys_that_differ_only_in_their_low_bits_stay_apart():

@@ -19,6 +19,7 @@ from keadaemon._indexing.pipeline.vocabulary_loader import VocabularyLoader
 from keadaemon._indexing.pipeline.worker import Stored, rerank
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
+from keadaemon._processes.runtime import memory_returned
 from keadaemon._store import (
     catalogues,
     documents,
@@ -84,7 +85,8 @@ class Pipeline:
             self._session.ranking_version += 1
         self._dispatcher.dispatch()
         try:
-            committed = self._commit_if_due() | self._match_records()
+            with memory_returned():
+                committed = self._commit_if_due() | self._match_records()
             self._trainer.step(self._dispatcher.context())
         except DamagedTextError:
             self._trainer.close()

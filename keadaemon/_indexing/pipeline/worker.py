@@ -1,7 +1,7 @@
 """What worker processes do: read, analyse and rank. They never write to the index."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -125,9 +125,12 @@ class _Loaded(NamedTuple):
     previous: IndexedTerms | None
 
 
-def _analyse(sources: Sequence[_Source], settings: Settings) -> list[Analysis]:
-    texts = [phrase_source.for_extraction(s.text, s.boilerplate, settings) for s in sources]
-    return analyse_all(texts, [s.language for s in sources], AnalyserSettings.of(settings))
+def _analyse(sources: Iterable[_Source], settings: Settings) -> list[Analysis]:
+    found = [
+        (phrase_source.for_extraction(s.text, s.boilerplate, settings), s.language) for s in sources
+    ]
+    texts, languages = [text for text, _ in found], [language for _, language in found]
+    return analyse_all(texts, languages, AnalyserSettings.of(settings))
 
 
 def _keys(sources: Sequence[_Source], settings: Settings) -> list[DocumentKeys]:
@@ -342,8 +345,8 @@ def rerank(documents: Sequence[Stored], context: RankingContext) -> list[Ranking
     with translate_errors(context.database):
         frequencies = reader_for(context).frequencies
     terms = _terms({row.id: sources[row.id] for row in rows if row.stage < Stage.SEARCHABLE})
-    analyses = _analyse(list(sources.values()), context.settings)
-    del sources
+    # Each is let go as it is taken, since a long text would otherwise be held twice.
+    analyses = _analyse(map(sources.pop, list(sources)), context.settings)
     labellings = [row.labelling for row in rows]
     lists, sizes = _rank(
         context, analyses, labellings, frequencies.for_counted_documents(), counted=True

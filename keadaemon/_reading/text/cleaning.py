@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from keadaemon._language.sections import sections
 from keadaemon._reading.text.hyphenation import join_broken_words
 from keadaemon._reading.text.superscripts import SUPERSCRIPTS, set_unicode_marks_apart
 
@@ -44,6 +45,10 @@ def clean_text(text: str) -> str:
 
 def clean_characters(text: str) -> str:
     """The part of cleaning that is safe for source whose lines and indentation have meaning."""
+    return "".join(map(_clean_section, sections(text)))
+
+
+def _clean_section(text: str) -> str:
     text = with_plain_line_ends(text)
     # One pass in C finds the few characters that need attention; `str.translate` is far slower.
     unusual = text.encode(errors="surrogatepass").translate(None, _ORDINARY)

@@ -1,10 +1,10 @@
 """Words broken at a line end: `elimi-/nation` loses its hyphen and `cut-/elimination` keeps it."""
 
-import io
 import re
 from functools import cached_property
 from itertools import islice
 
+from keadaemon._language.sections import sections
 from keadaemon._patterns import lazy_pattern
 
 # The hyphen comes first so that the regex engine can skip from one to the next.
@@ -39,8 +39,12 @@ class _Words:
 
     def __init__(self, text: str) -> None:
         self._text = text
-        unbroken, breaks = _BREAK.subn("--", f" {text} ")
-        self._spaced = unbroken.encode().translate(_TO_WORDS)
+        pieces, breaks = [b" "], 0
+        for section in sections(text):
+            unbroken, count = _BREAK.subn("--", section)
+            pieces.append(unbroken.encode().translate(_TO_WORDS))
+            breaks += count
+        self._spaced = b"".join([*pieces, b" "])
         # Each break takes two or three.
         self._searches = _SEARCHES if 2 * breaks > _SEARCHES else 0
 
@@ -85,16 +89,20 @@ def join_broken_words(text: str) -> str:
     if not _BREAK.search(text):
         return text
     words = _Words(text)
-    joined = io.StringIO()
-    position, tail = 0, ""
-    for match in _BREAK.finditer(text):
-        piece = text[position : match.start()]
-        tail = (tail + piece[-_CONTEXT:])[-_CONTEXT:]
-        joint = _joint(tail, match, words)
-        joined.write(piece)
-        joined.write(joint)
-        position, tail = match.end(), tail + joint
-    return joined.getvalue() + text[position:]
+    joined, tail = [], ""
+    for section in sections(text):
+        pieces: list[str] = []
+        position = 0
+        for match in _BREAK.finditer(section):
+            piece = section[position : match.start()]
+            tail = (tail + piece[-_CONTEXT:])[-_CONTEXT:]
+            joint = _joint(tail, match, words)
+            pieces += (piece, joint)
+            position, tail = match.end(), tail + joint
+        joined.append("".join(pieces) + section[position:])
+        tail += section[position:][-_CONTEXT:]
+    del words
+    return "".join(joined)
 
 
 def _joint(before: str, match: re.Match[str], words: _Words) -> str:
