@@ -35,6 +35,8 @@ LARGE_CONCEPTS, LARGE_DOCUMENTS = 500_000, 200
 # `keadaemon train` would also learn phrases, so this runs the trainer's job for subjects alone.
 TRAIN = """
 import sys
+from keadaemon._processes.runtime import tune_process
+tune_process()  # as every process of the program does
 from keadaemon._indexing.pipeline.training_jobs import _learn_subjects
 from keadaemon._indexing.ranking_context import RankingContext
 from keadaemon._store import state
@@ -45,6 +47,8 @@ assert _learn_subjects(RankingContext(sys.argv[1], "benchmark", 0, settings), No
 # An index has already read and counted its documents, while `annif train` starts from files.
 TRAIN_FROM_FILES = """
 import hashlib, pathlib, re, sys
+from keadaemon._processes.runtime import tune_process
+tune_process()
 from keadaemon._extraction import AnalyserSettings, FrequencyTable, analyser_for
 from keadaemon._subjects import SubjectExample, Vocabulary, dump_subject_model, learn_subjects
 settings, examples = AnalyserSettings(language=sys.argv[3]), []

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from keadaemon._extraction.analysis import Analysis, analyser_for
+from keadaemon._extraction.analysis import Analysis, analyse_all
 from keadaemon._extraction.frequencies import Frequencies
 from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._subjects.evidence import MOST_TOKENS, gather_evidence
 from keadaemon._subjects.model import Texts, identity_of
 from keadaemon._subjects.vocabulary import Vocabulary
+
+_LOADED_CHARACTERS = 200_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,21 @@ class SubjectExample:
     rejected: tuple[str, ...] = ()
     # Its subjects come only from a review, so a concept that nobody judged may still be right.
     is_partial: bool = False
+
+
+def _loaded(
+    examples: Iterable[SubjectExample], default: str
+) -> Iterator[tuple[list[str], list[str]]]:
+    """Their texts and languages, a few at a time, since short texts are best analysed together."""
+    texts, languages, size = [], [], 0
+    for example in examples:
+        texts.append(example.load())
+        languages.append(example.language or default)
+        size += len(texts[-1])
+        if size >= _LOADED_CHARACTERS:
+            yield texts, languages
+            texts, languages, size = [], [], 0
+    yield texts, languages
 
 
 def read_examples(
@@ -37,12 +54,12 @@ def read_examples(
 
     def analyses() -> Iterator[Analysis]:
         tokens = 0
-        for example in examples:
-            analysis = analyser_for(settings.in_language(example.language)).analyse(example.load())
-            yield analysis
-            tokens += min(len(analysis.tokens.flags), MOST_TOKENS)
-            if tokens > most_tokens:
-                return
+        for texts, languages in _loaded(examples, settings.language):
+            for analysis in analyse_all(texts, languages, settings):
+                yield analysis
+                tokens += min(len(analysis.tokens.flags), MOST_TOKENS)
+                if tokens > most_tokens:
+                    return
 
     for numbers, evidence in gather_evidence(vocabulary, analyses(), frequencies, counted=counted):
         yield numbers, Texts(evidence, [identity_of(examples[n].digest) for n in numbers])

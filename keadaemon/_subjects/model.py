@@ -76,7 +76,7 @@ def featurise(
         named = plain.concepts[highest(plain.scores, FROM_TEXT)]
         chosen.append(distinct(np.append(named, labelled.used[voted])))
         learnt = labelled.features(chosen[-1], votes, own)
-        tables.append(np.array(list(learnt.values())))
+        tables.append(np.array(list(learnt.values()), np.float32))
     concepts = ArrayLists.of(chosen)
     owners, columns = concepts.owners(), text_features(evidence, concepts)
     columns |= dict(zip(learnt, np.concatenate(tables, axis=1), strict=True))
@@ -88,9 +88,14 @@ def featurise(
         "length": np.log(evidence.lengths)[owners],
         **linked(evidence.tables, concepts, "votes", concepts, columns[f"votes_{NEIGHBOURS}"]),
     }
-    rows = np.ascontiguousarray(np.array(list(columns.values()), np.float32).T)
-    parts = slices(concepts.starts)
-    return tuple(columns), [Candidates(concepts.items[p], rows[p], odds[p]) for p in parts]
+    table = np.empty((len(columns), len(owners)), np.float32)
+    for row, values in zip(table, columns.values(), strict=True):
+        row[:] = values
+    # Turned one text at a time, the table stays in the processor's cache.
+    return tuple(columns), [
+        Candidates(concepts.items[text], table[:, text].T.copy(), odds[text])
+        for text in slices(concepts.starts)
+    ]
 
 
 def best_rows(scores: Floats, limit: int, least: float) -> Integers:

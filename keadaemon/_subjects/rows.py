@@ -10,9 +10,12 @@ def highest(scores: Floats, limit: int) -> Integers:
     least = np.partition(scores, -limit)[-limit] if len(scores) > limit > 0 else 0
     if least <= 0:
         return (scores > 0).nonzero()[0][:limit]
-    is_chosen = scores > least
-    is_chosen[(scores == least).nonzero()[0][: limit - np.count_nonzero(is_chosen)]] = True
-    return is_chosen.nonzero()[0]
+    (rows,) = (scores >= least).nonzero()
+    if len(rows) == limit:
+        return rows
+    is_kept = scores[rows] > least
+    is_kept[(~is_kept).nonzero()[0][: limit - np.count_nonzero(is_kept)]] = True
+    return rows[is_kept]
 
 
 def highest_in_each(scores: Floats, starts: Integers, limit: int) -> Integers:

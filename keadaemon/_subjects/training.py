@@ -176,9 +176,8 @@ class _Lessons:
             candidates.update(zip(numbers, featurise(texts, labelled)[1], strict=True))
         if not (samples := [s for n in taught if (s := self.judged[n].sample(candidates[n]))]):
             return _Fitted(None, {})
-        features = np.concatenate([sample.features for sample in samples])
-        bounds = np.array([features.min(axis=0), features.max(axis=0)])
-        del features
+        lowest = np.min([sample.features.min(axis=0) for sample in samples], axis=0)
+        bounds = np.array([lowest, np.max([s.features.max(axis=0) for s in samples], axis=0)])
         networks, fingerprint = (_network(samples, seed),), self.vocabulary.fingerprint
         model = SubjectModel(self.vocabulary, labelled, bounds, networks, fingerprint)
         return _Fitted(model, candidates)

@@ -76,12 +76,13 @@ def _sharing_grams(index: LabelIndex, rows: Integers, weights: Floats) -> tuple[
     totals = np.zeros(len(index.words), np.float32)
     np.add.at(totals, words, weights.repeat(sizes))
     (words,) = (bits != 0).nonzero()
-    runs, lengths = bits[words], index.word_lengths[words]
+    runs, lengths = bits.take(words), index.word_lengths.take(words)
     letters = runs | runs << 1
     letters |= letters << 2 | runs << LETTERS_A_GRAM - 1
     covered = np.bitwise_count(letters >> 1 & (np.uint32(1) << lengths) - 1)
     (kept,) = (covered >= np.float32(LEAST_COVER) * lengths).nonzero()
-    return words[kept], runs[kept], covered[kept], totals[words[kept]]
+    words = words.take(kept)
+    return words, runs.take(kept), covered.take(kept), totals.take(words)
 
 
 def _in_part(index: LabelIndex, grams: Grams) -> tuple[ArrayLists, Floats]:
@@ -96,7 +97,7 @@ def _in_part(index: LabelIndex, grams: Grams) -> tuple[ArrayLists, Floats]:
     lengths = index.word_lengths[words]
     inner = (np.uint32(1) << np.maximum(lengths, LETTERS_A_GRAM - 1) - (LETTERS_A_GRAM - 1)) - 1
     is_contained = (runs >> 1 & inner == inner) & (covered == lengths)
-    columns = [covered / lengths, totals / np.bitwise_count(runs), is_contained]
+    columns = [covered.astype(np.float32) / lengths, totals / np.bitwise_count(runs), is_contained]
     lists = ArrayLists.of_sizes([len(each[0]) for each in found], words)
     return lists, np.array(columns, np.float32)
 

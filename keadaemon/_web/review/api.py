@@ -1,6 +1,5 @@
 """The JSON routes for reviewing. They take the bearer secret, and never the pages' cookie."""
 
-
 from flask import Blueprint, Response, abort
 
 from keadaemon._search import lookup
