@@ -1,15 +1,18 @@
-"""The peak memory of all the processes of `index` together, which is to stay under 1 GB.
+"""The peak memory of all the processes of a command together, which is to stay under 1 GB.
 
 python -m benchmarks.memory CORPORA SCRATCH
 """
 
 import argparse
 import subprocess
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, zip_longest
 from pathlib import Path
 
 from benchmarks.processes import delete_index, keadaemon, watched
+from keadaemon import KeadaemonError, open_index
 
 _LONG_TEXT_BYTES = 50_000_000
 _SAMPLE_SECONDS = 0.02
@@ -31,32 +34,47 @@ def long_text(corpora: Path, scratch: Path) -> Path:
     return path.parent
 
 
-def peak_mb(folders: list[Path], scratch: Path, settings: str) -> float:
+def _wait_until_settled(daemon: subprocess.Popen[bytes], database: Path) -> None:
+    while daemon.poll() is None:
+        time.sleep(1)
+        with suppress(KeadaemonError), open_index(database) as index:
+            status = index.status()
+            if status["documents"] and not status["pending"] and not any(status["work"].values()):
+                daemon.terminate()
+
+
+def peak_mb(verb: str, folder: Path, scratch: Path, settings: str) -> float:
+    """`verb` is `index` or `run`."""
     database, config = scratch / "memory.db", scratch / "memory.toml"
     delete_index(database)
     config.write_text(settings)
-    command = [*keadaemon(database, "index", *folders), "--config", config]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    with watched(process.pid, database, _SAMPLE_SECONDS) as usage:
+    command = [*keadaemon(database, verb, folder), "--config", config]
+    command += ["--port", "0"] if verb == "run" else []
+    with (
+        subprocess.Popen(command, stdout=subprocess.DEVNULL) as process,
+        watched(process.pid, database, _SAMPLE_SECONDS) as usage,
+    ):
+        if verb == "run":
+            _wait_until_settled(process, database)
         if process.wait():
-            raise SystemExit(f"index exited with status {process.returncode}")
+            raise SystemExit(f"{verb} exited with status {process.returncode}")
     if errors := subprocess.check_output(keadaemon(database, "errors", "--json")):
         raise SystemExit(f"not every file was indexed: {errors.decode()}")
     return usage.peak_mb
 
 
 def measure(corpora: Path, scratch: Path) -> Iterator[str]:
-    """A line for each kind of collection. The papers have labels, so a model is trained too."""
+    """The acm papers have labels, so a model is trained too."""
     papers, volume = corpora / "acm", long_text(corpora, scratch)
-    collections = {
-        "the acm papers": [papers],
-        "papers/pdf": [corpora / "papers/pdf"],
-        "one text of 50 MB": [volume],
-        "that text and the acm papers": [volume, papers],
-    }
-    for name, folders in collections.items():
-        usual, four = (peak_mb(folders, scratch, settings) for settings in ("", "workers = 4"))
-        yield f"Peak memory for {name}: {usual:.0f} MB, and {four:.0f} MB with four workers"
+    for verb, name, folder in (
+        ("index", "the acm papers", papers),
+        ("index", "papers/pdf", corpora / "papers/pdf"),
+        ("index", "one text of 50 MB", volume),
+        ("run", "the acm papers", papers),
+        ("run", "one text of 50 MB", volume),
+    ):
+        usual, four = (peak_mb(verb, folder, scratch, each) for each in ("", "workers = 4"))
+        yield f"Peak memory of `{verb}` on {name}: {usual:.0f} MB, or {four:.0f} MB with 4 workers"
 
 
 def main() -> None:

@@ -57,6 +57,8 @@ class WorkerPool(Executor):
         self._busy: dict[Future[Any], Child] = {}
         self._aborted: WeakSet[Future[Any]] = WeakSet()
         self._closed = False
+        # The seats whose worker has a call.
+        self._in_use: set[int] = set()
         self._threads = [
             threading.Thread(target=self._attend, args=(seat,), daemon=True)
             for seat in range(workers)
@@ -140,6 +142,7 @@ class WorkerPool(Executor):
             child.send(calls[0].function, [call.item for call in calls])
             return child.receive(calls[0].seconds)
         finally:
+            self._in_use.discard(seat)
             for call in calls:
                 self._busy.pop(call.future, None)
 
@@ -150,8 +153,15 @@ class WorkerPool(Executor):
             if child := self._busy.get(future):
                 child.kill()
 
+    def end_idle(self, keep: int) -> None:
+        """Frees the memory of idle workers beyond the first `keep`. Others start when needed."""
+        with self._lock:
+            for seat in self._children.keys() - self._in_use - set(range(keep)):
+                self._children.pop(seat).close()
+
     def _child(self, seat: int) -> Child:
         with self._lock:
+            self._in_use.add(seat)
             if seat in self._children and not self._children[seat].alive:
                 self._children.pop(seat).close()
             if self._closed:

@@ -1,11 +1,16 @@
 """Small items travel to a worker in groups, and each still succeeds or fails alone."""
 
 import os
+import subprocess
 import time
+from concurrent.futures import wait
 from functools import partial
+
+import psutil
 
 from keadaemon._processes.child import WorkerDiedError, WorkerTimeoutError
 from keadaemon._processes.pool import WorkerPool
+from tests.support import until
 
 
 def call_all(calls):
@@ -44,3 +49,24 @@ def test_an_error_or_a_crash_in_a_group_costs_only_its_own_call():
 def test_a_call_that_hangs_in_a_group_is_the_one_that_times_out():
     calls = [partial(int, "1"), partial(time.sleep, 60), partial(int, "2")]
     assert outcomes(*calls, seconds=2) == [1, WorkerTimeoutError, 2]
+
+
+def test_idle_workers_can_be_ended_while_a_busy_one_carries_on(tmp_path):
+    def meeting(name, count):
+        """Calls that each hold a worker until all have one."""
+        (folder := tmp_path / name).mkdir()
+        script = f"touch {folder}/$PPID; until [ -e {folder}.go ]; do sleep 0.02; done"
+        calls = [pool.submit(subprocess.check_call, ["sh", "-c", script]) for _ in range(count)]
+        until(lambda: len(os.listdir(folder)) == count)
+        return calls, {int(pid) for pid in os.listdir(folder)}
+
+    with WorkerPool(3) as pool:
+        calls, everyone = meeting("first", 3)
+        (tmp_path / "first.go").touch()
+        wait(calls)
+        (held,), busy = meeting("second", 1)
+        pool.end_idle(keep=0)
+        assert set(filter(psutil.pid_exists, everyone)) == busy
+        (tmp_path / "second.go").touch()
+        assert held.result() == 0
+        assert len(meeting("third", 3)[1] - everyone) == 2

@@ -42,6 +42,8 @@ from keadaemon._store.texts import DamagedTextError
 _MERGE_CHANGES = (3_000_000, 6_000_000)
 _MERGE_RUNS = 64
 _DISK_CHECK_SECONDS = 1
+# The trainer takes as much memory as two or three of the daemon's workers.
+_WORKERS_BESIDE_TRAINER = 2
 
 log = logging.getLogger(__name__)
 
@@ -58,6 +60,7 @@ class Pipeline:
         readers: RemoteReaders | None = None,
     ) -> None:
         self._session, self._db, self._batching = session, session.db, batching
+        self._pool = pool
         self._dispatcher = Dispatcher(session, pool, batching, wake, readers)
         self._frequencies = StoredFrequencies(session.db)
         delay = session.config.watch.retrain_delay_seconds if batching.live else 0
@@ -87,7 +90,7 @@ class Pipeline:
         try:
             with memory_returned():
                 committed = self._commit_if_due() | self._match_records()
-            self._trainer.step(self._dispatcher.context())
+            self._train()
         except DamagedTextError:
             self._trainer.close()
             self._dispatcher.abandon()
@@ -102,6 +105,16 @@ class Pipeline:
         self._vocabulary.close()
         self._trainer.close()
         self._dispatcher.close()
+
+    def _train(self) -> None:
+        was_running = self._trainer.is_running
+        self._trainer.step(self._dispatcher.context())
+        if not self._batching.live or self._trainer.is_running == was_running:
+            return
+        if was_running:
+            self._dispatcher.warm_up()
+        else:
+            self._pool.end_idle(keep=_WORKERS_BESIDE_TRAINER)
 
     def _commit_if_due(self) -> bool:
         tasks, outcomes = self._dispatcher.tasks, self._dispatcher.outcomes

@@ -45,6 +45,10 @@ class Trainer:
         self._revision = -1
         self._changed_at = self._due_since = time.monotonic()
 
+    @property
+    def is_running(self) -> bool:
+        return self._run is not None
+
     def step(self, context: RankingContext) -> None:
         if self._run:
             if self._run.future.done():
