@@ -76,7 +76,8 @@ def search(
         sample += sorted(everything, reverse=True)[: 3 * _LEADERS]
     sample = list(dict.fromkeys([*leaders, *sample]))
     related = narrowing_phrases(db, languages, sample, everything, asked, _RELATED)
-    is_estimate = any(found.is_cut for found in readings)
+    if is_estimate := any(found.is_cut for found in readings):
+        total, with_all_words = _rounded(total), _rounded(with_all_words)
     found = SearchResults(
         hits, total, related, suggestions, with_all_words=with_all_words, is_estimate=is_estimate
     )
@@ -86,6 +87,11 @@ def search(
 
     sample += [] if is_loose else sorted(everything.difference(sample), reverse=True)
     return replace(found, facets=facets(db, languages, text, everything, sample))
+
+
+def _rounded(estimate: int) -> int:
+    """To two figures, since it may be a tenth out."""
+    return round(estimate, 2 - len(str(estimate)))
 
 
 def search_or_widen(
