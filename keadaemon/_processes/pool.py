@@ -60,8 +60,8 @@ class WorkerPool(Executor):
         # The seats whose worker has a call.
         self._in_use: set[int] = set()
         self._threads = [
-            threading.Thread(target=self._attend, args=(seat,), daemon=True)
-            for seat in range(workers)
+            threading.Thread(target=self._feed_worker, args=(number,), daemon=True)
+            for number in range(workers)
         ]
         for thread in self._threads:
             thread.start()
@@ -92,19 +92,17 @@ class WorkerPool(Executor):
         self._calls.put((priority, next(self._order), call))
         return future
 
-    def _attend(self, seat: int) -> None:
+    def _feed_worker(self, number: int) -> None:
         while call := self._calls.get()[2]:
             group = [
-                each
-                for each in self._with_followers(call)
-                if each.future.set_running_or_notify_cancel()
+                each for each in self._group_of(call) if each.future.set_running_or_notify_cancel()
             ]
-            if len(group) < 2 or not self._run_group(seat, group):
+            if len(group) < 2 or not self._run_group(number, group):
                 for call in group:
-                    self._run(seat, call)
+                    self._run(number, call)
             del call, group
 
-    def _with_followers(self, first: _Call) -> list[_Call]:
+    def _group_of(self, first: _Call) -> list[_Call]:
         """Takes no more than this worker's share of what is waiting."""
         group, share = [first], self._calls.qsize() // len(self._threads)
         room = _GROUP_BYTES - first.size
@@ -118,31 +116,31 @@ class WorkerPool(Executor):
                 room -= call.size
         return group
 
-    def _run_group(self, seat: int, group: list[_Call]) -> bool:
+    def _run_group(self, number: int, group: list[_Call]) -> bool:
         try:
-            results = self._ask(seat, group)
+            results = self._ask(number, group)
         except Exception:
             return False
         for call, result in zip(group, results, strict=True):
             call.future.set_result(result)
         return True
 
-    def _run(self, seat: int, call: _Call) -> None:
+    def _run(self, number: int, call: _Call) -> None:
         try:
             if call.future in self._aborted:
                 raise WorkerDiedError("the call was aborted")
-            call.future.set_result(self._ask(seat, [call])[0])
+            call.future.set_result(self._ask(number, [call])[0])
         except Exception as error:
             call.future.set_exception(error)
 
-    def _ask(self, seat: int, calls: list[_Call]) -> Any:
+    def _ask(self, number: int, calls: list[_Call]) -> Any:
         try:
-            child = self._child(seat)
+            child = self._child(number)
             self._busy.update({call.future: child for call in calls})
             child.send(calls[0].function, [call.item for call in calls])
             return child.receive(calls[0].seconds)
         finally:
-            self._in_use.discard(seat)
+            self._in_use.discard(number)
             for call in calls:
                 self._busy.pop(call.future, None)
 
@@ -156,23 +154,23 @@ class WorkerPool(Executor):
     def end_idle(self, keep: int) -> None:
         """Frees the memory of idle workers beyond the first `keep`. Others start when needed."""
         with self._lock:
-            for seat in self._children.keys() - self._in_use - set(range(keep)):
-                self._children.pop(seat).close()
+            for number in self._children.keys() - self._in_use - set(range(keep)):
+                self._children.pop(number).close()
 
-    def _child(self, seat: int) -> Child:
+    def _child(self, number: int) -> Child:
         with self._lock:
-            self._in_use.add(seat)
-            if seat in self._children and not self._children[seat].alive:
-                self._children.pop(seat).close()
+            self._in_use.add(number)
+            if number in self._children and not self._children[number].alive:
+                self._children.pop(number).close()
             if self._closed:
                 raise WorkerDiedError("the workers have been shut down")
-            if seat not in self._children:
+            if number not in self._children:
                 try:
                     # Low priority, so that searches stay quick while both cores are busy.
-                    self._children[seat] = Child(self._role, niceness=10, environment=_MALLOC)
+                    self._children[number] = Child(self._role, niceness=10, environment=_MALLOC)
                 except OSError as error:
                     raise WorkerDiedError(f"cannot start a worker process: {error}") from error
-            return self._children[seat]
+            return self._children[number]
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Kills the workers at once. They hold nothing that is not safe to lose."""

@@ -176,8 +176,8 @@ class Dispatcher:
         """True if no queued file is left to send."""
         out = [task.file for task in self.tasks if not isinstance(task, StoredTask)]
         running = self._running_files()
-        seats = self._readers.capacity if self._readers else self._workers
-        window = seats * self._batching.reads_per_worker
+        capacity = self._readers.capacity if self._readers else self._workers
+        window = capacity * self._batching.reads_per_worker
         room, newer_than = window - len(running), -1
         if room <= window // 4:  # topping up in bulk spares the queries, but a newcomer overtakes
             room, newer_than = window, max(file.queue_position or 0 for file in running)
@@ -250,10 +250,10 @@ class Dispatcher:
         running = sum(task.future in self._running for task in alike)
         # Removals go first, but so few at a time that a mass deletion holds up nothing else.
         urgent = condition == PENDING_DELETE and self._batching.live
-        seats = max(self._workers - 1, 1) if urgent else 3 * self._workers
+        capacity = max(self._workers - 1, 1) if urgent else 3 * self._workers
         # Results wait for their commit, and the workers must not run dry before it is due.
         waiting = self._batching.commit_documents // self._batching.batch_documents
-        room = min(seats - running, 4 * self._workers + waiting - len(alike))
+        room = min(capacity - running, 4 * self._workers + waiting - len(alike))
         if room <= 0:
             return
         taken = [row.id for task in (alike if urgent else out) for row in task.rows]
