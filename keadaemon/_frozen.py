@@ -35,7 +35,16 @@ def _describe(kind: Any) -> None:
     fields = [
         (name, hint, dataclasses.field(**how)) for name, (hint, how) in kind._frozen_fields.items()
     ]
-    twin: Any = dataclasses.make_dataclass(kind.__name__, fields, frozen=True)
+    # Without a docstring, one would be made from the signature, which takes milliseconds.
+    twin: Any = dataclasses.make_dataclass(
+        kind.__name__,
+        fields,
+        namespace={"__doc__": kind.__name__},
+        frozen=True,
+        init=False,
+        repr=False,
+        eq=False,
+    )
     kind.__dataclass_fields__ = twin.__dataclass_fields__
     kind.__dataclass_params__ = twin.__dataclass_params__
 

@@ -1,8 +1,8 @@
 """Compares a scan with the table of files: what is new, changed, renamed or gone."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
 
+from keadaemon._frozen import frozen
 from keadaemon._indexing.scan.changes import Changes, scanned_file
 from keadaemon._indexing.scan.moves import MoveFinder
 from keadaemon._reading import ReadOptions
@@ -11,7 +11,7 @@ from keadaemon._store.connection import Connection
 from keadaemon._store.files import UNSETTLED, File, ScannedFile, Stat
 
 
-@dataclass(frozen=True)
+@frozen
 class Hints:
     """What a watcher knows that a scan cannot."""
 

@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 
+from keadaemon._frozen import frozen
 from keadaemon._indexing.scan import disks, roots, timeouts
 from keadaemon._indexing.scan.disks import Mount, Probe
 from keadaemon._indexing.scan.timeouts import DiskTimeoutError, Progress
@@ -16,7 +16,7 @@ from keadaemon._store.folders import Folder
 _ATTEMPTS = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class FolderScan:
     """One folder's part of a scan. `paths` are what was looked at."""
 
