@@ -1,27 +1,22 @@
 """Commands that change an index."""
 
 import os
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import click
 
-from keadaemon._cli import output
+from keadaemon._cli import indexing, output
+from keadaemon._cli.indexing import perform
 from keadaemon._cli.options import command, configuration
-from keadaemon._cli.progress import Bar
 from keadaemon._config import Config
-from keadaemon._errors import DatabaseError, KeadaemonError
+from keadaemon._errors import DatabaseError
+from keadaemon._frozen import replace
 from keadaemon._indexing.request import SCAN, Request
-from keadaemon._indexing.runner import run_request
 from keadaemon._indexing.scan import disks
 from keadaemon._logs import set_up_logging
-from keadaemon._search import status as reports
-from keadaemon._store import catalogues, folders, queries, stats
+from keadaemon._store import folders, queries
 from keadaemon._store.reader import read_snapshot
-
-_TYPES_NAMED = 6
 
 
 class _Folder(click.Path):
@@ -32,16 +27,6 @@ class _Folder(click.Path):
 
 
 _FOLDER = _Folder(file_okay=False)
-
-
-def perform(config: Config, request: Request, scheduler: str | None = None) -> None:
-    set_up_logging(timestamps=False)
-    try:
-        with Bar() as bar:
-            run_request(config, request, bar.follow, scheduler)
-    except KeyboardInterrupt:
-        output.note("Interrupted. What is done is kept, and the same command carries on from here.")
-        raise
 
 
 @command()
@@ -91,46 +76,7 @@ def index(folder: Sequence[str], scheduler: str | None) -> None:
       keadaemon index ~/papers
       keadaemon index /srv/papers --scheduler tcp://127.0.0.1:8786
     """
-    config = configuration()
-    paths = tuple(map(disks.resolve, folder or config.folders))
-    if not paths and os.path.exists(config.database):
-        with read_snapshot(config.database) as db:
-            paths = tuple(map(os.fsdecode, folders.root_paths(db)))
-    if not paths:
-        raise click.UsageError("Name a FOLDER, or set `folders` in the configuration.")
-    for path in paths:
-        if not os.path.exists(config.database) and not disks.is_folder(path):
-            raise KeadaemonError(f"{path} is not a folder, or cannot be reached")
-    perform(config, Request("index", paths), scheduler)
-    with read_snapshot(config.database) as db:
-        totals, records = stats.totals(db), catalogues.counts(db)
-        skipped = Counter(
-            each["type"] for each in reports.skipped(db) if _is_in(each["path"], paths)
-        )
-    summary = f"{output.counted(totals.documents, 'document')} in the index"
-    if problems := totals.failed + totals.orphan_labels:
-        summary += f"; `keadaemon errors` lists {output.counted(problems, 'problem')}"
-    output.say(f"{summary}.")
-    if unused := records.unmatched + records.ambiguous:
-        output.say(
-            f"Of {output.counted(records.records, 'catalogue record')}, {unused:,} found no "
-            "document of their own; `keadaemon errors` lists them."
-        )
-    if skipped:
-        output.say(_skipped_summary(skipped))
-
-
-def _is_in(path: str, tops: Sequence[str]) -> bool:
-    return any(f"{path}/".startswith(f"{top.rstrip('/')}/") for top in tops)
-
-
-def _skipped_summary(types: Counter[str]) -> str:
-    named = types.most_common(_TYPES_NAMED)
-    parts = [f"{kind} ({count:,})" for kind, count in named]
-    if others := types.total() - sum(count for _, count in named):
-        parts.append(f"other types ({others:,})")
-    files = output.counted(types.total(), "file")
-    return f"Skipped {files}: {', '.join(parts)}; `keadaemon errors --skipped` says why."
+    indexing.index(configuration(), folder, scheduler)
 
 
 @command()
@@ -160,9 +106,9 @@ def forget(folder: str, missing: bool) -> None:
         output.say(f"The index now has {output.counted(after, 'document')}, and had {before:,}.")
         return
     output.say(f"Forgot {path}.")
-    if _is_in(path, roots):
+    if indexing.is_in(path, roots):
         output.note("It is inside another indexed folder, whose next scan will bring it back.")
-    elif _is_in(path, [disks.resolve(each, seconds=1) for each in config.folders]):
+    elif indexing.is_in(path, [disks.resolve(each, seconds=1) for each in config.folders]):
         output.note("It is still in the configuration, so the daemon's next start brings it back.")
 
 

@@ -168,7 +168,7 @@ def train(folder: str | None, target: str | None, method: str | None, language: 
     if folder or target:
         raise click.UsageError("FOLDER and --output go together.")
 
-    from keadaemon._cli.index_commands import perform
+    from keadaemon._cli.indexing import perform
     from keadaemon._indexing.request import Request
     from keadaemon._search.status import model_history
 
@@ -333,7 +333,7 @@ def models(action: str | None, model_id: int | None, subjects: bool, as_json: bo
     if action and subjects:
         raise click.UsageError("Only the subject model in use is kept, so `use` cannot choose one.")
     if action:
-        from keadaemon._cli.index_commands import perform
+        from keadaemon._cli.indexing import perform
         from keadaemon._indexing.request import Request
 
         if model_id is None:

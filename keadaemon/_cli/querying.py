@@ -1,41 +1,16 @@
-"""What `query` does. Its usual forms are also parsed here, since importing click takes as long as
-the search."""
+"""What `query` does."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from keadaemon._cli import output
-from keadaemon._config import Config, load_config
+from keadaemon._config import Config
 from keadaemon._records import Order, SearchResults
 from keadaemon._search import searching
 from keadaemon._search.filters import Filters
 from keadaemon._store.reader import read_snapshot
 
 LIMIT = 10
-_LOCATIONS = ("--config", "--db")
-
-
-def run_if_usual(arguments: Sequence[str]) -> int | None:
-    """None leaves the arguments to click, which knows all the options and words every error."""
-    values: dict[str, str] = {}
-    flags, words = set[str](), list[str]()
-    rest = iter(arguments)
-    for argument in rest:
-        if argument in _LOCATIONS or (words and argument == "--limit"):
-            values[argument] = next(rest, "")
-        elif words and argument in ("--json", "--any"):
-            flags.add(argument)
-        elif argument.startswith("-"):
-            return None
-        else:
-            words.append(argument)
-    limit = values.get("--limit", str(LIMIT))
-    is_plain = all(value[:1] not in "-" for value in values.values())
-    is_number = limit.isascii() and limit.isdigit() and len(limit) < 9 and int(limit) > 0
-    if words[:1] != ["query"] or not (words[1:] and is_plain and is_number):
-        return None
-    config = load_config(*map(values.get, _LOCATIONS))
-    return run(config, words[1:], int(limit), as_json="--json" in flags, any_words="--any" in flags)
 
 
 def run(
@@ -43,7 +18,7 @@ def run(
     words: Sequence[str],
     limit: int,
     *,
-    sort: Order = "relevance",
+    sort: Order,
     as_json: bool,
     **filters: Any,
 ) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from keadaemon._cli import output
-from keadaemon._cli.index_commands import perform
+from keadaemon._cli.indexing import perform
 from keadaemon._cli.options import command, configuration, json_option
 from keadaemon._indexing.reviews import request_for
 from keadaemon._search import lookup

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from keadaemon._cli import output
+from keadaemon._cli.shortcuts import run_if_usual
 from keadaemon._errors import KeadaemonError, NotFoundError
 
 _INTERRUPTED = 130  # as a shell reports SIGINT
@@ -43,11 +44,9 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _invoke(arguments: Sequence[str]) -> int:
-    if "query" in arguments and not os.environ.get("_KEADAEMON_COMPLETE"):
-        from keadaemon._cli.querying import run_if_usual
-
-        if (status := run_if_usual(arguments)) is not None:
-            return status
+    is_completing = os.environ.get("_KEADAEMON_COMPLETE")
+    if not is_completing and (status := run_if_usual(arguments)) is not None:
+        return status
     from keadaemon._cli.program import invoke
 
     return invoke(arguments)

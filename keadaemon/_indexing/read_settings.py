@@ -1,11 +1,11 @@
 """The settings that decide which files are read, and how. An index records its own."""
 
 import json
-from dataclasses import asdict, replace
 from typing import Any
 from zlib import crc32
 
 from keadaemon._config import Config, Limits
+from keadaemon._frozen import replace
 from keadaemon._indexing.scan.changes import Changes, apply, scanned_file
 from keadaemon._reading import FORMATS, READERS_VERSION, SCANNED_PDF, ReadOptions, kind_of
 from keadaemon._settings import Settings
@@ -53,7 +53,7 @@ def adopt(db: Connection, config: Config, settings: Settings) -> None:
         "ignore": list(config.ignore),
         "follow_symlinks": config.follow_symlinks,
         "fallback_encoding": config.fallback_encoding,
-        "limits": asdict(config.limits),
+        "limits": vars(config.limits).copy(),
         "language": settings.language,
         "readers": READERS_VERSION,
         "converters": {

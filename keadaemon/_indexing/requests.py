@@ -3,10 +3,9 @@
 import math
 import os
 import time
-from dataclasses import replace
 
 from keadaemon._errors import KeadaemonError, ModelError, VocabularyError
-from keadaemon._frozen import frozen
+from keadaemon._frozen import frozen, replace
 from keadaemon._indexing import active_model, rebuild, reviews, vocabulary_file
 from keadaemon._indexing.request import SCAN, Request
 from keadaemon._indexing.scan import roots

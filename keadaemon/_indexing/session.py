@@ -7,11 +7,11 @@ numpy, so a start that finds nothing changed stays quick.
 import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import TypeVar
 
 from keadaemon._config import Config
 from keadaemon._errors import DatabaseError
+from keadaemon._frozen import replace
 from keadaemon._indexing import read_settings, rebuild, reviews, vocabulary_file
 from keadaemon._indexing.scan import timeouts
 from keadaemon._indexing.scan.walk import Exclusions

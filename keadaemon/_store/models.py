@@ -1,10 +1,9 @@
 """The history of models, and the data of those recent enough to go back to."""
 
 import time
-from dataclasses import replace
 from typing import Any
 
-from keadaemon._frozen import frozen
+from keadaemon._frozen import frozen, replace
 from keadaemon._store.connection import Connection
 
 KEPT_MODELS = 20

@@ -162,8 +162,8 @@ def test_a_query_and_an_index_run_with_nothing_to_do_import_nothing_heavy(site):
     for arguments in (("query", "logic"), ("index", site.folder)):
         modules = imported_by(site, *arguments)
         assert "sqlite3" in modules
-        assert not modules & {"numpy", "flask", "watchdog", "tqdm"}
-    assert not imported_by(site, "query", "logic", "--json") & {"click", "dataclasses"}
+        assert not modules & {"numpy", "flask", "watchdog", "tqdm", "click"}
+    assert "dataclasses" not in imported_by(site, "query", "logic", "--json")
 
 
 def test_the_shell_completes_commands_and_the_words_of_keyphrases(library):

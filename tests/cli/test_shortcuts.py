@@ -1,8 +1,8 @@
-"""The usual forms of `query` are parsed without click, which must make no difference."""
+"""The usual forms of `query` and `index` skip click, which must make no difference."""
 
 import pytest
 
-from keadaemon._cli import querying
+from keadaemon._cli import indexing, querying, shortcuts
 from keadaemon._cli.program import invoke
 
 
@@ -16,12 +16,17 @@ def calls(monkeypatch):
         return 0
 
     monkeypatch.setattr(querying, "run", run)
+    monkeypatch.setattr(
+        indexing, "index", lambda config, named, at=None: made.append((config, list(named), at))
+    )
     return made
 
 
 @pytest.mark.parametrize(
     "line",
     [
+        "index",
+        "--db a.db index one two",
         "query logic",
         "query query two words --json",
         "--db a.db query --any --limit 3 one two",
@@ -29,10 +34,10 @@ def calls(monkeypatch):
         "--config {config} query one",
     ],
 )
-def test_both_parsers_read_a_usual_query_alike(calls, line, tmp_path):
+def test_both_parsers_read_a_usual_command_alike(calls, line, tmp_path):
     (tmp_path / "config.toml").write_text('database = "named.db"')
     arguments = line.format(config=tmp_path / "config.toml").split()
-    assert querying.run_if_usual(arguments) == invoke(arguments) == 0
+    assert shortcuts.run_if_usual(arguments) == invoke(arguments) == 0
     assert calls[0] == calls[1]
 
 
@@ -41,6 +46,9 @@ def test_both_parsers_read_a_usual_query_alike(calls, line, tmp_path):
     [
         "query",
         "phrases query",
+        "index one --json",
+        "index one --limit 3",
+        "index --scheduler tcp://x one",
         "--json query one",
         "--limit 3 query one",
         "query one -two",
@@ -54,5 +62,5 @@ def test_both_parsers_read_a_usual_query_alike(calls, line, tmp_path):
     ],
 )
 def test_any_other_is_left_to_click(calls, line):
-    assert querying.run_if_usual(line.split()) is None
+    assert shortcuts.run_if_usual(line.split()) is None
     assert not calls
