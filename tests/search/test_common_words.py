@@ -66,7 +66,7 @@ def test_an_estimated_search_has_the_same_first_pages(search, text, any_words, o
     assert (quick.is_estimate, exact.is_estimate) == (True, False)
     assert quick.results == exact.results
     assert len(quick.results) == 7
-    assert quick.total % 10 == 0
+    assert len(str(quick.total).rstrip("0")) <= 2
     assert quick.total == pytest.approx(exact.total, rel=0.25)
     assert quick.with_all_words == pytest.approx(exact.with_all_words, rel=0.25)
     for each in quick.related:
