@@ -7,7 +7,6 @@ import argparse
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import chain, zip_longest
 from pathlib import Path
 
@@ -34,13 +33,20 @@ def long_text(corpora: Path, scratch: Path) -> Path:
     return path.parent
 
 
-def _wait_until_settled(daemon: subprocess.Popen[bytes], database: Path) -> None:
-    while daemon.poll() is None:
-        time.sleep(1)
-        with suppress(KeadaemonError), open_index(database) as index:
-            status = index.status()
-            if status["documents"] and not status["pending"] and not any(status["work"].values()):
-                daemon.terminate()
+def _stop_when_settled(daemon: subprocess.Popen[bytes], database: Path) -> None:
+    try:
+        while daemon.poll() is None and not _is_settled(database):
+            time.sleep(1)
+    finally:
+        daemon.terminate()
+
+
+def _is_settled(database: Path) -> bool:
+    try:
+        status = open_index(database).status()
+    except KeadaemonError:  # the daemon has not made it yet
+        return False
+    return bool(status["documents"]) and not status["pending"] and not any(status["work"].values())
 
 
 def peak_mb(verb: str, folder: Path, scratch: Path, settings: str) -> float:
@@ -55,7 +61,7 @@ def peak_mb(verb: str, folder: Path, scratch: Path, settings: str) -> float:
         watched(process.pid, database, _SAMPLE_SECONDS) as usage,
     ):
         if verb == "run":
-            _wait_until_settled(process, database)
+            _stop_when_settled(process, database)
         if process.wait():
             raise SystemExit(f"{verb} exited with status {process.returncode}")
     if errors := subprocess.check_output(keadaemon(database, "errors", "--json")):

@@ -1,4 +1,4 @@
-"""Time and peak memory of `keadaemon index` as one file grows, and when it is refused.
+"""CPU time and peak memory of `keadaemon index` as one file grows, and when it is refused.
 
     python -m benchmarks.sizes
 
@@ -9,6 +9,7 @@ import argparse
 import gzip
 import json
 import random
+import resource
 import subprocess
 import tempfile
 import zipfile
@@ -97,14 +98,20 @@ def cases(sizes: list[float]) -> Iterator[Case]:
     yield Case(".docx that inflates to 400 MB", "a.docx", partial(write_docx_bomb, 400), None)
 
 
+def cpu_of_children() -> float:
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
 def measure(case: Case) -> Cost:
     with tempfile.TemporaryDirectory() as scratch:
         folder, database = Path(scratch, "papers"), Path(scratch, "index.db")
         folder.mkdir()
         case.write(folder / case.name)
+        start = cpu_of_children()
         usage = index_afresh(database, folder, every=SAMPLE_SECONDS)
+        seconds = cpu_of_children() - start
         errors = subprocess.check_output(keadaemon(database, "errors", "--json"))
-    return Cost(usage.seconds, usage.peak_mb, json.loads(errors)["reason"] if errors else None)
+    return Cost(seconds, usage.peak_mb, json.loads(errors)["reason"] if errors else None)
 
 
 def report(case: Case, cost: Cost, baseline: Cost) -> bool:
@@ -126,7 +133,7 @@ def main() -> None:
     sizes = parser.parse_args().sizes
     small = Case("1 kB (baseline)", "a.txt", partial(write_prose, 0.001, "\n"), 0.001)
     baseline = sorted((measure(small) for _ in range(3)), key=lambda cost: cost.seconds)[1]
-    print("| File | Seconds | Ratio | Extra s/MB | Peak MB | Ratio | Outcome |")
+    print("| File | CPU seconds | Ratio | Extra s/MB | Peak MB | Ratio | Outcome |")
     print("|---|--:|--:|--:|--:|--:|---|")
     expected = [report(small, baseline, baseline)]
     expected += [report(case, measure(case), baseline) for case in cases(sizes)]
