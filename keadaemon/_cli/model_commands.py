@@ -287,9 +287,9 @@ def _print_subject_evaluation(result: "SubjectEvaluation") -> None:
     if result.unknown:
         lacking = output.counted(result.unknown, "assigned subject")
         output.say(f"The vocabulary lacks {lacking}, and each counts as missed.")
-    if result.learnt_from:
+    if result.learned_from:
         output.say(
-            f"The subject model learnt from {result.learnt_from:,} of these documents, so new ones "
+            f"The subject model learnt from {result.learned_from:,} of these documents, so new ones "
             "will score lower. Evaluate a folder that is not in the index."
         )
 

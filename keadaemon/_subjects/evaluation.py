@@ -40,7 +40,7 @@ class SubjectEvaluation:
     unknown: int
     cutoffs: tuple[SubjectCutoff, ...]
     # How many of the documents the model learnt from. Its scores on them are too good.
-    learnt_from: int
+    learned_from: int
 
 
 def _measures(hits: Sequence[bool], assigned: int, cutoff: int) -> tuple[float, ...]:
@@ -89,5 +89,5 @@ def evaluate_subjects(
         raise ModelError("there are no documents with subjects to evaluate on: add some .tsv files")
     assigned = fmean(count for _, count in documents)
     learnt = model.labelled.places if model else {}
-    learnt_from = sum(identity_of(example.digest) in learnt for example in examples)
-    return SubjectEvaluation(len(documents), assigned, unknown, _cutoffs(documents), learnt_from)
+    learned_from = sum(identity_of(example.digest) in learnt for example in examples)
+    return SubjectEvaluation(len(documents), assigned, unknown, _cutoffs(documents), learned_from)

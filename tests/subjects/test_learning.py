@@ -195,7 +195,7 @@ def test_evaluation_counts_the_documents_that_the_model_learnt_from(result):
     found = evaluate_subjects(
         VOCABULARY, result.model, examples, FREQUENCIES, SETTINGS, counted=False
     )
-    assert (found.documents, found.learnt_from) == (3, 2)
+    assert (found.documents, found.learned_from) == (3, 2)
 
 
 def test_evaluation_averages_each_measure_over_the_documents():
