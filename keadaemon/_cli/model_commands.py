@@ -289,7 +289,7 @@ def _print_subject_evaluation(result: "SubjectEvaluation") -> None:
         output.say(f"The vocabulary lacks {lacking}, and each counts as missed.")
     if result.learned_from:
         output.say(
-            f"The subject model learnt from {result.learned_from:,} of these documents, so new ones "
+            f"The model learned from {result.learned_from:,} of these documents, so new ones "
             "will score lower. Evaluate a folder that is not in the index."
         )
 
