@@ -109,12 +109,12 @@ class Pipeline:
     def _train(self) -> None:
         was_running = self._trainer.is_running
         self._trainer.step(self._dispatcher.context())
-        if not self._batching.live or self._trainer.is_running == was_running:
+        if not self._batching.live:
             return
-        if was_running:
-            self._dispatcher.warm_up()
-        else:
+        if self._trainer.is_running and not self.busy:
             self._pool.end_idle(keep=_WORKERS_BESIDE_TRAINER)
+        elif was_running and not self._trainer.is_running:
+            self._dispatcher.warm_up()
 
     def _commit_if_due(self) -> bool:
         tasks, outcomes = self._dispatcher.tasks, self._dispatcher.outcomes
