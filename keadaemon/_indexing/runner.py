@@ -43,12 +43,17 @@ def run_request(
             from keadaemon._indexing.pipeline.loop import rank_awaited
 
             rank_awaited(session)
-        elif any(stats.backlog(session.db)):
+        elif any(backlog := stats.backlog(session.db)):
             # Imported late: numpy costs more than a whole start that finds nothing to do.
-            from keadaemon._indexing.pipeline.cluster import Cluster
             from keadaemon._processes.pool import WorkerPool
+            from keadaemon._processes.serving import import_ahead
 
             pool = stack.enter_context(WorkerPool(config.worker_count))
+            # The workers do their imports while this process does its own.
+            for _ in range(0 if scheduler else min(backlog.files, config.worker_count)):
+                pool.submit(import_ahead, "keadaemon._indexing.pipeline.worker")
+            from keadaemon._indexing.pipeline.cluster import Cluster
+
             cluster = stack.enter_context(Cluster(scheduler, session.config)) if scheduler else None
             drain(session, pool, progress, cluster)
         requests.conclude(session, receipt)

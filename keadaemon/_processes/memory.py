@@ -27,8 +27,8 @@ def limited(extra_bytes: int) -> Iterator[None]:
 @contextmanager
 def _kernel_limit(extra_bytes: int) -> Iterator[None]:
     soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
-    with open("/proc/self/statm", "rb") as sizes:
-        cap = int(sizes.read().split()[5]) * resource.getpagesize() + extra_bytes
+    with open("/proc/self/statm", "rb", buffering=0) as sizes:
+        cap = int(sizes.read(256).split()[5]) * resource.getpagesize() + extra_bytes
     unlimited = soft == resource.RLIM_INFINITY
     resource.setrlimit(resource.RLIMIT_DATA, (cap if unlimited else min(cap, soft), hard))
     try:

@@ -57,7 +57,7 @@ class WorkerPool(Executor):
         self._busy: dict[Future[Any], Child] = {}
         self._aborted: WeakSet[Future[Any]] = WeakSet()
         self._closed = False
-        # The seats whose worker has a call.
+        # The numbers of the workers that have a call.
         self._in_use: set[int] = set()
         self._threads = [
             threading.Thread(target=self._feed_worker, args=(number,), daemon=True)

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import partial
+from importlib import import_module
 
 from keadaemon._processes import memory
 from keadaemon._processes.runtime import memory_returned, tune_process
@@ -51,6 +52,10 @@ def _with_origin(error: Exception) -> Exception:
 
     error.add_note("In a worker process:\n" + "".join(traceback.format_tb(error.__traceback__)))
     return error
+
+
+def import_ahead(module: str) -> None:
+    import_module(module)
 
 
 def memory_cap(extra_bytes: int) -> AbstractContextManager[None]:

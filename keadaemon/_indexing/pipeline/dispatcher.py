@@ -24,7 +24,7 @@ from keadaemon._store.files import File
 _BYTES_OUT = 64_000_000
 _QUICK_TEXT_BYTES, _QUICK_LIST_BYTES = 2_000_000, 50_000
 # Each worker that ranks holds the journal in memory, so in bulk a longer one is merged first.
-_SMALL_JOURNAL = 1_000_000
+_SMALL_JOURNAL = 2_000_000
 # Work on stored text is not held to the limit on a file, only kept from hanging for ever.
 _STORED_SECONDS = 3600
 # Lower goes first. Files stand between, at minus their queue position: the latest leads.
@@ -39,6 +39,7 @@ class BatchSettings:
     commit_seconds: float
     commit_documents: int
     reads_per_worker: int
+    batches_per_worker: int
     batch_documents: int
     batch_characters: int
     # The largest file that goes to a worker with others, for which a newcomer might have to wait.
@@ -48,8 +49,9 @@ class BatchSettings:
 BULK = BatchSettings(
     False,
     commit_seconds=1,
-    commit_documents=2048,
-    reads_per_worker=256,
+    commit_documents=1024,
+    reads_per_worker=512,
+    batches_per_worker=6,
     batch_documents=128,
     batch_characters=2_000_000,
     grouped_bytes=500_000,
@@ -59,6 +61,7 @@ LIVE = BatchSettings(
     commit_seconds=0.2,
     commit_documents=256,
     reads_per_worker=32,
+    batches_per_worker=3,
     batch_documents=64,
     batch_characters=500_000,
     grouped_bytes=10_000,
@@ -250,10 +253,11 @@ class Dispatcher:
         running = sum(task.future in self._running for task in alike)
         # Removals go first, but so few at a time that a mass deletion holds up nothing else.
         urgent = condition == PENDING_DELETE and self._batching.live
-        capacity = max(self._workers - 1, 1) if urgent else 3 * self._workers
+        ahead = self._batching.batches_per_worker * self._workers
+        capacity = max(self._workers - 1, 1) if urgent else ahead
         # Results wait for their commit, and the workers must not run dry before it is due.
         waiting = self._batching.commit_documents // self._batching.batch_documents
-        room = min(capacity - running, 4 * self._workers + waiting - len(alike))
+        room = min(capacity - running, ahead + self._workers + waiting - len(alike))
         if room <= 0:
             return
         taken = [row.id for task in (alike if urgent else out) for row in task.rows]

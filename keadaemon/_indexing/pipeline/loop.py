@@ -120,8 +120,11 @@ class Pipeline:
         tasks, outcomes = self._dispatcher.tasks, self._dispatcher.outcomes
         done = [task for task in tasks if task.future.done()]
         count = sum(len(task.rows) if isinstance(task, StoredTask) else 1 for task in done)
+        # Near the end, results are written while the workers still have something to do.
+        is_ending = not self._batching.live and len(done) >= len(tasks) - len(done)
         due = (
             len(done) == len(tasks)
+            or (is_ending and count >= self._batching.commit_documents // 4)
             or count >= self._batching.commit_documents
             or time.monotonic() - self._committed_at >= self._batching.commit_seconds
         )
