@@ -175,11 +175,14 @@ def test_the_wal_stays_bounded_under_readers_that_always_overlap(site, monkeypat
     with ThreadPoolExecutor() as threads:
         reader = threads.submit(overlap)
         sizes = []
-        for number in range(200):
-            with own.transaction() as db:
-                db.execute("INSERT INTO frequencies VALUES (?, zeroblob(100000))", (number,))
-            sizes.append(site.database.with_name("index.db-wal").stat().st_size)
-        done.set()
+        sql = "INSERT INTO frequencies (bucket, entries) VALUES (?, zeroblob(100000))"
+        try:
+            for number in range(200):
+                with own.transaction() as db:
+                    db.execute(sql, (number,))
+                sizes.append(site.database.with_name("index.db-wal").stat().st_size)
+        finally:
+            done.set()
         assert reader.result() > 1
     own.close()
     assert max(sizes) < 5_000_000

@@ -18,14 +18,14 @@ texts = st.lists(st.sampled_from(_PIECES), min_size=20, max_size=80).map("".join
 @given(texts, st.integers(1, 30))
 def test_sections_change_neither_the_text_nor_its_terms(text, size):
     cleaned = clean_text(text)
-    terms = streams.stream(cleaned, "english")
+    terms = streams.streams([cleaned], ["english"])[0]
     with (
         patch.object(sections, "SECTION_CHARACTERS", size),
         patch.object(streams, "SECTION_CHARACTERS", size),
     ):
         assert "".join(sections.sections(text)) == text
         assert clean_text(text) == cleaned
-        assert streams.stream(cleaned, "english") == terms
+        assert streams.streams([cleaned], ["english"])[0] == terms
 
 
 def test_a_cut_falls_after_a_sentence_if_it_can_and_never_inside_a_word():

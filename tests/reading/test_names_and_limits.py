@@ -62,14 +62,19 @@ def test_a_name_gives_the_format_and_the_stem(name, kind, stem):
     assert is_label_name(name) == name.endswith(("KEY", "key", "tsv"))
 
 
-def test_plain_text_loads_no_library():
+def test_plain_text_loads_no_other_formats_library():
     program = (
         "import sys; from keadaemon._reading import ReadOptions, read_document;"
         "read_document('a.txt', b'G\\xf6del', ReadOptions()); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
-    assert not {"charset_normalizer", "numpy", "pypdfium2", "pyromark", "selectolax", "yaml"} & set(
-        loaded
+    assert not {"charset_normalizer", "pypdfium2", "pyromark", "selectolax", "yaml"} & set(loaded)
+
+
+def test_the_process_that_sends_files_to_be_read_does_not_load_numpy():
+    program = "import sys, keadaemon._standalone.files; print(*sys.modules)"
+    assert (
+        "numpy" not in subprocess.check_output([sys.executable, "-c", program], text=True).split()
     )
 
 
