@@ -28,7 +28,7 @@ CREATE TABLE removed_documents (
 );
 CREATE INDEX removed_documents_by_content ON removed_documents (size, digest);
 CREATE INDEX removed_documents_by_age ON removed_documents (removed_at);
-CREATE INDEX files_by_content ON files (size, digest) WHERE digest IS NOT NULL;
+CREATE INDEX files_by_content ON files (size, substr(digest, 1, 4)) WHERE digest IS NOT NULL;
 
 -- Each document is analysed in one language. `language` is that of its labels, keyphrases and search
 -- terms, and `counted_language` that of its keys in the frequency table. They differ only during a
@@ -97,7 +97,7 @@ CREATE TABLE copies (
     digest       BLOB NOT NULL
 );
 CREATE INDEX copies_by_digest ON copies (digest);
-CREATE INDEX documents_by_digest ON documents (digest);
+CREATE INDEX documents_by_digest ON documents (substr(digest, 1, 4));
 
 -- JSON: what was said of a document besides `labels`: subjects, and what a reviewer rejected.
 ALTER TABLE documents ADD COLUMN other_labels TEXT;

@@ -17,7 +17,7 @@ from keadaemon._store.connection import Connection
 
 _BEST = 5
 # As much of a text as stands in for an abstract.
-_ABSTRACT_LENGTH = 1000
+_ABSTRACT_LENGTH = texts.LEAD_BYTES
 
 Vector = dict[str, float]
 

@@ -3,8 +3,6 @@
 from keadaemon._store import texts
 from keadaemon._store.connection import Connection
 
-OPENING_BYTES = 16_000
-
 
 class Openings(dict[int, str]):
     """Each is unpacked when it is first asked for."""
@@ -13,5 +11,5 @@ class Openings(dict[int, str]):
         self._db = db
 
     def __missing__(self, document_id: int) -> str:
-        self[document_id] = text = texts.opening(self._db, document_id, OPENING_BYTES)
+        self[document_id] = text = texts.opening(self._db, document_id, texts.OPENING_BYTES)
         return text

@@ -11,11 +11,12 @@ from keadaemon._language.letters import is_mark, is_unspaced
 from keadaemon._language.terms import Normaliser
 from keadaemon._search.atoms import Atom
 from keadaemon._search.locator import Locator, Span
-from keadaemon._search.openings import OPENING_BYTES, Openings
+from keadaemon._search.openings import Openings
 from keadaemon._search.query import Query
 from keadaemon._store import texts
 from keadaemon._store.connection import Connection
 from keadaemon._store.queries import Summary
+from keadaemon._store.texts import OPENING_BYTES
 
 _BEFORE, _LENGTH = 70, 220
 # A line that shows one match also shows those that start within this of it.

@@ -9,19 +9,24 @@ from typing import Any
 from keadaemon._store.connection import Connection
 from keadaemon._store.lists import LIST, as_list
 
+# The index holds only the first bytes of each digest.
+_SAME_TEXT = (
+    "substr(digest, 1, 4) = substr(own.digest, 1, 4) AND digest = own.digest AND id != own.id"
+)
 # The rows that `copies` should have.
-EXPECTED = """SELECT id, digest FROM documents AS own WHERE model_id IS NOT NULL AND EXISTS (
-    SELECT 1 FROM documents WHERE digest = own.digest AND id != own.id AND model_id IS NOT NULL)"""
+EXPECTED = f"""SELECT id, digest FROM documents AS own WHERE model_id IS NOT NULL
+    AND EXISTS (SELECT 1 FROM documents WHERE {_SAME_TEXT} AND model_id IS NOT NULL)"""
 
 
 def refresh(db: Connection, ids: Sequence[int]) -> None:
     """Call it when these documents have been published, changed or removed."""
     sql = f"""SELECT digest FROM copies WHERE document_id IN {LIST}
               UNION SELECT digest FROM documents AS own WHERE id IN {LIST}
-              AND EXISTS (SELECT 1 FROM documents WHERE digest = own.digest AND id != own.id)"""
+              AND EXISTS (SELECT 1 FROM documents WHERE {_SAME_TEXT})"""
     digests = db.execute(sql, (as_list(ids),) * 2).fetchall()
     db.executemany("DELETE FROM copies WHERE digest = ?", digests)
-    db.executemany(f"INSERT INTO copies {EXPECTED} AND own.digest = ?", digests)
+    wanted = "substr(own.digest, 1, 4) = substr(?1, 1, 4) AND own.digest = ?1"
+    db.executemany(f"INSERT INTO copies {EXPECTED} AND {wanted}", digests)
 
 
 def paths(db: Connection, ids: Sequence[int]) -> dict[int, tuple[str, ...]]:

@@ -103,8 +103,14 @@ def any_of_size(db: Connection, size: int) -> bool:
     return db.execute(sql, (size,)).fetchone() is not None
 
 
+def has_content(size: str, digest: str) -> str:
+    """A condition on `files`. Its index holds only the first bytes of each digest."""
+    return f"""(files.size = {size} AND files.digest = {digest}
+                AND substr(files.digest, 1, 4) = substr({digest}, 1, 4))"""
+
+
 def with_content(db: Connection, size: int, digest: bytes) -> list[File]:
-    sql = f"{_SELECT} WHERE size = ? AND digest = ?"
+    sql = f"{_SELECT} WHERE {has_content('?1', '?2')}"
     return [File(*row) for row in db.execute(sql, (size, digest))]
 
 

@@ -11,7 +11,7 @@ from keadaemon._language.terms import normaliser, plain
 from keadaemon._store import copies, fts, texts
 from keadaemon._store.connection import Connection
 from keadaemon._store.keyphrases import SEPARATOR
-from keadaemon._store.lists import as_list
+from keadaemon._store.lists import LIST, as_list
 
 # Names are not stemmed, since Williams is not William.
 NAME_LANGUAGE = "other"
@@ -31,7 +31,9 @@ def refresh(db: Connection, ids: Collection[int]) -> None:
         return
     ordered = sorted(ids)
     entries = list(_entries(db, ordered))
-    db.executemany("DELETE FROM metadata_index WHERE rowid = ?", zip(ordered))
+    sql = f"SELECT id FROM metadata_index_docsize WHERE id IN {LIST}"
+    listed = db.execute(sql, (as_list(ordered),)).fetchall()
+    db.executemany("DELETE FROM metadata_index WHERE rowid = ?", listed)
     sql = "INSERT INTO metadata_index (rowid, title, authors, file, unseen) VALUES (?, ?, ?, ?, ?)"
     db.executemany(sql, entries)
     copies.refresh(db, ordered)
@@ -74,7 +76,7 @@ def _entries(db: Connection, ids: list[int]) -> Iterator[Entry]:
                     substr(text, 1, ?)
              FROM json_each(?) AS wanted CROSS JOIN documents ON documents.id = wanted.value
              LEFT JOIN texts ON document_id = documents.id WHERE model_id IS NOT NULL"""
-    rows = db.execute(sql, (_OPENING_BYTES, as_list(ids)))
+    rows = db.execute(sql, (texts.packed_size(_OPENING_BYTES), as_list(ids)))
     for id_, path, language, title, authors, abstract, doi, packed in rows:
         names = json.loads(authors) if authors else []
         name = os.path.basename(path).decode(errors="replace")
@@ -102,11 +104,13 @@ def _opening(packed: bytes | None) -> str:
 
 def _unseen(fields: Iterable[str], opening: str) -> list[str]:
     """The fields whose terms `opening` may lack. Most are settled without parting it into words."""
-    unseen, flat, whole = [], _flat(opening), ""
+    unseen, flat, whole = [], "", ""
     for field in fields:
-        if not field or opening.startswith(f"{field}\n"):
+        # A title that is cut from a text's first sentence ends in an ellipsis.
+        start = field.removesuffix("…")
+        if not start or opening.startswith((f"{start}\n", f"{start} ", f"{start}. ")):
             continue
-        chunks = _flat(field).split()
+        chunks, flat = _flat(field).split(), flat or _flat(opening)
         if all(chunk in flat for chunk in chunks):
             whole = whole or f" {' '.join(flat.split())} "
             if f" {' '.join(chunks)} " in whole:

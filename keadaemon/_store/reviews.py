@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from keadaemon._store.connection import Connection
+from keadaemon._store.files import has_content
 
 
 class Place(NamedTuple):
@@ -79,7 +80,7 @@ def place_of(db: Connection, document_id: int | None) -> Place | None:
 def places_like(db: Connection, review: Review) -> list[Place]:
     """The documents that have the review's path or content. Of those that lack one of the two, it
     leaves out any that has both of another review's, or only a path that another has had since."""
-    sql = f"""{_PLACES} WHERE (files.path = ?2 OR (files.size = ?3 AND files.digest = ?4))
+    sql = f"""{_PLACES} WHERE (files.path = ?2 OR {has_content("?3", "?4")})
               AND ((files.path = ?2 AND files.digest = ?4) OR NOT EXISTS (
                   SELECT 1 FROM reviews WHERE review != ?1 AND reviews.path = files.path
                   AND (reviews.digest = files.digest

@@ -1,11 +1,17 @@
 """Documents' text, stored compressed."""
 
 import zlib
-from collections.abc import Iterable
 
 from keadaemon._errors import DatabaseError
 from keadaemon._store.connection import Connection
 
+# A compressed block is unpacked whole, and searches read the starts of many texts. So in a long
+# text, blocks end at the two lengths that they ask for.
+LEAD_BYTES, OPENING_BYTES = 1_000, 16_000
+_SHORT_TEXT_BYTES, _LONGEST_BLOCK, _HEADER_BYTES = 5_000, 1 << 17, 1024
+_SHORT_TEXT_LEVEL, _LONG_TEXT_LEVEL = 6, 1
+# Release 1 wrote zlib's format, which starts with this byte.
+_ZLIB = b"\x78"
 _DAMAGED = "a text in the index is damaged; `keadaemon reextract --rebuild` reads it again"
 
 
@@ -14,39 +20,48 @@ class DamagedTextError(DatabaseError):
 
 
 def pack(text: str) -> bytes:
-    # It writes zlib's format, in a third of the time.
-    from isal import isal_zlib
+    from keadaemon._store.compression import compress
 
-    return isal_zlib.compress(text.encode(), 2)
+    if len(data := text.encode()) <= _SHORT_TEXT_BYTES:
+        return compress(data, _SHORT_TEXT_LEVEL)
+    return compress(data, _LONG_TEXT_LEVEL, (LEAD_BYTES, OPENING_BYTES))
 
 
-def unpack(packed: bytes, max_bytes: int = 0) -> str:
+def unpack(packed: bytes, max_bytes: int | None = None) -> str:
     """The text, or as much of it as `max_bytes` holds."""
+    from keadaemon._store.compression import decompress
+
+    data = (_inflate if packed.startswith(_ZLIB) else decompress)(packed, max_bytes)
+    if data is None:
+        raise DamagedTextError(_DAMAGED)
+    return data.decode(errors="ignore")
+
+
+def _inflate(packed: bytes, max_bytes: int | None) -> bytes | None:
     try:
-        if not max_bytes:
-            return zlib.decompress(packed).decode()
-        return zlib.decompressobj().decompress(packed, max_bytes).decode(errors="ignore")
-    except zlib.error as error:
-        raise DamagedTextError(_DAMAGED) from error
-
-
-def unpack_all(packed: Iterable[bytes]) -> list[str]:
-    """For a worker, in which ISA-L repays the time to import it."""
-    from isal import isal_zlib
-
-    try:
-        return [isal_zlib.decompress(each).decode() for each in packed]
-    except isal_zlib.error as error:  # type: ignore[misc]
-        raise DamagedTextError(_DAMAGED) from error
+        if max_bytes is None:
+            return zlib.decompress(packed)
+        return zlib.decompressobj().decompress(packed, max_bytes)
+    except zlib.error:
+        return None
 
 
 def is_intact(packed: bytes | None, digest: bytes) -> bool:
     from hashlib import sha256
 
     try:
-        return sha256(zlib.decompress(packed or b"")).digest() == digest
-    except zlib.error:
+        return sha256(unpack(packed or b"").encode()).digest() == digest
+    except DamagedTextError:
         return False
+
+
+def packed_size(max_bytes: int) -> int:
+    """How much of a packed text is enough for its first `max_bytes`."""
+    if max_bytes <= LEAD_BYTES:
+        return _HEADER_BYTES + _SHORT_TEXT_BYTES
+    return _HEADER_BYTES + (
+        OPENING_BYTES if max_bytes <= OPENING_BYTES else max_bytes + _LONGEST_BLOCK
+    )
 
 
 def packed_text(db: Connection, document_id: int) -> bytes | None:
@@ -57,7 +72,7 @@ def packed_text(db: Connection, document_id: int) -> bytes | None:
 def opening(db: Connection, document_id: int, max_bytes: int) -> str:
     """Up to `max_bytes` of a document's text, without fetching the rest of a long one."""
     with db.blobopen("texts", "text", document_id, readonly=True) as blob:
-        return unpack(blob.read(max_bytes + 1024), max_bytes)
+        return unpack(blob.read(packed_size(max_bytes)), max_bytes)
 
 
 def text(db: Connection, document_id: int) -> str:

@@ -315,10 +315,9 @@ def _rank(
 
 
 def _sources(documents: Sequence[Stored]) -> dict[int, _Source]:
-    bodies = texts.unpack_all(document.packed for document in documents)
     return {
-        row.id: _Source(body, row.boilerplate, row.counted_language)
-        for (row, _), body in zip(documents, bodies, strict=True)
+        row.id: _Source(texts.unpack(packed), row.boilerplate, row.counted_language)
+        for row, packed in documents
     }
 
 
