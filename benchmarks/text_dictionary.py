@@ -8,11 +8,17 @@ it never changes: another dictionary would have to be added beside it.
 
 import argparse
 import re
+import sys
 from collections import Counter
 from pathlib import Path
 
 from benchmarks.corpora import texts_in
-from keadaemon._store.compression import zstd
+
+# The product's library cannot add entropy tables to a given list of words.
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 # The bytes for each language, and its corpora. `montreal` is left out, since it is measured on.
 _SOURCES = (

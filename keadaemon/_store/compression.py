@@ -5,34 +5,76 @@ it. words.zdict is part of the database's format, and must never change.
 """
 
 import os
-import sys
+import threading
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 
-if sys.version_info >= (3, 14):
-    from compression import zstd as zstd
-else:
-    from backports import zstd as zstd
+import zstandard
 
-with open(os.path.join(os.path.dirname(__file__), "words.zdict"), "rb") as _file:
-    _DICTIONARY = zstd.ZstdDict(_file.read())
+_QUICK = {"strategy": zstandard.STRATEGY_FAST, "min_match": 6, "hash_log": 15}
+_THOROUGH = {"strategy": zstandard.STRATEGY_LAZY, "min_match": 5, "hash_log": 17, "search_log": 3}
 
 
-def compress(data: bytes, level: int, block_ends: Sequence[int] = ()) -> bytes:
-    names = zstd.CompressionParameter
-    options: dict[int, int] = {names.compression_level: level, names.checksum_flag: 1}
-    packer = zstd.ZstdCompressor(options=options, zstd_dict=_DICTIONARY.as_digested_dict)
-    packer.set_pledged_input_size(len(data))
-    view, starts = memoryview(data), (0, *block_ends)
-    blocks = [packer.compress(view[a:b], packer.FLUSH_BLOCK) for a, b in pairwise(starts)]
-    return b"".join([*blocks, packer.compress(view[starts[-1] :], packer.FLUSH_FRAME)])
+def _dictionary() -> zstandard.ZstdCompressionDict:
+    with open(os.path.join(os.path.dirname(__file__), "words.zdict"), "rb") as file:
+        return zstandard.ZstdCompressionDict(file.read())
+
+
+def _compressor(effort: dict[str, int]) -> zstandard.ZstdCompressor:
+    parameters = zstandard.ZstdCompressionParameters(
+        window_log=19, chain_log=17, write_checksum=1, write_dict_id=1, **effort
+    )
+    dictionary = _dictionary()
+    dictionary.precompute_compress(compression_params=parameters)
+    return zstandard.ZstdCompressor(dict_data=dictionary, compression_params=parameters)
+
+
+class _Contexts:
+    """Making one takes longer than using it on an abstract, so they are kept."""
+
+    @cached_property
+    def quick(self) -> zstandard.ZstdCompressor:
+        return _compressor(_QUICK)
+
+    @cached_property
+    def thorough(self) -> zstandard.ZstdCompressor:
+        return _compressor(_THOROUGH)
+
+    @cached_property
+    def decompressor(self) -> zstandard.ZstdDecompressor:
+        return zstandard.ZstdDecompressor(_dictionary())
+
+
+class _EachThread(threading.local):
+    def __init__(self) -> None:
+        self.contexts = _Contexts()
+
+
+_own = _EachThread()
+
+
+def compress_thoroughly(data: bytes) -> bytes:
+    return _own.contexts.thorough.compress(data)
+
+
+def compress_in_blocks(data: bytes, block_ends: Sequence[int]) -> bytes:
+    packer, view = _own.contexts.quick.compressobj(len(data)), memoryview(data)
+    parts: list[bytes] = []
+    for start, end in pairwise((0, *block_ends)):
+        parts += packer.compress(view[start:end]), packer.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
+    return b"".join([*parts, packer.compress(view[block_ends[-1] :]), packer.flush()])
 
 
 def decompress(packed: bytes, max_bytes: int | None) -> bytes | None:
     """None if it is damaged."""
-    unpacker = zstd.ZstdDecompressor(_DICTIONARY)
+    decompressor = _own.contexts.decompressor
     try:
-        data = unpacker.decompress(packed, max_bytes or -1)
-    except zstd.ZstdError:
+        if max_bytes:
+            return decompressor.stream_reader(packed).read(max_bytes)
+        # Not in one call, which would trust a damaged header with how much memory to take.
+        unpacker = decompressor.decompressobj()
+        data = unpacker.decompress(packed)
+    except zstandard.ZstdError:
         return None
-    return data if max_bytes or unpacker.eof else None
+    return data if unpacker.eof else None

@@ -9,7 +9,6 @@ from keadaemon._store.connection import Connection
 # text, blocks end at the two lengths that they ask for.
 LEAD_BYTES, OPENING_BYTES = 1_000, 16_000
 _SHORT_TEXT_BYTES, _LONGEST_BLOCK, _HEADER_BYTES = 5_000, 1 << 17, 1024
-_SHORT_TEXT_LEVEL, _LONG_TEXT_LEVEL = 6, 1
 # Release 1 wrote zlib's format, which starts with this byte.
 _ZLIB = b"\x78"
 _DAMAGED = "a text in the index is damaged; `keadaemon reextract --rebuild` reads it again"
@@ -20,11 +19,11 @@ class DamagedTextError(DatabaseError):
 
 
 def pack(text: str) -> bytes:
-    from keadaemon._store.compression import compress
+    from keadaemon._store import compression
 
     if len(data := text.encode()) <= _SHORT_TEXT_BYTES:
-        return compress(data, _SHORT_TEXT_LEVEL)
-    return compress(data, _LONG_TEXT_LEVEL, (LEAD_BYTES, OPENING_BYTES))
+        return compression.compress_thoroughly(data)
+    return compression.compress_in_blocks(data, (LEAD_BYTES, OPENING_BYTES))
 
 
 def unpack(packed: bytes, max_bytes: int | None = None) -> str:
