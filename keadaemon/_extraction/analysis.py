@@ -13,6 +13,7 @@ from keadaemon._extraction.settings import AnalyserSettings
 from keadaemon._extraction.stopwords import stopword_classes
 from keadaemon._extraction.tokeniser import Tokeniser
 from keadaemon._extraction.tokens import BEGINS, UPPER, WORD, Cleaning, Tokens
+from keadaemon._language.grouping import by_language
 from keadaemon._language.sections import sections
 from keadaemon._language.segmentation import with_spaces
 from keadaemon._language.stemmers import stemmer
@@ -152,11 +153,8 @@ def analyse_all(
     texts: Sequence[str], languages: Sequence[str], settings: AnalyserSettings
 ) -> list[Analysis]:
     """Each text in its own language."""
-    found: dict[int, Analysis] = {}
-    for language in set(languages):
-        numbers = [n for n, own in enumerate(languages) if own == language]
-        analyses = analyser_for(settings.in_language(language)).analyse_all(
-            texts[n] for n in numbers
-        )
-        found.update(zip(numbers, analyses, strict=True))
-    return [found[n] for n in range(len(texts))]
+
+    def analyse(own: list[str], language: str) -> Iterator[Analysis]:
+        return analyser_for(settings.in_language(language)).analyse_all(own)
+
+    return by_language(analyse, texts, languages)

@@ -95,6 +95,10 @@ def stems_of(tokens: Tokens, firsts: Integers, lengths: Integers, longest: int) 
     return np.where(columns < lengths[:, None], tokens.stems[places], np.uint64(0))
 
 
+def _words(tokens: Tokens, places: Integers) -> list[str]:
+    return list(map(tokens.spellings.__getitem__, tokens.forms[places].tolist()))
+
+
 def commonest_spellings(
     tokens: Tokens, starts: Integers, counts: Integers, lengths: Integers
 ) -> list[str]:
@@ -102,21 +106,23 @@ def commonest_spellings(
 
     `starts` has `counts` places for each phrase in turn.
     """
-    sizes = lengths.repeat(counts)
-    places = spans(starts, sizes)
-    words = list(map(tokens.spellings.__getitem__, tokens.forms[places].tolist()))
-    spaces = np.where(tokens.flags[places] & GLUED, "", " ").tolist()
-    spellings, end = [], 0
-    for count, length in zip(counts.tolist(), lengths.tolist(), strict=True):
+    offsets = counts.cumsum() - counts
+    many = np.flatnonzero(counts > 2)
+    mentions = starts[spans(offsets[many], counts[many])]
+    words, end = _words(tokens, spans(mentions, lengths[many].repeat(counts[many]))), 0
+    for row, count, length in zip(
+        *(a.tolist() for a in (many, counts[many], lengths[many])), strict=True
+    ):
         start, end = end, end + count * length
-        if count > 2:
-            mentions = list(zip(*[iter(words[start:end])] * length, strict=True))
-            if mentions.count(mentions[0]) * 2 < count:
-                tally = Counter(mentions)
-                start += length * mentions.index(max(tally, key=tally.__getitem__))
-        spaced = map(add, words[start : start + length], spaces[start : start + length])
-        spellings.append(as_written("".join(spaced).rstrip()))
-    return spellings
+        ways = list(zip(*[iter(words[start:end])] * length, strict=True))
+        if ways.count(ways[0]) * 2 < count:
+            offsets[row] += ways.index(max(ways, key=Counter(ways).__getitem__))
+    places = spans(starts[offsets], lengths)
+    gaps = np.where(tokens.flags[places] & GLUED, "", " ")
+    gaps[lengths.cumsum() - 1] = "\n"
+    joined = "".join(map(add, _words(tokens, places), gaps.tolist()))
+    spellings = joined.split("\n")[:-1]
+    return spellings if joined.isascii() else list(map(as_written, spellings))
 
 
 def commonest_spelling(tokens: Tokens, starts: Integers, length: int) -> str:

@@ -7,7 +7,16 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from keadaemon._extraction.arrays import Integers, Keys, distinct, run_starts, values_at
+from keadaemon._extraction.arrays import (
+    Integers,
+    Keys,
+    distinct,
+    run_starts,
+    slices,
+    values_at,
+    with_places,
+)
+from keadaemon._language.grouping import by_language
 
 MERGE_AFTER = 1_000_000
 
@@ -77,13 +86,13 @@ def look_up_all(
     the paper. The clipping matters only if a document leaves the corpus while it is being ranked.
     """
     extra = 0 if counted else 1
-    results = {}
-    for language in dict.fromkeys(languages):
-        numbers = [n for n, own in enumerate(languages) if own == language]
-        keys = distinct(np.concatenate([wanted[n] for n in numbers]))
+
+    def look_up(own: list[Keys], language: str) -> list[DocumentFrequencies]:
+        keys, places = with_places(np.concatenate(own))
         table = frequencies.in_language(language)
         documents = max(table.documents + extra, 1)
-        found = np.clip(table.lookup(keys) + extra, 1, documents)
-        for n in numbers:
-            results[n] = DocumentFrequencies(documents, found[keys.searchsorted(wanted[n])])
-    return [results[n] for n in range(len(wanted))]
+        found = np.clip(table.lookup(keys) + extra, 1, documents)[places]
+        bounds = np.cumsum([0, *map(len, own)])
+        return [DocumentFrequencies(documents, found[part]) for part in slices(bounds)]
+
+    return by_language(look_up, wanted, languages)

@@ -50,7 +50,7 @@ def rank(
     counts = iter(look_up_all(wanted, languages, frequencies, counted=counted))
     analysers = {each: analyser_for(model.settings.in_language(each)) for each in set(languages)}
     never = {language: analyser.phrase_keys(blocked) for language, analyser in analysers.items()}
-    blocked_letters = set(map(_letters, blocked))
+    blocked_letters = set(_letters(blocked))
     results: list[list[Ranked]] = [[] for _ in wanted]
     for numbers, batch, candidates, featurised in found:
         own = [avoid[n] if avoid else () for n in numbers]
@@ -76,19 +76,19 @@ def rank(
     return results
 
 
-def _letters(phrase: str) -> str:
-    letters = phrase.casefold().replace("'s", "")
+def _letters(phrases: Sequence[str]) -> list[str]:
+    letters = "\0".join(phrases).casefold().replace("'s", "")
     for join in _JOINS:
         letters = letters.replace(join, "")
-    return letters.removesuffix("s")
+    return f"{letters}\0".replace("s\0", "\0").split("\0")[: len(phrases)]
 
 
 def _without_respellings(
     ranked: list[Ranked], blocked: set[str], earlier: Sequence[str]
 ) -> list[Ranked]:
-    seen, kept = set(map(_letters, earlier)), []
-    for each in ranked:
-        if (letters := _letters(each.phrase)) not in seen and letters not in blocked:
+    seen, kept = set(_letters(earlier) if earlier else ()), []
+    for each, letters in zip(ranked, _letters([each.phrase for each in ranked]), strict=True):
+        if letters not in seen and letters not in blocked:
             seen.add(letters)
             kept.append(each)
     return kept

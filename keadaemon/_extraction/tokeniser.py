@@ -9,6 +9,7 @@ import re
 import struct
 import threading
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
@@ -23,12 +24,13 @@ from keadaemon._extraction.tokens import (
     Token,
     Tokens,
     hash_of,
+    hashes_of,
 )
 from keadaemon._language.chunks import ChunkTable
 
 LONGEST_CACHED = 200
 CACHE_ENTRIES = 160_000
-SLOT_BITS = 19
+SLOT_BITS = 18
 
 RECORD = np.dtype([("stem", "<u8"), ("form", "<u4"), ("flags", "<u4")])
 PACK = struct.Struct("<8sII").pack
@@ -40,12 +42,14 @@ PARAGRAPH_MARK = "\x7f"
 PARAGRAPH_RECORD = PACK(b"", 0, PARAGRAPH)
 # At either end of a word, these make no difference to how it is read. C++ and C# are words.
 PLAIN_MARKS = "!\"$%&'()*,-.:;<=>?[\\]^_`{|}~"
+# Each way starts with a mark, since a search then skips from one mark to the next.
 ADDRESS = re.compile(
     r"""(?ix)
-    :// | \bwww\. | \bdoi: | \b10\.\d{4,9}/
-    | @[\w-]+\.\w
-    | \w\.(?: com | org | edu | gov | (?:ac|co)\.[a-z]{2} )\b
-    | \w\.[a-z]{2,4}/[~\w]"""
+      : (?: // | (?<=\bdoi:) )
+    | @ [\w-]+\.\w
+    | \. (?: (?<=\bwww\.) | (?<=\b10\.) \d{4,9}/
+           | (?<=\w\.) (?: com | org | edu | gov | (?:ac|co)\.[a-z]{2} )\b
+           | (?<=\w\.) [a-z]{2,4}/[~\w] )"""
 )
 
 
@@ -87,6 +91,17 @@ class _Words(dict[str, bytes]):
         self[part] = records
         return records
 
+    def all_records(self, chunks: list[str]) -> list[bytes]:
+        """What `records` gives for each of some distinct chunks."""
+        new = [c for c in chunks if c.isalpha() and len(c) <= LONGEST_WORD and c not in self]
+        if new:
+            _, stems, flags = zip(*map(self.cleaning.word, new), strict=True)
+            spellings = self.pieces.spellings
+            records = map(PACK, hashes_of(stems), count(len(spellings)), flags)
+            self.update(zip(new, records, strict=True))
+            spellings += new
+        return [self.get(chunk) or self.records(chunk) for chunk in chunks]
+
     def records(self, chunk: str) -> bytes:
         if len(chunk) <= LONGEST_WORD:
             if chunk.isalnum():
@@ -120,7 +135,7 @@ class Tokeniser:
 
     def _start_afresh(self, cleaning: Cleaning) -> None:
         self._words = _Words(cleaning)
-        self._table = ChunkTable(self._words.records, RECORD.itemsize, SLOT_BITS, cuts)
+        self._table = ChunkTable(self._words.all_records, RECORD.itemsize, SLOT_BITS, cuts)
 
     def _limit_caches(self) -> None:
         if max(len(self._words), len(self._words.pieces.spellings)) > CACHE_ENTRIES:

@@ -1,8 +1,9 @@
 """Text as arrays of tokens, and what a method must say to make them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from hashlib import blake2b
 from typing import Protocol
 
@@ -102,8 +103,15 @@ class Tokens:
         return Tokens(self.stems[kept], flags, self.forms[kept], self.spellings)
 
 
+_HASH = partial(blake2b, digest_size=8)
+
+
 def hash_of(stem: str) -> bytes:
-    return blake2b(stem.encode(), digest_size=8).digest()
+    return _HASH(stem.encode()).digest()
+
+
+def hashes_of(stems: Iterable[str]) -> Iterator[bytes]:
+    return map(blake2b.digest, map(_HASH, map(str.encode, stems)))
 
 
 def without_optional_marks(form: str) -> str:

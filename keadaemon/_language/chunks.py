@@ -6,6 +6,7 @@ third of the time of a string and a dictionary look-up for each.
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,14 +27,14 @@ _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9],
 class ChunkTable:
     """A cache of fixed size, in which a newcomer takes the slot of whatever was there.
 
-    Whole keys are compared, so no result depends on what the table has seen. `make` returns a whole
-    number of `unit` bytes. `cuts` marks the bytes of a block that begin a chunk although no space
-    comes before them. One thread may use the table at a time.
+    Whole keys are compared, so no result depends on what the table has seen. `make` gives a whole
+    number of `unit` bytes for each chunk. `cuts` marks the bytes of a block that begin a chunk
+    although no space comes before them. One thread may use the table at a time.
     """
 
     def __init__(
         self,
-        make: Callable[[str], bytes],
+        make: Callable[[list[str]], list[bytes]],
         unit: int,
         slot_bits: int,
         cuts: Callable[[bytes], NDArray[np.bool_]] | None = None,
@@ -99,13 +100,16 @@ class ChunkTable:
 
     def _add(self, chunks: list[bytes]) -> NDArray[np.uint64]:
         """Makes the results of these chunks, and gives the place of each."""
-        distinct = dict.fromkeys(chunks)
-        results = list(map(self._make, map(bytes.decode, distinct)))
-        sizes = np.fromiter(map(len, results), np.uint64, len(results)) // self._unit
+        # For each chunk, the number of its first occurrence.
+        firsts: dict[bytes, int] = {}
+        numbers = np.fromiter(map(firsts.setdefault, chunks, count()), np.int64, len(chunks))
+        results = self._make(b" ".join(firsts).decode().split(" ")) if chunks else []
+        sizes = np.zeros(len(chunks), np.uint64)
+        is_first = numbers == np.arange(len(chunks))
+        sizes[is_first] = np.fromiter(map(len, results), np.uint64, len(results)) // self._unit
         places = (sizes.cumsum() - sizes + len(self._results) // self._unit) << 32 | sizes
         self._results += b"".join(results)
-        place_of = dict(zip(distinct, places.tolist(), strict=True))
-        return np.fromiter(map(place_of.__getitem__, chunks), np.uint64, len(chunks))
+        return np.asarray(places[numbers])
 
     def _gather(self, shifts: NDArray[np.int64]) -> memoryview:
         """From how far each unit of the output is from its place among the results."""

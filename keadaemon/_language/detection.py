@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
 from keadaemon._language.function_words import function_words
@@ -25,6 +26,9 @@ _MIN_INFLECTED_SHARE = 0.07
 _WORDS_PER_FUNCTION_WORD = 2.5
 # A short text may have no word that tells one of these pairs apart, and either then serves.
 _CLOSE = ({"danish", "norwegian"}, {"croatian", "serbian"})
+# Kinds of function word. A doubtful one is English, and a lone letter or in an inflected language.
+_ONLY_ENGLISH, _SHARED, _DOUBTFUL, _FOREIGN = range(1, 5)
+_FIRST_WORDS = 50
 
 
 class _Script(NamedTuple):
@@ -122,6 +126,9 @@ def evident_language(text: str) -> str | None:
         sample = unicodedata.normalize("NFKC", sample).replace("’", "'").replace("İ", "i")
     sample = sample.lower()
     words = sample.replace("'", "' ").replace(", ", " ").split()
+    not_ascii = len(sample) - len(sample.encode("ascii", "ignore"))
+    if _is_plainly_english(words, not_ascii):
+        return "english"
     found = _latin_function_words(words)
     votes, languages_of = dict.fromkeys(_LATIN, 0), _languages_by_word()
     for word, count in found.items():
@@ -129,7 +136,6 @@ def evident_language(text: str) -> str | None:
             votes[language] += count
     latin_size = _WORDS_PER_FUNCTION_WORD * max(votes.values())
     # A few Greek letters in formulas cannot make enough words to matter.
-    not_ascii = len(sample) - len(sample.encode("ascii", "ignore"))
     if not_ascii > latin_size and re.search(_BEYOND_LATIN, sample):
         sample = re.sub(_OPTIONAL_MARKS, "", sample)
         size, script, runs = max((_words_in(s, sample) for s in _SCRIPTS), key=lambda x: x[0])
@@ -138,6 +144,33 @@ def evident_language(text: str) -> str | None:
         if 1.5 * size > latin_size:
             return None
     return _latin_language(words, found, votes)
+
+
+@cache
+def _kinds_by_word() -> dict[str, int]:
+    kinds = {}
+    for word, languages in _languages_by_word().items():
+        if "english" not in languages:
+            kinds[word] = _FOREIGN
+        elif len(word) == 1 or not _INFLECTED.isdisjoint(languages):
+            kinds[word] = _DOUBTFUL
+        else:
+            kinds[word] = _SHARED if languages[1:] else _ONLY_ENGLISH
+    return kinds
+
+
+def _is_plainly_english(words: list[str], not_ascii: int) -> bool:
+    """A shortcut, by bounds under which all the rules below give English."""
+    kinds = bytes(map(_kinds_by_word().get, words, repeat(0)))
+    only, shared, doubtful, foreign = map(
+        kinds.count, (_ONLY_ENGLISH, _SHARED, _DOUBTFUL, _FOREIGN)
+    )
+    distinct = function_words("english").intersection(words[:_FIRST_WORDS])
+    return (
+        only >= max(2 * foreign + max(doubtful, 2), not_ascii)
+        and only + shared >= _MIN_SHARE * len(words)
+        and sum(len(word) > 1 for word in distinct) >= _MIN_DISTINCT_WORDS
+    )
 
 
 def _latin_function_words(words: list[str]) -> Counter[str]:

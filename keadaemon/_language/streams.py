@@ -1,21 +1,23 @@
 """A whole text as the terms that the full-text index is fed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import pairwise
 
 from keadaemon._language import acronyms
 from keadaemon._language.chunks import ChunkTable
+from keadaemon._language.grouping import by_language
 from keadaemon._language.sections import SECTION_CHARACTERS, sections
 from keadaemon._language.terms import Normaliser, normaliser, plain
 
 _UNIT = 8
 _SLOT_BITS = 18
+_PADDINGS = [b" ".ljust(_UNIT - used, b"\0") for used in range(_UNIT)]
 
 
-def _padded(terms_of: Normaliser, chunk: str) -> bytes:
-    terms = terms_of.uncached(chunk).encode()
-    return terms + b" " + bytes(-(len(terms) + 1) % _UNIT)
+def _padded(terms_of: Normaliser, chunks: list[str]) -> list[bytes]:
+    terms = map(str.encode, terms_of.uncached(chunks))
+    return [each + _PADDINGS[len(each) % _UNIT] for each in terms]
 
 
 @cache
@@ -39,15 +41,16 @@ def _markers(parts: Iterable[str], language: str) -> str:
     return " ".join(acronyms.markers(found))
 
 
+def _streams(texts: list[str], language: str) -> Iterator[str]:
+    short = iter(_terms([text for text in texts if len(text) <= SECTION_CHARACTERS], language))
+    for text in texts:
+        if len(text) <= SECTION_CHARACTERS:
+            yield next(short) + _markers([text], language)
+        else:
+            parts = (_terms([section], language)[0] for section in sections(text))
+            yield "".join([*parts, _markers(sections(text), language)])
+
+
 def streams(texts: Sequence[str], languages: Sequence[str]) -> list[str]:
     """Each text's terms, separated by spaces. For worker processes, which have one thread."""
-    found = {}
-    for language in set(languages):
-        numbers = [n for n, own in enumerate(languages) if own == language]
-        short = [n for n in numbers if len(texts[n]) <= SECTION_CHARACTERS]
-        for n, terms in zip(short, _terms([texts[n] for n in short], language), strict=True):
-            found[n] = terms + _markers([texts[n]], language)
-        for n in (n for n in numbers if n not in found):
-            parts = (_terms([section], language)[0] for section in sections(texts[n]))
-            found[n] = "".join([*parts, _markers(sections(texts[n]), language)])
-    return [found[n] for n in range(len(texts))]
+    return by_language(_streams, texts, languages)

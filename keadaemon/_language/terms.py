@@ -88,15 +88,30 @@ class Normaliser(dict[str, str]):
         self._plural_endings = tuple(ending for ending, _ in self._plurals)
 
     def __missing__(self, chunk: str) -> str:
-        terms = self.uncached(chunk)
+        terms = self._chunk_terms(chunk)
         if len(chunk) <= _LONGEST_WORD:
             if len(self) >= _CACHED_CHUNKS:
                 self.clear()
             self[chunk] = terms
         return terms
 
-    def uncached(self, chunk: str) -> str:
-        """For a caller that has a cache of its own."""
+    def uncached(self, chunks: list[str]) -> list[str]:
+        """For a caller that has a cache of its own, and whose chunks are from a `plain` text."""
+        if self._accented_forms:
+            return list(map(self._chunk_terms, chunks))
+        # The term of most words is simply their stem.
+        endings = self._plural_endings
+        words = [c for c in chunks if c.isalpha() and c.isascii() and not c.endswith(endings)]
+        with self._stemmer_lock:
+            stems = list(map(self._stem_word, words))
+        simple = {
+            word: stem
+            for word, stem in zip(words, stems, strict=True)
+            if len(word) <= _LONGEST_WORD and stem.isascii() and not stem.endswith("s")
+        }
+        return [simple.get(chunk) or self._chunk_terms(chunk) for chunk in chunks]
+
+    def _chunk_terms(self, chunk: str) -> str:
         if chunk.isascii() and chunk.isalpha():
             return self._stem(chunk.lower())
         if chunk.isascii() and chunk.isdigit():

@@ -21,6 +21,10 @@ def make(chunk):
     return b"" if chunk == "b" else f"<{chunk}>".encode("utf-32-le")
 
 
+def make_all(chunks):
+    return list(map(make, chunks))
+
+
 def plainly(text):
     return b"".join(map(make, re.findall(r"[^\0- ]+", text)))
 
@@ -34,7 +38,7 @@ def assert_as_plainly(table, texts):
 @given(st.lists(TEXTS, max_size=4), st.sampled_from([1, 3, 12]))
 @example([" ".join(NEAR_TWINS), " ".join(NEAR_TWINS[::-1])], 1)
 def test_the_table_equals_a_plain_loop_whatever_it_has_seen(texts, slot_bits):
-    table = ChunkTable(make, 4, slot_bits)
+    table = ChunkTable(make_all, 4, slot_bits)
     for text in texts:
         assert table.apply([text])[0] == plainly(text)
     assert_as_plainly(table, texts)
@@ -44,12 +48,12 @@ def test_block_edges_and_a_full_table_change_nothing(monkeypatch):
     monkeypatch.setattr(chunks, "_BLOCK_BYTES", 30)
     monkeypatch.setattr(chunks, "_MOST_RESULT_BYTES", 500)
     text = " ".join(NEAR_TWINS * 3)
-    assert_as_plainly(ChunkTable(make, 4, 8), [text, "", "a", text, " b "])
+    assert_as_plainly(ChunkTable(make_all, 4, 8), [text, "", "a", text, " b "])
 
 
 def test_a_chunk_is_made_once():
     made = []
-    table = ChunkTable(lambda chunk: made.append(chunk) or make(chunk), 4, 16)
+    table = ChunkTable(lambda chunks: made.extend(chunks) or make_all(chunks), 4, 16)
     for _ in range(2):
         table.apply(["cut elimination cut"])
     assert made == ["cut", "elimination"]

@@ -7,6 +7,7 @@ keeps C++ apart from C#, and notes each word's class and ending for the features
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from zlib import crc32
 
 from keadaemon._extraction.plus import context_rules
@@ -79,10 +80,7 @@ _JOIN = r"(?<=[^\W_])[-‐–](?=[^\W_])|(?<=[A-Z])[/&](?=[A-Z](?![a-z]))"
 # A word with the hyphens before and after it, or a run of other characters.
 PIECE = re.compile(rf"({_JOIN})?({_PART})(?=({_JOIN})?)|([\W_]+)")
 _FULL_STOPS = frozenset(".?!。？！।؟")
-
-
-def _last_letters(word: str) -> str:
-    return word[-3:]
+_LAST_LETTERS = itemgetter(slice(-3, None))
 
 
 def _boundary(marks: str) -> Token:
@@ -104,7 +102,7 @@ class PlusCleaning:
         context_rules.apply(tokens, texts)
 
     def word(self, form: str) -> Token:
-        folded = bare = without_optional_marks(form).lower()
+        folded = bare = (form if form.isascii() else without_optional_marks(form)).lower()
         flags = 0 if form == folded else case_flags(form)
         if folded in self.foreign and not flags & UPPER:
             flags |= FOREIGN
@@ -126,7 +124,9 @@ class PlusCleaning:
                 flags ^= ALONE
             elif not flags & CAPITAL:
                 flags |= ACRONYM
-        return form, self.stem(bare.removesuffix("'s").replace("'", "")), flags
+        if "'" in bare:
+            bare = bare.removesuffix("'s").replace("'", "")
+        return form, self.stem(bare), flags
 
     def tokens(self, piece: Piece) -> list[Token]:
         before, form, after, marks = piece
@@ -161,5 +161,5 @@ class PlusCleaning:
 def for_language(
     language: str, stopwords: dict[str, str], snowball: Callable[[str], str]
 ) -> PlusCleaning:
-    ending = chinese_word_class if language == "chinese" else _last_letters
+    ending = chinese_word_class if language == "chinese" else _LAST_LETTERS
     return PlusCleaning(stopwords, snowball, foreign_function_words(language), ending)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -41,8 +42,15 @@ class Network:
     def standardise(self, features: Floats) -> Floats:
         return (features - self.centre) * self.scale
 
+    @cached_property
+    def _layers_for_raw_features(self) -> list[Floats]:
+        """Standardising is linear, so the first layer can do it at no cost."""
+        weights = self.first[:-1] * self.scale[:, None].astype(np.float64)
+        first = np.vstack([weights, self.first[-1] - self.centre @ weights])
+        return [first.astype(np.float32), self.second, self.output]
+
     def log_odds(self, features: Floats) -> Floats:
-        return _forward(self.layers, self.standardise(features))[-1].ravel()
+        return _forward(self._layers_for_raw_features, features)[-1].ravel()
 
 
 @dataclass(frozen=True)

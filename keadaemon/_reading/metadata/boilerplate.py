@@ -94,15 +94,14 @@ def with_boilerplate(content: Content) -> Content:
 
 def _title_span(text: str, title: str) -> Span | None:
     front = text[:_FRONT].replace("\n", " ")
-    if front.startswith(title):
-        return 0, len(title)
-    # A pattern for the whole title would take longer to compile than the document takes to read.
+    if front.startswith(start := title.removesuffix("…")):
+        return 0, len(start)
+    # A pattern for the title would take longer to compile than the document takes to read.
     front, words = _plain_i(front), re.findall(r"\w+", _plain_i(title[:200]))
-    if not words:
-        return None
-    for first in re.finditer(f"(?={words[0]})", front, re.IGNORECASE):
-        if end := _end_of_words(front, first.start() + len(words[0]), words[1:]):
-            return first.start(), end
+    lowered, at = front.lower(), -1
+    while words and (at := lowered.find(words[0].lower(), at + 1)) >= 0:
+        if end := _end_of_words(front, at + len(words[0]), words[1:]):
+            return at, end
     return None
 
 

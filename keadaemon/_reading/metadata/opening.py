@@ -89,7 +89,8 @@ def _is_running_text(line: str) -> bool:
     if len(line) <= 200 or _NOTE.match(line):
         return False
     words = line[:400].split()
-    return len([word for word in words if word.islower() and len(word) > 1]) > 0.35 * len(words)
+    lengths = list(map(len, filter(str.islower, words)))
+    return len(lengths) - lengths.count(1) > 0.35 * len(words)
 
 
 def _is_paragraph(line: str) -> bool:

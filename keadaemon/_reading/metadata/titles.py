@@ -196,7 +196,8 @@ def _first_real_line(opening: str) -> str:
     for line, _ in islice(lines, _LINES_SEARCHED):
         first = first or line
         if not _is_junk(line):
-            return _with_continuation(line, list(islice(lines, 5)))
+            is_whole = len(line) > _LONGEST_WRAPPED_LINE
+            return line if is_whole else _with_continuation(line, list(islice(lines, 5)))
     return first
 
 
