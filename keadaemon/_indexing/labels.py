@@ -38,6 +38,8 @@ def given_for(db: Connection, file: File | None) -> Given:
 
 def combine(given: Given, declared: Sequence[str], settings: Settings, language: str) -> Labelling:
     """A reviewer has the last word: a rejected phrase is no label, whoever gave it."""
+    if not (declared or any(given)):
+        return Labelling()
     term = normaliser(language).term
     decided: dict[tuple[str, str], tuple[str, ...]] = {}
     for decision in decisions.standing(given.decisions, language):
@@ -81,17 +83,19 @@ def compose(
     settings: Settings,
     language: str,
     blocked: tuple[str, ...] = (),
-) -> list[Keyphrase]:
-    """The labels, then extracted phrases that repeat neither them nor each other, and are neither
-    rejected nor `blocked`."""
+) -> dict[str, Keyphrase]:
+    """By their terms: the labels, then extracted phrases that repeat neither them nor each other,
+    and are neither rejected nor `blocked`."""
     term = normaliser(language).term
     by_term = {term(phrase): Keyphrase(phrase, 1.0, origin) for phrase, origin in labelling.labels}
     limit = len(by_term) + settings.keyphrases
     barred, never = {"", *map(term, labelling.rejected)}, _terms(blocked, language)
     for phrase, score in extracted:
+        if len(by_term) >= limit:
+            break
         if (its_term := term(phrase)) not in barred and its_term not in never:
             by_term.setdefault(its_term, Keyphrase(phrase, score, "extracted"))
-    return list(by_term.values())[:limit]
+    return by_term
 
 
 def refresh(db: Connection, document_ids: Iterable[int | None], settings: Settings) -> None:

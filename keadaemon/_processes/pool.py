@@ -33,7 +33,7 @@ class _Call(NamedTuple):
 
 _BEFORE_ALL = float("-inf")
 _MOST_IN_A_GROUP = 64
-_GROUP_BYTES = 500_000
+GROUP_BYTES = 500_000
 _ALONE = float("inf")
 # Otherwise glibc gives up the memory of each batch's arrays, and the next has to fault it in again.
 _MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
@@ -105,7 +105,7 @@ class WorkerPool(Executor):
     def _group_of(self, first: _Call) -> list[_Call]:
         """Takes no more than this worker's share of what is waiting."""
         group, share = [first], self._calls.qsize() // len(self._threads)
-        room = _GROUP_BYTES - first.size
+        room = GROUP_BYTES - first.size
         with contextlib.suppress(queue.Empty):
             while room > 0 and len(group) < min(share, _MOST_IN_A_GROUP):
                 *_, call = entry = self._calls.get_nowait()

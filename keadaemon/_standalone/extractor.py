@@ -79,9 +79,10 @@ class Extractor:
                 limit=limit + SPARE_PHRASES,
                 blocked=settings.blocked_phrases,
             )
+        scored = ([(each.phrase, each.score) for each in ranked] for ranked in lists)
         return [
-            labels.compose(Labelling(), ((r.phrase, r.score) for r in ranked), settings, language)
-            for ranked, language in zip(lists, languages, strict=True)
+            list(labels.compose(Labelling(), extracted, settings, language).values())
+            for extracted, language in zip(scored, languages, strict=True)
         ]
 
     def settings(self) -> Settings:

@@ -88,6 +88,8 @@ def rows_that_are(condition: str) -> str:
 
 
 def _labelling(labels: str | None, others: str | None) -> Labelling:
+    if labels is None and others is None:
+        return Labelling()
     said = json.loads(others) if others else {}
     values: dict[str, Any] = {k: v if v is True else tuple(v) for k, v in said.items()}
     pairs = tuple((phrase, origin) for phrase, origin in json.loads(labels)) if labels else ()
@@ -113,7 +115,7 @@ def _document_row(row: tuple[Any, ...]) -> DocumentRow:
         Stage(stage),
         bool(leaving),
         _labelling(labels, others),
-        tuple(json.loads(declared)),
+        () if declared == "[]" else tuple(json.loads(declared)),
         None if start is None else (start, end),
         tuple(map(tuple, json.loads(boilerplate))) if boilerplate else (),
         *languages,

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import chain
+from operator import itemgetter
 
 from keadaemon._language.terms import normaliser
 from keadaemon._records import Keyphrase
@@ -58,28 +59,24 @@ def extracted_for(db: Connection, phrases: Sequence[str]) -> list[int]:
     return sorted({id_ for pair in wanted for (id_,) in db.execute(sql, pair)})
 
 
-def replace(db: Connection, lists: Mapping[int, Sequence[Keyphrase]]) -> None:
-    """Gives each document its list, in which no two phrases share a term in its language."""
+def replace(db: Connection, lists: Mapping[int, Mapping[str, Keyphrase]]) -> None:
+    """Gives each document its list, which has each phrase under its term."""
     if not lists:
         return
     ids = sorted(lists)
-    old, language_of = term_lists(db, ids), languages.of_documents(db, ids)
-    new: dict[int, list[str]] = {}
-    rows = []
-    examples = {}
-    for id_ in filter(lists.__getitem__, ids):
-        language = language_of[id_]
-        new[id_] = list(map(normaliser(language).term, (k.phrase for k in lists[id_])))
-        for term, k in zip(new[id_], lists[id_], strict=True):
-            rows.append((term, id_, k.phrase, k.score, _ORIGINS[k.origin]))
-            examples[term] = k.phrase, language
+    old, new = term_lists(db, ids), {id_: list(lists[id_]) for id_ in ids if lists[id_]}
+    rows = [
+        (term, id_, k.phrase, k.score, _ORIGINS[k.origin])
+        for id_ in ids
+        for term, k in lists[id_].items()
+    ]
     db.executemany(
         "DELETE FROM phrase_documents WHERE term = ? AND document_id = ?",
         sorted((term, id_) for id_ in old for term in old[id_] if term not in new.get(id_, ())),
     )
     # In the table's order, so that each of its pages is visited once.
     sql = "INSERT OR REPLACE INTO phrase_documents VALUES (?1, ?2, nullif(?3, ?1), ?4, ?5)"
-    db.executemany(sql, sorted(rows))
+    db.executemany(sql, sorted(rows, key=itemgetter(0)))
 
     changed = [id_ for id_ in ids if old.get(id_) != new.get(id_)]
     db.executemany(
@@ -91,13 +88,14 @@ def replace(db: Connection, lists: Mapping[int, Sequence[Keyphrase]]) -> None:
     )
     changes = Counter(chain.from_iterable(new.values()))
     changes.subtract(chain.from_iterable(old.values()))
-    _count_phrases(db, changes, examples)
+    new_terms, language_of = _count_phrases(db, changes), languages.of_documents(db, ids)
+    _add_words(
+        db, {t: (phrase, language_of[id_]) for t, id_, phrase, _, _ in rows if t in new_terms}
+    )
 
 
-def _count_phrases(
-    db: Connection, changes: Counter[str], examples: Mapping[str, tuple[str, str]]
-) -> None:
-    """`examples` has a phrase and its language for each term that was added."""
+def _count_phrases(db: Connection, changes: Counter[str]) -> set[str]:
+    """Gives the terms that are new."""
     sql = "SELECT term, documents FROM json_each(?) CROSS JOIN phrases ON term = value"
     changed = sorted(term for term, change in changes.items() if change)
     before = dict(db.execute(sql, (as_list(changed),)))
@@ -105,17 +103,18 @@ def _count_phrases(
     db.executemany(
         "INSERT OR REPLACE INTO phrases VALUES (?, ?)", (row for row in after.items() if row[1] > 0)
     )
-    _add_words(db, {t: examples[t] for t in changed if t not in before and after[t] > 0})
     _remove_phrases(db, [term for term in changed if after[term] <= 0])
+    return {term for term in changed if term not in before and after[term] > 0}
 
 
 def _add_words(db: Connection, examples: Mapping[str, tuple[str, str]]) -> None:
-    words = sorted((word, term) for term in examples for word in later_words(term))
+    """`examples` has a phrase and its language for each term."""
+    words = sorted((word, term) for term in examples if " " in term for word in later_words(term))
     db.executemany("INSERT OR IGNORE INTO phrase_words VALUES (?, ?)", words)
     spellings: set[tuple[str, str]] = set()
     for term, (phrase, language) in examples.items():
         stems, spelt = term.split(), phrase.lower().split()
-        if not (phrase.isascii() and all(map(str.isalpha, spelt)) and len(spelt) == len(stems)):
+        if not (phrase.isascii() and "".join(spelt).isalpha() and len(spelt) == len(stems)):
             spelt = list(map(dict(normaliser(language).spellings(phrase)).get, stems, stems))
         spellings.update(zip(stems, spelt, strict=True))
     db.executemany("INSERT OR IGNORE INTO spellings VALUES (?, ?)", sorted(spellings))

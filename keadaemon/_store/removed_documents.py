@@ -20,6 +20,10 @@ def update(db: Connection, gone: Collection[File], returned: Collection[int]) ->
     )
 
 
+def any_exist(db: Connection) -> bool:
+    return db.execute("SELECT 1 FROM removed_documents").fetchone() is not None
+
+
 def any_of_size(db: Connection, size: int) -> bool:
     sql = "SELECT 1 FROM removed_documents WHERE size = ?"
     return db.execute(sql, (size,)).fetchone() is not None

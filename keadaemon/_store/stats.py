@@ -68,6 +68,12 @@ def is_ingesting(db: Connection) -> bool:
     )
 
 
+def has_only_plain_files(db: Connection) -> bool:
+    """Whether no label file, record or review describes any document, and none has parts."""
+    rows = ("files WHERE labels IS NOT NULL", "records", "decisions", "included_files")
+    return not any(db.execute(f"SELECT 1 FROM {each}").fetchone() for each in rows)
+
+
 def journal_size(db: Connection) -> tuple[int, int]:
     """The number of unmerged runs of frequency changes, and of the changes in them."""
     runs, changes = db.execute("SELECT count(*), total(size) FROM frequency_changes").fetchone()

@@ -24,6 +24,7 @@ from keadaemon._store import (
     keyphrases,
     metadata_index,
     state,
+    stats,
     subjects,
 )
 from keadaemon._store.connection import Connection
@@ -43,11 +44,13 @@ class CommitBatch:
         self._db = db
         self._settings = settings
         self._blocked = decisions.blocked(db)
+        # While this holds, each new document is spared six queries.
+        self._are_files_plain = stats.has_only_plain_files(db)
         self._added_keys: list[DocumentKeys] = []
         self._removed_keys: list[DocumentKeys] = []
         self._added_terms: list[tuple[int, str]] = []
         self._removed_terms: list[tuple[int, str]] = []
-        self._lists: dict[int, list[Keyphrase]] = {}
+        self._lists: dict[int, dict[str, Keyphrase]] = {}
         self._subjects: dict[int, Assignment | None] = {}
         self._label_base_paths: set[bytes] = set()
         self._touched: set[int] = set()
@@ -104,6 +107,9 @@ class CommitBatch:
 
     def _is_part(self, file: File, included: frozenset[bytes]) -> bool:
         """Records what a file that has been read includes. True if it is itself only a part."""
+        if self._are_files_plain and not included and not file.is_part:
+            return False
+        self._are_files_plain = False
         before = included_files.of(self._db, file)
         self._maybe_parts |= before | included
         if included != before:
@@ -122,6 +128,7 @@ class CommitBatch:
         if self._still_queued(file):
             files.mark_read(self._db, file, None, None)
             files.set_labels(self._db, file, read.phrases, read.subjects)
+            self._are_files_plain = False
             self._label_base_paths.add(file.base_path)
 
     def catalogue_read(self, file: File, read: Entries) -> bool:
@@ -130,6 +137,7 @@ class CommitBatch:
             return False
         self._withdraw(file)
         files.mark_catalogue(self._db, file)
+        self._are_files_plain = False
         catalogues.replace(self._db, file.id, read.entries, is_whole=read.fault is None)
         if read.fault is not None:
             return self.failed(file._replace(format=files.CATALOGUE), Failure(read.fault))
@@ -146,9 +154,11 @@ class CommitBatch:
             if parsed.digest == file.digest:
                 arrived_at = documents.arrival(self._db, parsed.previous.row.id)
             self._retract(parsed.previous)
-        catalogues.drop(self._db, file.id)
+        given, language = labels.Given(), parsed.text.language
+        if not self._are_files_plain:
+            catalogues.drop(self._db, file.id)
+            given = labels.given_for(self._db, file)
         document_id = file.document_id or documents.new_id(self._db)
-        given, language = labels.given_for(self._db, file), parsed.text.language
         own = labels.combine(given, parsed.text.declared, self._settings, language)
         documents.add(self._db, document_id, file.path, parsed.text, own, arrived_at)
         files.mark_read(self._db, file, parsed.digest, document_id)
@@ -193,7 +203,7 @@ class CommitBatch:
             self._removed_keys.append(indexed.keys)
         if indexed.terms is not None:
             self._removed_terms.append((document_id, indexed.terms))
-        self._lists[document_id], self._subjects[document_id] = [], None
+        self._lists[document_id], self._subjects[document_id] = {}, None
         self._retracted.add(document_id)
         self._touched.add(document_id)
 

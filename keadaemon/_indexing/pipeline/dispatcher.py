@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol
 
+from keadaemon._catalogues.record import catalogue_format
 from keadaemon._indexing import labels
+from keadaemon._indexing.load import name_of
 from keadaemon._indexing.pipeline import worker
 from keadaemon._indexing.pipeline.tasks import LabelTask, Outcomes, ReadTask, StoredTask, Task
 from keadaemon._indexing.pipeline.worker import ReadJob, Stored
@@ -15,7 +17,7 @@ from keadaemon._indexing.ranking_context import RankingContext
 from keadaemon._indexing.scan import roots
 from keadaemon._indexing.scan.walk import is_under
 from keadaemon._indexing.session import IndexSession
-from keadaemon._processes.pool import WorkerPool
+from keadaemon._processes.pool import GROUP_BYTES, WorkerPool
 from keadaemon._reading import FORMATS, kind_of
 from keadaemon._store import catalogues, documents, files, state, stats
 from keadaemon._store.documents import PENDING_DELETE, STALE, UNCOUNTED, DocumentRow
@@ -43,7 +45,7 @@ class BatchSettings:
     batch_documents: int
     batch_characters: int
     # The largest file that goes to a worker with others, for which a newcomer might have to wait.
-    grouped_bytes: int
+    grouped_bytes: int = GROUP_BYTES
 
 
 BULK = BatchSettings(
@@ -54,7 +56,6 @@ BULK = BatchSettings(
     batches_per_worker=6,
     batch_documents=128,
     batch_characters=2_000_000,
-    grouped_bytes=500_000,
 )
 LIVE = BatchSettings(
     True,
@@ -114,6 +115,7 @@ class Dispatcher:
         )
         self._session_id = os.urandom(8).hex()
         self._running: dict[Future[Any], Task] = {}
+        self._slow: set[Future[Any]] = set()
         self._were_running: set[Future[Any]] = set()
         self._since_waking = 0
         self.tasks: list[Task] = []
@@ -172,8 +174,7 @@ class Dispatcher:
     def _lane(self, *, slow: bool) -> WorkerPool:
         if slow or not self._batching.live:
             return self._pool
-        blocked = sum(map(_is_slow, self._running_files())) >= self._workers
-        return self._spare if blocked else self._pool
+        return self._spare if len(self._slow) >= self._workers else self._pool
 
     def _send_files(self) -> bool:
         """True if no queued file is left to send."""
@@ -210,6 +211,7 @@ class Dispatcher:
         row = documents.find(self._db, file.document_id) if file.document_id else None
         # An edited document is ranked at once even in bulk, so that it never drops out of sight.
         rank_now = self._batching.live or row is not None
+        may_list = catalogue_format(name_of(file.path))
         job = ReadJob(
             file,
             session.options,
@@ -218,7 +220,7 @@ class Dispatcher:
             given=labels.given_for(self._db, file if rank_now else None),
             previous=Stored.read(self._db, row) if row else None,
             context=context if rank_now else None,
-            known_records=catalogues.digests(self._db, file.id),
+            known_records=catalogues.digests(self._db, file.id) if may_list else frozenset(),
         )
         known = FORMATS.get(kind_of(file.format))
         is_local = file.format == files.CATALOGUE or (known and known.has_parts)
@@ -285,10 +287,13 @@ class Dispatcher:
     def _track(self, task: Task) -> None:
         self.tasks.append(task)
         self._running[task.future] = task
+        if not isinstance(task, StoredTask) and _is_slow(task.file):
+            self._slow.add(task.future)
         task.future.add_done_callback(self._finished)
 
     def _finished(self, future: Future[Any]) -> None:
         del self._running[future]
+        self._slow.discard(future)
         # Waking the writer for every small result would cost more than the result.
         self._since_waking += 1
         if len(self._running) <= max(2 * self._since_waking, 4 * self._workers):

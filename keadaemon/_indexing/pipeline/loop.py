@@ -120,7 +120,7 @@ class Pipeline:
         tasks, outcomes = self._dispatcher.tasks, self._dispatcher.outcomes
         done = [task for task in tasks if task.future.done()]
         count = sum(len(task.rows) if isinstance(task, StoredTask) else 1 for task in done)
-        # Near the end, results are written while the workers still have something to do.
+        # Once half of what was sent is back, it is written while the workers still have the rest.
         is_ending = not self._batching.live and len(done) >= len(tasks) - len(done)
         due = (
             len(done) == len(tasks)
@@ -203,7 +203,7 @@ def repair_texts(session: IndexSession) -> None:
             if texts.is_intact(texts.packed_text(db, row.id), row.digest):
                 continue
             log.warning("the stored text of document %d is damaged; reading it again", row.id)
-            keyphrases.replace(db, {row.id: []})
+            keyphrases.replace(db, {row.id: {}})
             subjects.replace(db, {row.id: None})
             documents.remove(db, row.id)
             metadata_index.refresh(db, [row.id])

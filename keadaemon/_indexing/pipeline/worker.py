@@ -120,7 +120,6 @@ class _Loaded(NamedTuple):
     job: ReadJob
     digest: bytes
     content: Content
-    text: Text
     included: frozenset[bytes]
     previous: IndexedTerms | None
 
@@ -150,12 +149,18 @@ def read(jobs: Sequence[ReadJob]) -> list[Parsed | Entries | Failure | None]:
     """
     results, settings = list(map(_load, jobs)), jobs[0].settings
     loaded = [each for each in results if isinstance(each, _Loaded)]
-    sources = [_Source(e.content.text, e.content.boilerplate, e.text.language) for e in loaded]
+    stored = _texts([each.content for each in loaded], settings)
+    sources = [
+        _Source(each.content.text, text.boilerplate, text.language)
+        for each, text in zip(loaded, stored, strict=True)
+    ]
     analyses = _analyse(sources, settings)
-    rankings, version = _rank_newcomers(loaded, analyses), signature(settings)
+    rankings, version = _rank_newcomers(loaded, stored, analyses), signature(settings)
     parsed = (
-        Parsed(each.digest, each.text, keys, version, each.previous, ranking, each.included)
-        for each, keys, ranking in zip(loaded, keys_of(analyses), rankings, strict=True)
+        Parsed(each.digest, text, keys, version, each.previous, ranking, each.included)
+        for each, text, keys, ranking in zip(
+            loaded, stored, keys_of(analyses), rankings, strict=True
+        )
     )
     return [next(parsed) if isinstance(each, _Loaded) else each for each in results]
 
@@ -188,7 +193,7 @@ def _load_document(job: ReadJob) -> _Loaded | Failure | None:
         return loaded
     content, included = loaded
     previous = recompute_terms([job.previous], job.settings)[0] if job.previous else None
-    return _Loaded(job, digest, content, _text(content, job.settings), included, previous)
+    return _Loaded(job, digest, content, included, previous)
 
 
 def read_labels(files: Sequence[File], options: ReadOptions, memory_mb: int) -> list[LabelFile]:
@@ -196,19 +201,24 @@ def read_labels(files: Sequence[File], options: ReadOptions, memory_mb: int) -> 
         return [read_label_file(file.path, file.stat, options) for file in files]
 
 
-def _text(content: Content, settings: Settings) -> Text:
-    evident = phrase_source.evident_language(content.text, content.boilerplate)
-    return Text(
-        packed=texts.pack(content.text),
-        digest=hashlib.sha256(content.text.encode()).digest(),
-        size=len(content.text),
-        metadata=content.metadata,
-        evident_language=evident,
-        language=phrase_source.language(evident, settings),
-        declared=content.declared,
-        block=content.declared_span,
-        boilerplate=content.boilerplate,
-    )
+def _texts(contents: Sequence[Content], settings: Settings) -> list[Text]:
+    """Each step is taken for them all, while its tables are in the processor's cache."""
+    languages = [phrase_source.evident_language(c.text, c.boilerplate) for c in contents]
+    packed = [texts.pack(content.text) for content in contents]
+    return [
+        Text(
+            packed=own,
+            digest=hashlib.sha256(content.text.encode()).digest(),
+            size=len(content.text),
+            metadata=content.metadata,
+            evident_language=evident,
+            language=phrase_source.language(evident, settings),
+            declared=content.declared,
+            block=content.declared_span,
+            boilerplate=content.boilerplate,
+        )
+        for content, evident, own in zip(contents, languages, packed, strict=True)
+    ]
 
 
 class _Without:
@@ -230,31 +240,34 @@ class _Without:
 
 
 def _rank_newcomers(
-    loaded: Sequence[_Loaded], analyses: Sequence[Analysis]
+    loaded: Sequence[_Loaded], stored: Sequence[Text], analyses: Sequence[Analysis]
 ) -> list[Ranking | None]:
-    def company(pair: tuple[_Loaded, Analysis]) -> tuple[RankingContext | None, int | None]:
+    def company(row: tuple[_Loaded, Text, Analysis]) -> tuple[RankingContext | None, int | None]:
         """An edited document sees frequencies of its own."""
-        each = pair[0]
+        each = row[0]
         return each.job.context, each.previous.row.id if each.previous else None
 
     rankings: list[Ranking | None] = []
-    for (context, _), pairs in groupby(zip(loaded, analyses, strict=True), company):
-        group, own = zip(*pairs, strict=True)
-        rankings += _rank_together(context, group, own) if context else [None] * len(group)
+    for (context, _), rows in groupby(zip(loaded, stored, analyses, strict=True), company):
+        group, *others = zip(*rows, strict=True)
+        rankings += _rank_together(context, group, *others) if context else [None] * len(group)
     return rankings
 
 
 def _rank_together(
-    context: RankingContext, loaded: Sequence[_Loaded], analyses: Sequence[Analysis]
+    context: RankingContext,
+    loaded: Sequence[_Loaded],
+    stored: Sequence[Text],
+    analyses: Sequence[Analysis],
 ) -> list[Ranking]:
     with translate_errors(context.database):
         frequencies: Frequencies = reader_for(context).frequencies
     if (previous := loaded[0].previous) and previous.keys is not None:
         frequencies = _Without(frequencies, previous.keys)
-    languages, digests = [e.text.language for e in loaded], [e.text.digest for e in loaded]
+    languages, digests = [text.language for text in stored], [text.digest for text in stored]
     labellings = [
-        labels.combine(each.job.given, each.content.declared, context.settings, each.text.language)
-        for each in loaded
+        labels.combine(each.job.given, each.content.declared, context.settings, language)
+        for each, language in zip(loaded, languages, strict=True)
     ]
     lists, sizes = _rank(context, analyses, labellings, frequencies, counted=False)
     terms = streams([each.content.text for each in loaded], languages)

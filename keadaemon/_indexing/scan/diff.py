@@ -38,7 +38,8 @@ def compare(
     }
     # A file can be found just before its folder turns unreadable, and so not be among the known.
     differing = [p for p, stat in known.items() if found.get(p) != stat]
-    rows = (files.at(db, path) for path in (*differing, *(arrived.keys() - known.keys())))
+    unknown = arrived.keys() - known.keys() if files.any_under(db, b"/") else ()
+    rows = (files.at(db, path) for path in (*differing, *unknown))
     departed = {file.path: file for file in rows if file}
 
     for file, seen in finder.moves(departed, arrived, hints.renamed):

@@ -83,6 +83,8 @@ class MoveFinder:
     def former_ids(self, added: Sequence[ScannedFile]) -> dict[bytes, int]:
         """The ids of the documents that were removed lately and that these files bring back."""
         ids: dict[bytes, int] = {}
+        if not removed_documents.any_exist(self._db):
+            return ids
         groups = self._by_digest(added, partial(removed_documents.any_of_size, self._db))
         for content, group in groups.items():
             earlier = removed_documents.with_content(self._db, *content)
