@@ -16,8 +16,8 @@ from keadaemon._extraction.tokens import Tokens
 # A tagged key has its document's number in the byte that a key leaves free. So tagged keys sort by
 # document and then by key, and those of a lone document are the keys themselves.
 MOST_DOCUMENTS = 1 << SPARE_BITS
-# Beyond this size, a batch's arrays outgrow the processor's cache.
-BATCH_TOKENS = 32_000
+# A larger batch takes more memory, and is hardly quicker.
+BATCH_TOKENS = 128_000
 TAG_SHIFT = np.uint64(64 - SPARE_BITS)
 _KEY_BITS = np.uint64((1 << 64 - SPARE_BITS) - 1)
 

@@ -10,6 +10,7 @@ import struct
 import threading
 from collections.abc import Sequence
 from itertools import count
+from operator import itemgetter
 
 import numpy as np
 
@@ -84,7 +85,7 @@ class _Words(dict[str, bytes]):
         self.pieces = _Pieces(cleaning)
 
     def __missing__(self, part: str) -> bytes:
-        if part.isalpha():
+        if part.isalnum():
             records = self.pieces.record(self.cleaning.word(part))
         else:
             records = self._by_pieces(part)
@@ -93,13 +94,13 @@ class _Words(dict[str, bytes]):
 
     def all_records(self, chunks: list[str]) -> list[bytes]:
         """What `records` gives for each of some distinct chunks."""
-        new = [c for c in chunks if c.isalpha() and len(c) <= LONGEST_WORD and c not in self]
-        if new:
-            _, stems, flags = zip(*map(self.cleaning.word, new), strict=True)
+        new = [c for c in filter(str.isalnum, chunks) if len(c) <= LONGEST_WORD and c not in self]
+        if tokens := list(filter(itemgetter(0), map(self.cleaning.word, new))):
+            forms, stems, flags = zip(*tokens, strict=True)
             spellings = self.pieces.spellings
             records = map(PACK, hashes_of(stems), count(len(spellings)), flags)
-            self.update(zip(new, records, strict=True))
-            spellings += new
+            self.update(zip(forms, records, strict=True))
+            spellings += forms
         return [self.get(chunk) or self.records(chunk) for chunk in chunks]
 
     def records(self, chunk: str) -> bytes:

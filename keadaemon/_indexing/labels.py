@@ -14,6 +14,9 @@ from keadaemon._store.decisions import Decision
 from keadaemon._store.documents import DocumentRow, Labelling
 from keadaemon._store.files import File
 
+# Ranked beyond the limit, since two phrases can turn out to share a term.
+SPARE_PHRASES = 3
+
 
 class Given(NamedTuple):
     """What is said of a document outside its own file."""

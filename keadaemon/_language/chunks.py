@@ -6,7 +6,6 @@ third of the time of a string and a dictionary look-up for each.
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +21,12 @@ _PADDING = b" " * _KEY_BYTES
 # A row for each length of chunk: the bits of a key that lie past its end.
 _PAST_END = ~(np.tri(_KEY_BYTES + 1, _KEY_BYTES, -1, np.uint8) * np.uint8(255)).view(np.uint64)
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
+
+
+def _chunks_of(keys: NDArray[np.uint64]) -> list[str]:
+    spaced = np.full((len(keys), _KEY_BYTES + 1), ord(" "), np.uint8)
+    spaced[:, :_KEY_BYTES] = keys.view(np.uint8)
+    return spaced.tobytes().translate(None, b"\xff").decode().split(" ")[:-1]
 
 
 class ChunkTable:
@@ -42,6 +47,7 @@ class ChunkTable:
         self._make, self._unit, self._slot_bits, self._cuts = make, unit, slot_bits, cuts
         # A slot is a key and its result's place: the start and the size in units, 32 bits each.
         self._slots = np.zeros((1 << slot_bits, 4), np.uint64)
+        self._winners = np.empty(1 << slot_bits, np.int32)
         self._results = bytearray()
 
     def apply(self, texts: Sequence[str]) -> tuple[bytearray, list[int]]:
@@ -90,26 +96,36 @@ class ChunkTable:
         for column in range(3):
             is_absent |= slots[:, column] != keys[:, column]
         absent = np.flatnonzero(is_absent)
-        spans = map(slice, starts[absent].tolist(), ends[absent].tolist())
-        places[absent] = self._add(list(map(block.__getitem__, spans)))
-        kept = absent[lengths[absent] <= _KEY_BYTES]
-        # Written as single items, so that of two newcomers to one slot, one wins whole.
-        rows = np.column_stack([keys[kept], places[kept]])
-        self._slots.view("V32")[homes[kept]] = rows.view("V32")
+        if not len(absent):
+            return starts, places.view(np.int64)
+
+        # Of the newcomers to one slot, one wins it, and most of the others are the same chunk.
+        short = absent[lengths[absent] <= _KEY_BYTES]
+        self._winners[homes[short]] = short
+        winners = self._winners[homes[short]]
+        new = short[winners == short]
+        places[new] = self._add(_chunks_of(keys.take(new, axis=0)))
+        self._slots.view("V32")[homes[new]] = np.column_stack([keys[new], places[new]]).view("V32")
+        places[short] = places[winners]
+        differences = keys.take(short, axis=0) ^ keys.take(winners, axis=0)
+        is_absent[short] = (differences[:, 0] | differences[:, 1] | differences[:, 2]) != 0
+
+        rest = np.flatnonzero(is_absent)
+        chunks = [
+            block[a:b] for a, b in zip(starts[rest].tolist(), ends[rest].tolist(), strict=True)
+        ]
+        distinct = dict.fromkeys(chunks)
+        added = self._add(list(map(bytes.decode, distinct))).tolist()
+        places[rest] = list(map(dict(zip(distinct, added, strict=True)).__getitem__, chunks))
         return starts, places.view(np.int64)
 
-    def _add(self, chunks: list[bytes]) -> NDArray[np.uint64]:
-        """Makes the results of these chunks, and gives the place of each."""
-        # For each chunk, the number of its first occurrence.
-        firsts: dict[bytes, int] = {}
-        numbers = np.fromiter(map(firsts.setdefault, chunks, count()), np.int64, len(chunks))
-        results = self._make(b" ".join(firsts).decode().split(" ")) if chunks else []
-        sizes = np.zeros(len(chunks), np.uint64)
-        is_first = numbers == np.arange(len(chunks))
-        sizes[is_first] = np.fromiter(map(len, results), np.uint64, len(results)) // self._unit
+    def _add(self, chunks: list[str]) -> NDArray[np.uint64]:
+        """Makes the results of some distinct chunks, and gives the place of each."""
+        results = self._make(chunks)
+        sizes = np.fromiter(map(len, results), np.uint64, len(results)) // self._unit
         places = (sizes.cumsum() - sizes + len(self._results) // self._unit) << 32 | sizes
         self._results += b"".join(results)
-        return np.asarray(places[numbers])
+        return np.asarray(places)
 
     def _gather(self, shifts: NDArray[np.int64]) -> memoryview:
         """From how far each unit of the output is from its place among the results."""

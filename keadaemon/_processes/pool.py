@@ -33,7 +33,7 @@ class _Call(NamedTuple):
 
 _BEFORE_ALL = float("-inf")
 _MOST_IN_A_GROUP = 64
-GROUP_BYTES = 500_000
+GROUP_BYTES = 1_000_000
 _ALONE = float("inf")
 # Otherwise glibc gives up the memory of each batch's arrays, and the next has to fault it in again.
 _MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}

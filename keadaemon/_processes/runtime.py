@@ -32,7 +32,7 @@ def tune_process() -> None:
     """Call it before numpy is imported."""
     os.environ.update(ONE_THREAD)
     # Hardly anything here makes cycles, yet by default imports and caches set off long passes.
-    gc.set_threshold(50_000, 10, 10)
+    gc.set_threshold(200_000, 5, 5)
 
 
 @contextmanager

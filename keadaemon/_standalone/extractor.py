@@ -20,7 +20,6 @@ from keadaemon._extraction import (
     rank,
 )
 from keadaemon._indexing import labels, phrase_source
-from keadaemon._indexing.pipeline.worker import SPARE_PHRASES
 from keadaemon._indexing.ranking_context import ModelReader
 from keadaemon._reading import Content, describe_text
 from keadaemon._records import Keyphrase
@@ -76,7 +75,7 @@ class Extractor:
                 analyse_all(bodies, languages, model.settings),
                 frequencies,
                 counted=False,
-                limit=limit + SPARE_PHRASES,
+                limit=limit + labels.SPARE_PHRASES,
                 blocked=settings.blocked_phrases,
             )
         scored = ([(each.phrase, each.score) for each in ranked] for ranked in lists)

@@ -56,7 +56,7 @@ def test_a_chunk_is_made_once():
     table = ChunkTable(lambda chunks: made.extend(chunks) or make_all(chunks), 4, 16)
     for _ in range(2):
         table.apply(["cut elimination cut"])
-    assert made == ["cut", "elimination"]
+    assert sorted(made) == ["cut", "elimination"]
 
 
 @given(st.text() | st.text("ab1 .'’+#-é\u00a0\n"), st.sampled_from(["english", "french"]))

@@ -35,6 +35,8 @@ class KeaCleaning:
         pass
 
     def word(self, form: str) -> Token:
+        if len(form) > LONGEST_WORD or not any(map(str.isalpha, form)):
+            return BOUNDARY
         folded = without_optional_marks(form).lower().replace("'", "").replace("’", "")
         role = WORD | INSIDE if folded in self.stopwords else CONTENT
         return form, self.stem(folded), role | case_flags(form)
@@ -46,12 +48,8 @@ class KeaCleaning:
             return [BOUNDARY] if ends_phrase or mark in "<>" else []
         elided, apostrophe, rest = form.replace("’", "'").partition("'")
         if apostrophe and f"{elided.lower()}'" in self.stopwords:
-            return [(f"{elided}'", elided.lower(), WORD | INSIDE | GLUED), self._whole(rest)]
-        return [self._whole(form)]
-
-    def _whole(self, form: str) -> Token:
-        readable = len(form) <= LONGEST_WORD and any(map(str.isalpha, form))
-        return self.word(form) if readable else BOUNDARY
+            return [(f"{elided}'", elided.lower(), WORD | INSIDE | GLUED), self.word(rest)]
+        return [self.word(form)]
 
 
 def for_language(

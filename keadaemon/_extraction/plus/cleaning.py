@@ -102,6 +102,15 @@ class PlusCleaning:
         context_rules.apply(tokens, texts)
 
     def word(self, form: str) -> Token:
+        if form.isalpha():
+            return self._with_letters(form)
+        if not any(map(str.isalpha, form)):
+            # A digit may stand inside a phrase: type 2 diabetes.
+            return form, form, SYMBOL | (WORD | INSIDE if len(form) == 1 else 0)
+        form, stem, flags = self._with_letters(form)
+        return form, stem, flags | (SYMBOL if any(map(str.isdigit, form)) else 0)
+
+    def _with_letters(self, form: str) -> Token:
         folded = bare = (form if form.isascii() else without_optional_marks(form)).lower()
         flags = 0 if form == folded else case_flags(form)
         if folded in self.foreign and not flags & UPPER:
@@ -140,22 +149,13 @@ class PlusCleaning:
         if apostrophe and not before and (role := self.classes.get(f"{elided.lower()}'")):
             tokens.append((f"{elided}'", elided.lower(), ROLES[role] | GLUED))
             form = rest
-        form, stem, flags = self._part(form)
+        form, stem, flags = self.word(form)
         if before or after:
             # Any part may stand inside its compound, and at the compound's own edge.
             flags &= ~(LINK | VERBAL)
             flags |= WORD | INSIDE | (HYPHEN_BEFORE if before else BEGINS)
             flags |= HYPHEN_AFTER | GLUED if after else ENDS
         return [*tokens, (form + after, stem, flags)]
-
-    def _part(self, form: str) -> Token:
-        if form.isalpha():
-            return self.word(form)
-        if not any(map(str.isalpha, form)):
-            # A digit may stand inside a phrase: type 2 diabetes.
-            return form, form, SYMBOL | (WORD | INSIDE if len(form) == 1 else 0)
-        form, stem, flags = self.word(form)
-        return form, stem, flags | (SYMBOL if any(map(str.isdigit, form)) else 0)
 
 
 def for_language(

@@ -42,9 +42,6 @@ from keadaemon._store.frequency_buckets import Counts
 from keadaemon._store.signature import signature
 from keadaemon._store.subjects import Assignment
 
-# Ranked beyond the limit, since two phrases can turn out to share a term.
-SPARE_PHRASES = 3
-
 
 class Stored(NamedTuple):
     """A document as the index held it when its job was sent out."""
@@ -319,7 +316,7 @@ def _rank(
             analyses,
             frequencies,
             counted=counted,
-            limit=context.settings.keyphrases + SPARE_PHRASES,
+            limit=context.settings.keyphrases + labels.SPARE_PHRASES,
             avoid=[own.phrases + own.rejected for own in labellings],
             blocked=context.settings.blocked_phrases + decisions.blocked(reader.db),
         )

@@ -229,7 +229,8 @@ def _names(text: str, metadata: Metadata) -> Iterator[Span]:
         if len(surname) < 3 and surname.isascii():
             continue
         # A surname may also be a word of the subject, as with Wood or Parkinson.
-        is_word = surname.lower() in metadata.title.lower() or f" {surname.lower()} " in text
+        small = surname.lower()  # It is far quicker to search for without the spaces.
+        is_word = small in metadata.title.lower() or (small in text and f" {small} " in text)
         for form in dict.fromkeys([name] if is_word else [name, surname, surname.title()]):
             at = -1
             for _ in range(_MOST_MENTIONS):
