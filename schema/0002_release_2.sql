@@ -67,6 +67,9 @@ CREATE TABLE former_indexes (id INTEGER PRIMARY KEY AUTOINCREMENT);
 ALTER TABLE documents ADD COLUMN former_index INTEGER;
 CREATE INDEX documents_by_former_index ON documents (former_index) WHERE former_index IS NOT NULL;
 
+-- A document is found more quickly in a word's list if the pages are smaller.
+INSERT INTO text_index (text_index, rank) VALUES ('pgsz', 8000);
+
 -- The file is to be parsed again even if its bytes are as they were.
 ALTER TABLE files ADD COLUMN reparse INTEGER NOT NULL DEFAULT 0;
 

@@ -1,6 +1,5 @@
 """Finds and orders the documents that have any of a query's words, for questions and the like."""
 
-import heapq
 import math
 from collections.abc import Sequence
 from itertools import dropwhile, islice, pairwise
@@ -92,15 +91,15 @@ def find(
         holders[stand_in] = listed[stand_in] = latest
     expression, estimate = fts.any_of(atom.expression for atom in atoms), 0
     may_estimate = may_estimate and passing is None and bool(others)
+    members = languages.minority(scope)
+    everything = set().union(
+        *(ids if members is None else members & ids for ids in listed.values())
+    )
     if may_estimate and (sample := common_words.sampled(db, languages, expression, scope)):
-        found, (everything, estimate) = found._replace(is_cut=True), sample
-        everything |= fts.latest(db, "text_index", expression, common_words.LATEST)
-    else:
-        everything = matcher.with_any(others) if others else set()
-    if (members := languages.minority(scope)) is not None:
-        everything = everything.union(*(members & ids for ids in listed.values()))
-    else:
-        everything = everything.union(*listed.values())
+        found, (sampled, estimate) = found._replace(is_cut=True), sample
+        everything.update(sampled, fts.latest(db, "text_index", expression, common_words.LATEST))
+    elif others:
+        matcher.add_those_with_any(others, everything)
     everything = languages.within(scope, everything if passing is None else everything & passing)
     everything |= found.everything
     return found._replace(
@@ -189,13 +188,16 @@ def best(
         return results
     placed = {id_ for id_, _, _ in results}
     scores = _scores(db, readings, end, languages.document_count)
-    rest = (
-        id_ for id_ in sorted(scores, key=lambda id_: (-scores[id_], -id_)) if id_ not in placed
-    )
+    rest = (id_ for id_ in _best_first(scores) if id_ not in placed)
     for id_ in islice(rest, end):
         is_some = any(id_ in found.some for found in readings)
         results.append((id_, "some" if is_some else "text", scores[id_] * 0.499))
     return results
+
+
+def _best_first(scores: Scores) -> list[int]:
+    """Of equals, the latest comes first."""
+    return sorted(sorted(scores, reverse=True), key=scores.__getitem__, reverse=True)
 
 
 def _word_for_word(db: Connection, found: Matches) -> Matches:
@@ -230,7 +232,7 @@ def _scores(db: Connection, readings: Sequence[Matches], end: int, size: int) ->
         id_: (score / most_relevant + _COVERAGE * coverage[id_] / most_covered) / (1 + _COVERAGE)
         for id_, score in relevance.items()
     }
-    compared = heapq.nlargest(_COMPARED, scored, key=lambda id_: (scored[id_], id_))
+    compared = _best_first(scored)[:_COMPARED]
     extended = extension.rescored(db, {id_: scored[id_] for id_ in compared}, WEIGHTS.extension)
     scores: Scores = {}
     if end > len(scored):
@@ -277,7 +279,7 @@ def _bm25(db: Connection, words: Sequence[Atom], pairs: list[Atom], coverage: Sc
             for id_ in fts.latest(db, "keyphrase_index", atom.caseless_expression, _LISTED):
                 if id_ in priority:
                     priority[id_] += 2 * most
-        ids = sorted(sorted(ids, reverse=True), key=priority.__getitem__, reverse=True)[:_SCORED]
+        ids = _best_first(priority)[:_SCORED]
     scores = dict.fromkeys(ids, 0.0) | fts.bm25(db, "text_index", expression, ids)
     for others in (
         fts.bm25(db, "keyphrase_index", caseless, ids),

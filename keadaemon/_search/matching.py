@@ -12,6 +12,9 @@ from keadaemon._store import fts, queries
 from keadaemon._store.connection import Connection
 from keadaemon._store.languages import documents_in
 
+# Looking up one document for a common word takes as long as passing this many by.
+_SPARSE = 200
+
 
 class Matches(NamedTuple):
     """What one reading of a query finds."""
@@ -85,7 +88,6 @@ class Matcher:
         self.estimated_count = cache(lambda words: fts.estimated_counts(db, [words])[0])
         self._matches = cache(partial(fts.matches, db))
         self._found: dict[str, set[int]] = {}
-        self._with_any: dict[frozenset[str], set[int]] = {}
         self._listed: dict[tuple[Atom, ...], set[int]] = {}
 
     def within(self, scope: Scope) -> "Matcher":
@@ -143,20 +145,18 @@ class Matcher:
             return set().union(*found) if len(found) == len(node.parts) else None
         return set.intersection(*found) if found else None
 
-    def with_any(self, atoms: Sequence[Atom]) -> set[int]:
-        """Those that have any of these words, of which none is an acronym."""
-        words = frozenset(atom.expression for atom in atoms)
-        expression, among = fts.any_of(sorted(words)), self.languages.minority(self.scope)
-        # The commonest language's reading has often had these words, and found few of `among`.
-        for others, theirs in self._with_any.items():
-            among = among & theirs if among and words <= others else among
-        found = fts.matches(self.db, "text_index", expression, among)
-        found |= fts.matches(self.db, "keyphrase_index", expression, among)
-        unseen = fts.in_column("unseen", expression)
-        found |= fts.matches(self.db, "metadata_index", unseen, among)
-        if among is None:
-            self._with_any[words] = found
-        return found
+    def add_those_with_any(self, atoms: Sequence[Atom], found: set[int]) -> None:
+        """The words are common ones, and none is an acronym."""
+        words = sorted({atom.expression for atom in atoms}, key=self.estimated_count, reverse=True)
+        expression, members = fts.any_of(words), self.languages.minority(self.scope)
+        if members is not None and len(members) * _SPARSE < self.languages.document_count:
+            for word in words:  # The first leaves few documents to look up.
+                found |= fts.matches(self.db, "text_index", word, members - found, one_by_one=True)
+        else:
+            found |= fts.matches(self.db, "text_index", expression, members)
+        rest = members and members - found
+        found |= fts.matches(self.db, "keyphrase_index", expression, rest)
+        found |= fts.matches(self.db, "metadata_index", fts.in_column("unseen", expression), rest)
 
     def _with_every(self, atoms: Sequence[Atom]) -> set[int]:
         """One search of the full text does nearly all of it. The rest are documents with some

@@ -146,7 +146,7 @@ def _scores(
         room -= len(tier)
     if not rest or not query.can_be_apart:
         return _Halves(together, {})
-    words = _weighty_words(db, query) if index == "text_index" else query.atoms
+    words = _weighty_words(db, _split(query.atoms)) if index == "text_index" else query.atoms
     return _Halves(together, fts.bm25(db, index, _expression(words, index), rest))
 
 
@@ -195,7 +195,7 @@ def _score_roughly(
         ids += sorted(in_text - together, reverse=True)
     if not ids:
         return []
-    words = _expression(_weighty_words(db, query), "text_index")
+    words = _expression(_weighty_words(db, query.atoms), "text_index")
     for id_, score in fts.bm25(db, "text_index", words, ids[:_SCORED]).items():
         (scores.together if id_ in together else scores.apart)[id_] = score
     return ids
@@ -209,9 +209,22 @@ def _with_phrase(db: Connection, query: Query, expression: str, ids: set[int]) -
     return fts.matches(db, "text_index", expression, ids, one_by_one=is_everywhere)
 
 
-def _weighty_words(db: Connection, query: Query) -> list[Atom]:
+def _split(atoms: Iterable[Atom]) -> list[Atom]:
+    """BM25 of "model-based" would search every text for it, just to learn how rare it is."""
+    return [
+        part
+        for atom in atoms
+        for part in (
+            [Atom(terms) for terms in dict.fromkeys(" ".join(atom.spellings).split())]
+            if atom.variants and " " in atom.terms and not atom.acronyms
+            else [atom]
+        )
+    ]
+
+
+def _weighty_words(db: Connection, atoms: Iterable[Atom]) -> list[Atom]:
     """BM25 gives no weight to a word that most documents have, so its list is not worth reading."""
-    words = [word for atom in query.atoms for word in atom.words]
+    words = [word for atom in atoms for word in atom.words]
     rare = [atom for atom in words if not fts.is_in_most(db, atom.expression)]
     return rare or [max(words, key=lambda atom: len(atom.terms))]
 

@@ -5,11 +5,33 @@ A search looks each of its words up in every segment, and a large import leaves 
 
 from keadaemon._store.connection import Connection
 from keadaemon._store.fts import INDEXES, IndexName
+from keadaemon._store.writer import Writer
 
 # A merge rewrites the whole index, so it waits until this many pages, and this share of them, are
 # outside the largest segment. That keeps its cost for each document level.
 _LEAST_PAGES, _LEAST_SHARE = 512, 0.25
-_PAGES_A_SLICE = 64
+_PAGES_A_SLICE = 256
+
+
+class SegmentMerger:
+    """Merges a slice at a time. Segments that arrive after a merge has begun are left for the next."""
+
+    def __init__(self) -> None:
+        self._merging: IndexName | None = None
+        # Set it when there may be new segments.
+        self.is_due = True
+
+    def step(self, writer: Writer) -> bool:
+        """False when nothing was left to do."""
+        index = self._merging or index_to_merge(writer.db)
+        if index is None:
+            self.is_due = False
+            return False
+        with writer.transaction() as db:
+            goes_on = merge_slice(db, index, is_first=self._merging is None)
+        self.is_due = goes_on or self._merging is not None
+        self._merging = index if goes_on else None
+        return True
 
 
 def index_to_merge(db: Connection) -> IndexName | None:
@@ -31,7 +53,7 @@ def _has_room(db: Connection, index: IndexName) -> bool:
 
 
 def merge_slice(db: Connection, index: IndexName, *, is_first: bool) -> bool:
-    """False when nothing was left to do. Segments that arrive after the first slice are left."""
+    """False when nothing was left to do."""
     before = db.total_changes
     pages = -_PAGES_A_SLICE if is_first else _PAGES_A_SLICE
     db.execute(f"INSERT INTO {index} ({index}, rank) VALUES ('merge', ?)", (pages,))

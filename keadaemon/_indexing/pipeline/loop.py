@@ -27,14 +27,13 @@ from keadaemon._store import (
     former_indexes,
     keyphrases,
     metadata_index,
-    segments,
     state,
     stats,
     subjects,
     texts,
 )
 from keadaemon._store.frequencies import StoredFrequencies
-from keadaemon._store.fts import IndexName
+from keadaemon._store.segments import SegmentMerger
 from keadaemon._store.texts import DamagedTextError
 
 # The journal is merged at a third of the table's size, which keeps the cost of a document level,
@@ -67,8 +66,7 @@ class Pipeline:
         self._trainer = Trainer(session, delay, wake)
         self._vocabulary = VocabularyLoader(session, wake)
         self._committed_at = self._disks_checked_at = 0.0
-        self._merging: IndexName | None = None
-        self._are_segments_new = True
+        self._segments = SegmentMerger()
         # Files that changed under their reader. Whoever drives the pipeline scans them again.
         self.unsettled: list[bytes] = []
         if batching.live:
@@ -98,7 +96,7 @@ class Pipeline:
             return True
         if committed:
             self._dispatcher.dispatch()
-            self._are_segments_new = True
+            self._segments.is_due = True
         return self._merge_if_due() or committed or self._merge_segments()
 
     def close(self) -> None:
@@ -167,17 +165,9 @@ class Pipeline:
         return True
 
     def _merge_segments(self) -> bool:
-        if self.busy or not self._are_segments_new or stats.counts_will_change(self._db):
+        if self.busy or not self._segments.is_due or stats.counts_will_change(self._db):
             return False
-        index = self._merging or segments.index_to_merge(self._db)
-        if index is None:
-            self._are_segments_new = False
-            return False
-        with self._session.writer.transaction() as db:
-            goes_on = segments.merge_slice(db, index, is_first=self._merging is None)
-        self._are_segments_new = goes_on or self._merging is not None
-        self._merging = index if goes_on else None
-        return True
+        return self._segments.step(self._session.writer)
 
 
 def rank_awaited(session: IndexSession) -> None:
