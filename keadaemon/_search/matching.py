@@ -172,7 +172,7 @@ class Matcher:
         for atom in sorted(set(atoms), key=self._cost) if atoms[1:] else ():
             lacking = others - self._in_metadata("unseen", atom.expression) if others else others
             if lacking:
-                others -= self._without(atom, lacking)
+                others -= self._without(atom, lacking, atoms)
         found |= others
         return found
 
@@ -182,12 +182,18 @@ class Matcher:
         is_listed = fts.all_of([atom.expression]) in self._found
         return not is_listed, " " in "".join(atom.spellings), -len(atom.terms), atom.terms
 
-    def _without(self, atom: Atom, ids: set[int]) -> set[int]:
-        """Those of `ids` that have it in neither their text nor their keyphrases."""
+    def _without(self, atom: Atom, ids: set[int], atoms: Sequence[Atom]) -> set[int]:
+        """Those of `ids` that have it in neither their text nor their keyphrases. None of their
+        texts has all the `atoms`."""
         if (listed := self._found.get(fts.all_of([atom.expression]))) is not None:
             return ids - listed
-        ids = ids - self._listing((atom,))
-        return ids - fts.matches(self.db, "text_index", atom.expression, ids)
+        doubtful = ids = ids - self._listing((atom,))
+        rest = [other for other in atoms if other.expression != atom.expression]
+        if rest and fts.has_phrase(atom.expression) and not any(" " in a.terms for a in rest):
+            # A phrase is slow to search for, and a text that has all the rest cannot have it.
+            expression = fts.all_of(other.expression for other in rest)
+            doubtful = ids - fts.matches(self.db, "text_index", expression, ids)
+        return ids - fts.matches(self.db, "text_index", atom.expression, doubtful)
 
     def _in_metadata(self, column: str, expression: str) -> set[int]:
         return self._matches("metadata_index", fts.in_column(column, expression))

@@ -37,6 +37,10 @@ def in_column(column: str, expression: str) -> str:
     return f"({column} : {expression})"
 
 
+def has_phrase(expression: str) -> bool:
+    return any(" " in terms for terms in expression.split('"')[1::2])
+
+
 def _tables(db: Connection, index: IndexName) -> list[tuple[str, str]]:
     """The tables that answer for an index, each with a condition on its rows."""
     former = former_indexes.ids(db) if index == "text_index" else ()
@@ -56,7 +60,7 @@ def matches(
     FTS5 reads on from each id until the next match."""
     if among is not None and not among:
         return set()
-    if among and not any(" " in terms for terms in expression.split('"')[1::2]):
+    if among and not has_phrase(expression):
         one_by_one |= len(among) * _SPARSE < max(among) - min(among)
     narrowing, values = _narrowing(among, one_by_one=one_by_one)
     ids: set[int] = set()

@@ -106,11 +106,11 @@ def _unseen(fields: Iterable[str], opening: str) -> list[str]:
     """The fields whose terms `opening` may lack. Most are settled without parting it into words."""
     unseen, flat, whole = [], "", ""
     for field in fields:
-        # A title that is cut from a text's first sentence ends in an ellipsis.
+        # A title or an abstract that was cut short ends in an ellipsis.
         start = field.removesuffix("…")
         if not start or opening.startswith((f"{start}\n", f"{start} ", f"{start}. ")):
             continue
-        chunks, flat = _flat(field).split(), flat or _flat(opening)
+        chunks, flat = _flat(start).split(), flat or _flat(opening)
         if all(chunk in flat for chunk in chunks):
             whole = whole or f" {' '.join(flat.split())} "
             if f" {' '.join(chunks)} " in whole:

@@ -9,12 +9,12 @@ from keadaemon._store.writer import Writer
 
 # A merge rewrites the whole index, so it waits until this many pages, and this share of them, are
 # outside the largest segment. That keeps its cost for each document level.
-_LEAST_PAGES, _LEAST_SHARE = 512, 0.25
+_LEAST_PAGES, _LEAST_SHARE = 2048, 0.25
 _PAGES_A_SLICE = 256
 
 
 class SegmentMerger:
-    """Merges a slice at a time. Segments that arrive after a merge has begun are left for the next."""
+    """Merges a slice at a time. Segments that arrive during a merge are left for the next."""
 
     def __init__(self) -> None:
         self._merging: IndexName | None = None
@@ -40,7 +40,9 @@ def index_to_merge(db: Connection) -> IndexName | None:
         sql = f"SELECT max(pgno) / 2 - 1 FROM {index}_idx GROUP BY segid"
         sizes = [pages for (pages,) in db.execute(sql)]
         scattered = sum(sizes) - max(sizes, default=0)
-        if scattered >= max(_LEAST_PAGES, _LEAST_SHARE * sum(sizes)) and _has_room(db, index):
+        # The two small indexes are asked several times in each search.
+        least = _LEAST_PAGES if index == "text_index" else _LEAST_PAGES // 4
+        if scattered >= max(least, _LEAST_SHARE * sum(sizes)) and _has_room(db, index):
             return index
     return None
 
