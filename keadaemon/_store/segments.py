@@ -9,7 +9,7 @@ from keadaemon._store.writer import Writer
 
 # A merge rewrites the whole index, so it waits until this many pages, and this share of them, are
 # outside the largest segment. That keeps its cost for each document level.
-_LEAST_PAGES, _LEAST_SHARE = 2048, 0.25
+_LEAST_PAGES, _LEAST_TEXT_PAGES, _LEAST_SHARE = 512, 2048, 0.25
 _PAGES_A_SLICE = 256
 
 
@@ -40,8 +40,7 @@ def index_to_merge(db: Connection) -> IndexName | None:
         sql = f"SELECT max(pgno) / 2 - 1 FROM {index}_idx GROUP BY segid"
         sizes = [pages for (pages,) in db.execute(sql)]
         scattered = sum(sizes) - max(sizes, default=0)
-        # The two small indexes are asked several times in each search.
-        least = _LEAST_PAGES if index == "text_index" else _LEAST_PAGES // 4
+        least = _LEAST_TEXT_PAGES if index == "text_index" else _LEAST_PAGES
         if scattered >= max(least, _LEAST_SHARE * sum(sizes)) and _has_room(db, index):
             return index
     return None

@@ -9,7 +9,7 @@ from keadaemon._store import fts, metadata_index, migrations, segments
 
 @pytest.fixture
 def db(monkeypatch):
-    monkeypatch.setattr(segments, "_LEAST_PAGES", 20)
+    monkeypatch.setattr(segments, "_LEAST_TEXT_PAGES", 20)
     monkeypatch.setattr(segments, "_PAGES_A_SLICE", 4)
     db = sqlite3.connect(":memory:", isolation_level=None)
     migrations.migrate(db, metadata_index.fill)
@@ -60,7 +60,7 @@ def test_indexing_ends_with_the_segments_merged(site, monkeypatch):
     for seed in (1, 2):
         site.fill([seed])
         site.scan()
-    monkeypatch.setattr(segments, "_LEAST_PAGES", 2)
+    monkeypatch.setattr(segments, "_LEAST_TEXT_PAGES", 2)
     monkeypatch.setattr(segments, "_PAGES_A_SLICE", 1)
     site.fill([3])
     site.scan()

@@ -68,8 +68,10 @@ def test_a_killed_worker_leaves_nothing(site):
     converter = SlowConverter(site)
     with start(site, "index", "papers"):
         try:
-            converter.started()[1].kill()
-            until(lambda: not leftovers(site), "the copy to go", 20)
+            _, worker, copy = converter.started()
+            worker.kill()
+            # Another worker may already have made a copy of its own.
+            until(lambda: not copy.parents[1].exists(), "the copy to go", 20)
         finally:
             converter.gate.touch()
     assert str(site.temporary) in converter.trail.read_text()

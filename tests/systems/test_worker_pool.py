@@ -32,7 +32,7 @@ def outcomes(*calls, seconds=60):
 
 
 def test_a_group_is_bounded_by_size_and_an_item_without_one_goes_alone():
-    sizes = [200_000, 200_000, 200_000, None, 10, 10, 10, *[None] * 4]
+    sizes = [400_000, 400_000, 400_000, None, 10, 10, 10, *[None] * 4]
     with WorkerPool(1) as pool:
         pool.schedule(partial(time.sleep, 0.1), 0, 60)
         futures = [pool.schedule_item(with_company, n, 1, 60, size) for n, size in enumerate(sizes)]
