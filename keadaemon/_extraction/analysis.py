@@ -22,7 +22,7 @@ ALL_CAPS_SHARE = 0.9
 # For a method that does not rank by the whole text.
 MOST_RANKED_TOKENS = 1_000_000
 # Such a method takes a longer text than this in sections, each of which it reads as a text.
-SECTION_CHARACTERS = 8_000_000
+LONGEST_WHOLE_TEXT = 8_000_000
 # Short texts are tokenised together, up to a size that still fits the processor's cache.
 _GROUP_CHARACTERS = 150_000
 
@@ -101,14 +101,14 @@ class Analyser:
         """What `analyse` gives for each, at a fraction of the cost if they are short."""
         is_whole = self.settings.rules.ranks_whole_text
         for group in _groups(texts):
-            if is_whole or len(text := group[0]) <= SECTION_CHARACTERS:
+            if is_whole or len(text := group[0]) <= LONGEST_WHOLE_TEXT:
                 yield from self._analyse_group(group)
             else:
                 (first,) = self._sections(text, 0, 1)
                 yield replace(first, later_sections=partial(self._sections, text, 1, None))
 
     def _sections(self, text: str, start: int, end: int | None) -> Iterator[Analysis]:
-        for section in islice(sections(text, SECTION_CHARACTERS), start, end):
+        for section in islice(sections(text, LONGEST_WHOLE_TEXT), start, end):
             yield from self._analyse_group([section])
 
     def _analyse_group(self, texts: list[str]) -> Iterator[Analysis]:

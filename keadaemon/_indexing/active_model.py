@@ -41,8 +41,9 @@ def preserve(db: Connection, model_id: int) -> None:
     """Copies the built-in model into the index, once what depends on it must outlive an upgrade."""
     record = models.record(db, model_id)
     if record and record.base_id is None and not models.has_data(db, model_id):
-        settings = _extraction.AnalyserSettings(record.method, record.language)
-        models.add_data(db, model_id, _extraction.dump_model(_extraction.builtin_model(settings)))
+        from keadaemon._indexing.ranking_context import stored_model
+
+        models.add_data(db, model_id, _extraction.dump_model(stored_model(db, model_id)))
 
 
 def activate(db: Connection, model_id: int) -> None:

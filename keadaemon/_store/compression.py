@@ -4,6 +4,7 @@ An abstract is too short to repeat many of its own words, so the dictionary save
 it. words.zdict is part of the database's format, and must never change.
 """
 
+import io
 import os
 import threading
 from collections.abc import Sequence
@@ -12,6 +13,8 @@ from itertools import pairwise
 
 import zstandard
 
+# Given more at a time, it would unpack the next block too.
+_READ_BYTES = 1024
 _QUICK = {"strategy": zstandard.STRATEGY_FAST, "min_match": 6, "hash_log": 15}
 _THOROUGH = {"strategy": zstandard.STRATEGY_LAZY, "min_match": 5, "hash_log": 17, "search_log": 3}
 
@@ -71,7 +74,7 @@ def decompress(packed: bytes, max_bytes: int | None) -> bytes | None:
     decompressor = _own.contexts.decompressor
     try:
         if max_bytes:
-            return decompressor.stream_reader(packed).read(max_bytes)
+            return decompressor.stream_reader(io.BytesIO(packed), _READ_BYTES).read(max_bytes)
         # Not in one call, which would trust a damaged header with how much memory to take.
         unpacker = decompressor.decompressobj()
         data = unpacker.decompress(packed)

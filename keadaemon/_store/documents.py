@@ -77,6 +77,9 @@ LABELLED = """id IN (SELECT id FROM documents WHERE labels IS NOT NULL
               AND NOT leaving"""
 PENDING_DELETE = "leaving"
 UNCOUNTED = "stage = 0 AND NOT leaving"
+# It stands for zero in a new row, and takes four bytes. Ranking would otherwise make the row
+# longer, and split its page.
+_UNRANKED = -(2**30)
 # Ranked when its language had at most half as many documents as now, or marked with zero.
 STALE = "counted_language = name AND ranked_among <= counted / 2 AND stage > 0 AND NOT leaving"
 
@@ -138,7 +141,7 @@ def waiting(
 
 def stale_among(db: Connection, ids: Collection[int]) -> list[DocumentRow]:
     sql = f"""{_SELECT} FROM documents WHERE id IN {LIST}
-              AND ranked_among = 0 AND stage > 0 AND NOT leaving"""
+              AND ranked_among <= 0 AND stage > 0 AND NOT leaving"""
     return [_document_row(row) for row in db.execute(sql, (json.dumps(list(ids)),))]
 
 
@@ -189,7 +192,7 @@ def add(
         "boilerplate": json.dumps(text.boilerplate) if text.boilerplate else None,
         **_labelling_columns(labelling),
         "stage": int(Stage.COUNTED),
-        "ranked_among": 0,
+        "ranked_among": _UNRANKED,
     }
     marks = ", ".join("?" * len(columns))
     db.execute(

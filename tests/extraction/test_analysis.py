@@ -152,7 +152,7 @@ def test_a_huge_document_is_ranked_by_its_opening_and_counted_whole(monkeypatch)
 def test_a_text_in_sections_is_counted_whole_and_ranked_by_the_first(monkeypatch):
     text = "The heap grows. " * 4 + "A write barrier helps. " * 9 + "The nursery fills."
     whole = analysis.Analyser(PLUS).analyse(text)
-    monkeypatch.setattr(analysis, "SECTION_CHARACTERS", 50)
+    monkeypatch.setattr(analysis, "LONGEST_WHOLE_TEXT", 50)
     short, parted = analysis.Analyser(PLUS).analyse_all(["A short text.", text])
     assert batch.keys_of([short, parted])[1].tolist() == whole.keys.tolist()
     assert set(phrases(text)) == set(phrases("The heap grows."))
