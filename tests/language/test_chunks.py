@@ -61,6 +61,8 @@ def test_a_chunk_is_made_once():
 
 @given(st.text() | st.text("ab1 .'’+#-é\u00a0\n"), st.sampled_from(["english", "french"]))
 @example("Cut-Eliminations of C++, v3.5. l'analyse e.g. x.", "french")
+@example(f"analysis analyses matrices gpus cpus gas news {'long' * 20}", "english")
+@example("luz luces acciones papers", "spanish")
 def test_a_text_has_the_terms_that_it_would_have_as_a_query(text, language):
     text = unicodedata.normalize("NFC", text)
     assert streams([text], [language])[0].split() == normaliser(language).term(text).split()

@@ -1,5 +1,7 @@
 """Copies, snippets, orders and ways to narrow."""
 
+from hashlib import sha256
+from itertools import count
 from urllib.parse import quote
 
 import pytest
@@ -119,3 +121,23 @@ def test_an_authors_name_leads_to_their_documents(visit):
     link = visit("/search?q=otters").css_first(".byline a")
     titles = [a.text() for a in visit(link.attributes["href"]).css(".document h3 a")]
     assert titles == ["Otters and eels", "Eels of the salt marsh"]
+
+
+def test_texts_whose_digests_only_begin_alike_are_no_copies(site):
+    seen = {}
+    for text in (f"Trees\n\nTree number {n} stands by the river." for n in count()):
+        if (other := seen.setdefault(sha256(text.encode()).digest()[:4], text)) != text:
+            break
+    site.write("one.txt", text)
+    site.write("other.txt", other)
+    site.scan()
+    assert [document.copies for document in site.index.documents()] == [(), ()]
+
+
+def test_a_file_name_can_supply_one_word_of_a_query_whose_phrase_is_in_the_text(site):
+    filler = "Gardens grow tulips. " * 700
+    site.write("quoll-a.txt", f"Notes\n\n{filler}It was so on and on, once.")
+    site.write("quoll-b.txt", f"Notes\n\n{filler}The quoll went on, and so on.")
+    site.write("quoll-c.txt", f"Notes\n\n{filler}")
+    site.scan()
+    assert site.finds('quoll "on and on"') == ["quoll-a.txt"]
