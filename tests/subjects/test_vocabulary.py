@@ -5,7 +5,9 @@ import sys
 import pytest
 
 from keadaemon._errors import VocabularyError
+from keadaemon._settings import LANGUAGE_TAGS, LANGUAGES_BY_TAG
 from keadaemon._subjects import Vocabulary, compile_vocabulary, sources, vocabulary_signature
+from keadaemon._subjects.vocabulary import language_of
 from tests.subjects.samples import BASE, PREFIXES, flat, names, number, turtle, uri
 from tests.support import EXAMPLES
 
@@ -177,6 +179,11 @@ def test_labels_without_a_tag_are_also_taken_in_the_language_they_seem_to_have()
     v = flat("Geschichte der Kunst", "Recht und Ordnung", "Schule für Blinde", "Wald")
     assert v.languages == ("de",)
     assert v.resolve("Wälder", "german") == v.find(uri("Wald"))
+
+
+def test_labels_borrow_a_close_languages_rules_without_changing_what_a_tag_means_in_a_query():
+    assert language_of("ms-my") == "indonesian"
+    assert LANGUAGES_BY_TAG.keys() == set(LANGUAGE_TAGS.values())
 
 
 def test_a_compiled_file_is_read_without_numpy(tmp_path):
