@@ -38,9 +38,8 @@ def works(database: str, format: str, reviewed: bool) -> list[Work]:
         work = work_of(documents, record, reviewed)
         # DSpace's batch editor would delete a subject that its file left out.
         if format != "dspace-csv":
-            work = _without(
-                work, [v for each in documents for v in rejected[each.id]], documents[0].language
-            )
+            values = [value for each in documents for value in rejected[each.id]]
+            work = _without(work, values, documents[0].language)
         # Dublin Core is for publishing, and a record in its own format has links of its own.
         if format != "dc" and not work.own_record(format):
             work = replace(work, files=tuple(document.path for document in documents))

@@ -88,7 +88,6 @@ class SubjectBrowser:
         vocabulary = self.vocabulary
         named = vocabulary.meanings(text, self._language)
         found = vocabulary.complete(text, _MOST_MATCHES, self._language)
-        found = [n for n in found if not vocabulary.is_deprecated(n)]
         used = self._counts(found)
         found.sort(key=lambda n: (n not in named, -used[n].with_narrower if n in used else 0))
         return self._page(found, limit, offset)
@@ -182,7 +181,7 @@ class SubjectBrowser:
     def _commonest_first(self, concepts: Sequence[int]) -> list[int]:
         used = self._counts(concepts)
         return sorted(
-            (n for n in concepts if not self.vocabulary.is_deprecated(n)),
+            concepts,
             key=lambda n: (-used[n].with_narrower if n in used else 0, fold(self.label(n))),
         )
 

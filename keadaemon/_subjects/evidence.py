@@ -91,11 +91,8 @@ def _gather(
     uncounted = np.where(mentions.example_lengths > 1, 0.7, 0.05)
     mention_rarities = np.where(mentions.frequency_keys, rarities[len(word_keys) :], uncounted)
 
-    grams, is_wanted, concepts = (
-        weighted_grams(bag, word_rarities),
-        bag.words >= 0,
-        mentions.concepts,
-    )
+    grams = weighted_grams(bag, word_rarities)
+    is_wanted, concepts = bag.words >= 0, mentions.concepts
     if is_foreign:
         # In another language, a word is to be trusted only as part of a whole label.
         entries, owners = index.concept_entries.gather(concepts.items)

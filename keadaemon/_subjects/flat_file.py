@@ -1,7 +1,7 @@
 """A file of named arrays that can be used where they lie in memory. It needs no numpy.
 
 It holds a magic number, the length of a JSON header, the header, and then the arrays, each at a
-multiple of 8 bytes. Numbers are in the machine's byte order, since the file is only a cache.
+multiple of 8 bytes. Numbers are in the machine's byte order, since the file can be made again.
 """
 
 import json

@@ -115,7 +115,7 @@ class LabelledDocuments:
         guess *= np.log((others + 1) / (uses + 0.5))
         overlap = sums(self._label_owners, guess[self._label_rows], len(similar)) * is_other
         overlap /= self._subject_norms
-        columns["company"] = self._share(overlap * overlap * overlap)
+        columns["subject_votes"] = self._share(overlap * overlap * overlap)
         columns["top_similarity"] = np.full(len(uses), similar.max())
         return columns
 

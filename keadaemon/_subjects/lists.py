@@ -34,7 +34,7 @@ class ArrayLists:
     def with_places(
         cls, rows: Integers, items: Integers, size: int
     ) -> tuple["ArrayLists", Integers]:
-        """The same, and the place of each pair among the items."""
+        """What `of_pairs` gives, and the place of each pair among the items."""
         keys, places = with_places((rows.astype(np.int64) << 32 | items).view(np.uint64))
         starts = keys.view(np.int64).searchsorted(np.arange(size + 1) << 32)
         return cls(starts, keys.astype(np.int32)), places

@@ -22,7 +22,8 @@ FROM_TEXT, FROM_VOTES = 120, 80
 # A concept that is less likely than this is not suggested, unless the best one is little better.
 # Without a model, scores say less, and a short text would lose concepts that it names.
 LEAST_SCORE, LEAST_PLAIN_SCORE = 0.15, 0.1
-HOPELESS_SCORE = 0.02
+# Below this, not even the best one is suggested.
+SCORE_FLOOR = 0.02
 
 
 def identity_of(digest: bytes) -> int:
@@ -72,7 +73,7 @@ def featurise(
     ):
         own = labelled.places.get(identity)
         votes = labelled.votes(profile, plain.concepts, plain.scores, own)
-        voted = highest((votes[f"votes_{NEIGHBOURS}"] + votes["company"])[:-1], FROM_VOTES)
+        voted = highest((votes[f"votes_{NEIGHBOURS}"] + votes["subject_votes"])[:-1], FROM_VOTES)
         named = plain.concepts[highest(plain.scores, FROM_TEXT)]
         chosen.append(distinct(np.append(named, labelled.used[voted])))
         learnt = labelled.features(chosen[-1], votes, own)
@@ -101,7 +102,7 @@ def featurise(
 def best_rows(scores: Floats, limit: int, least: float) -> Integers:
     """The places of the scores that are worth suggesting, best first."""
     rows = top(scores, max(limit, 0))
-    return rows[scores[rows] >= max(min(least, scores.max(initial=0) / 3), HOPELESS_SCORE)]
+    return rows[scores[rows] >= max(min(least, scores.max(initial=0) / 3), SCORE_FLOOR)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ def highest(scores: Floats, limit: int) -> Integers:
 
 
 def highest_in_each(scores: Floats, starts: Integers, limit: int) -> Integers:
-    """The same for each stretch of `scores`. The last of `starts` is where the last one ends."""
+    """`highest` for each stretch of `scores`. The last of `starts` is where the last one ends."""
     return np.concatenate([highest(scores[part], limit) + part.start for part in slices(starts)])
 
 

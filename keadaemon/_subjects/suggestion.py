@@ -74,9 +74,8 @@ def suggest(
             # What is left out still sets the bar, or a labelled document would be given its worst.
             rows = best_rows(scored.scores, limit + len(omitted), least)
             best = zip(scored.concepts[rows].tolist(), scored.scores[rows].tolist(), strict=True)
-            for concept, score in [pair for pair in best if pair[0] not in omitted][
-                : max(limit, 0)
-            ]:
+            kept = [(concept, score) for concept, score in best if concept not in omitted]
+            for concept, score in kept[: max(limit, 0)]:
                 reason = None
                 if explain:
                     reason = _in_text(requests[n].analysis, evidence, text, concept)

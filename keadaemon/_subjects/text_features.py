@@ -79,12 +79,12 @@ def _phrase_features(evidence: Evidence, rows: Integers) -> Columns:
     """Of some rows of the mentions. All are 0 for the row -1."""
     mentions, (named,) = evidence.mentions, (rows >= 0).nonzero()
     own = rows[named]
-    sums, lengths = mentions.sums[:, own], evidence.lengths[mentions.texts[own]]
+    totals, lengths = mentions.sums[:, own], evidence.lengths[mentions.texts[own]]
     table = np.zeros((len(_TOTALS) + len(_MEANS) + 3, len(rows)), np.float32)
     table[:, named] = np.vstack(
         [
-            np.log1p(sums[list(map(COLUMNS.index, _TOTALS))]),
-            sums[list(map(COLUMNS.index, _MEANS))] / sums[COLUMNS.index("count")],
+            np.log1p(totals[list(map(COLUMNS.index, _TOTALS))]),
+            totals[list(map(COLUMNS.index, _MEANS))] / totals[COLUMNS.index("count")],
             evidence.mention_rarities[own],
             1 - np.log(mentions.firsts[own]) / np.log(lengths),
             (mentions.lasts[own] - mentions.firsts[own]) / lengths,

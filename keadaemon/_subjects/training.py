@@ -29,7 +29,7 @@ from keadaemon._subjects.rows import highest, top
 from keadaemon._subjects.tables import tables_of
 from keadaemon._subjects.vocabulary import Vocabulary
 
-# These bound the time and memory of training. More documents vote than teach the network.
+# These bound the time and memory of training. More documents vote than train the network.
 MAX_DOCUMENTS = 10_000
 MAX_TOKENS = 100_000_000
 MAX_TEXTS = 800
@@ -38,7 +38,7 @@ PROPOSED = 100
 WIDTHS = (32, 16)
 RATE, DOCUMENTS_FOR_FULL_RATE = 0.01, 20
 # A network that learnt from this many documents has its corrections halved.
-CAUTION = 8
+SHRINKAGE = 8
 UNJUDGED_WEIGHT = 0.3
 # With this many texts, a network learns as much from four fifths of them as from all.
 ENOUGH_FOR_FOLDS = 200
@@ -128,7 +128,7 @@ def _network(samples: Sequence[Sample], seed: int) -> Network:
     rate = RATE * min(size / DOCUMENTS_FOR_FULL_RATE, 1) ** 0.5
     network = train(start, samples, Schedule(steps, rate, pull, anchored=True, seed=seed))
     # Some of what a few documents teach is chance.
-    return replace(network, output=network.output * (size / (size + CAUTION)))
+    return replace(network, output=network.output * (size / (size + SHRINKAGE)))
 
 
 class _Fitted(NamedTuple):
@@ -136,7 +136,7 @@ class _Fitted(NamedTuple):
     candidates: dict[int, Candidates]  # of every kept text, whether it learnt from it or not
 
 
-class _Lessons:
+class _TrainingSet:
     """The labelled documents, each known by its place. The texts of the first few are kept."""
 
     def __init__(
@@ -168,13 +168,13 @@ class _Lessons:
         return LabelledDocuments(documents, tables_of(self.vocabulary))
 
     def fit(self, chosen: Sequence[int], seed: int) -> _Fitted:
-        if not (taught := [n for n in chosen if n < self.kept]):
+        if not (with_text := [n for n in chosen if n < self.kept]):
             return _Fitted(None, {})
         labelled = self.labelled(chosen)
         candidates: dict[int, Candidates] = {}
         for numbers, texts in self._batches:
             candidates.update(zip(numbers, featurise(texts, labelled)[1], strict=True))
-        if not (samples := [s for n in taught if (s := self.judged[n].sample(candidates[n]))]):
+        if not (samples := [s for n in with_text if (s := self.judged[n].sample(candidates[n]))]):
             return _Fitted(None, {})
         lowest = np.min([sample.features.min(axis=0) for sample in samples], axis=0)
         bounds = np.array([lowest, np.max([s.features.max(axis=0) for s in samples], axis=0)])
@@ -195,12 +195,17 @@ class _Lessons:
         return score
 
 
-def _final_model(lessons: _Lessons, fold_models: Sequence[SubjectModel]) -> SubjectModel:
+def _final_model(training_set: _TrainingSet, fold_models: Sequence[SubjectModel]) -> SubjectModel:
     """It has all the documents' votes, and the folds' networks, whose mean is steadier than one."""
-    networks, everything = tuple(model.networks[0] for model in fold_models), range(lessons.size)
-    if lessons.kept >= ENOUGH_FOR_FOLDS and fold_models:
-        return replace(fold_models[0], labelled=lessons.labelled(everything), networks=networks)
-    model = lessons.fit(everything, 0).model
+    networks, everything = (
+        tuple(model.networks[0] for model in fold_models),
+        range(training_set.size),
+    )
+    if training_set.kept >= ENOUGH_FOR_FOLDS and fold_models:
+        return replace(
+            fold_models[0], labelled=training_set.labelled(everything), networks=networks
+        )
+    model = training_set.fit(everything, 0).model
     if model is None:
         raise ModelError(
             "the labelled texts suggest no concept that was judged; label more documents"
@@ -222,33 +227,33 @@ def learn_subjects(
     examples = by_content(vocabulary, examples)
     if not examples:
         raise ModelError("no document is labelled with a subject of the vocabulary")
-    lessons = _Lessons(vocabulary, examples, frequencies, settings)
+    training_set = _TrainingSet(vocabulary, examples, frequencies, settings)
     fold_models: list[SubjectModel] = []
-    without_model = lessons.scorer(None)
+    without_model = training_set.scorer(None)
 
     def fit(chosen: Sequence[int]) -> _Fitted:
-        fitted = lessons.fit(chosen, len(fold_models) + 1)
+        fitted = training_set.fit(chosen, len(fold_models) + 1)
         fold_models.extend([fitted.model] if fitted.model else [])
         return fitted
 
     def score(fitted: _Fitted, n: int) -> float:
         if fitted.model is None:
             return without_model(n)
-        return lessons.judged[n].score(fitted.model.score(fitted.candidates[n]))
+        return training_set.judged[n].score(fitted.model.score(fitted.candidates[n]))
 
     folds = adoption.folds_of(example.digest for example in examples)
     prints = adoption.fingerprints_of(
         (e.digest, (*e.subjects, f"{e.is_partial}", *e.rejected)) for e in examples
     )
-    new = adoption.held_out_scores(folds, lessons.kept, fit, score)
-    model = _final_model(lessons, fold_models)
+    new = adoption.held_out_scores(folds, training_set.kept, fit, score)
+    model = _final_model(training_set, fold_models)
     model = replace(model, provenance=adoption.Provenance.of(prints, new))
     outdated = current is not None and not (
         model.provenance.covers(current.provenance) and current.learnt_with == model.learnt_with
     )
     baseline = None if outdated else current
     seen = baseline.provenance if baseline else adoption.Provenance()
-    old = adoption.baseline_scores(seen, prints, new, lessons.scorer(baseline))
+    old = adoption.baseline_scores(seen, prints, new, training_set.scorer(baseline))
     verdict = adoption.judge(
         new,
         old,

@@ -5,14 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keadaemon._extraction.arrays import (
-    Floats,
-    Integers,
-    Keys,
-    Mask,
-    slices,
-    spans,
-)
+from keadaemon._extraction.arrays import Floats, Integers, Keys, Mask, slices, spans
 from keadaemon._subjects.label_index import LETTERS_A_GRAM, LabelIndex, grams_of
 from keadaemon._subjects.lists import ArrayLists
 from keadaemon._subjects.rows import greatest, highest, highest_in_each, sums, top

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keadaemon._reading.formats.pdf.characters import Characters
-from keadaemon._reading.formats.pdf.page import lines_of, mended_characters
+from keadaemon._reading.formats.pdf.page import lines_of, repaired_characters
 from tests.reading.clean_copies import read
 from tests.reading.plain_pdf_lines import plain_lines
 from tests.reading.producers import column, pdf, show
@@ -61,7 +61,7 @@ def facts(line):
 def test_lines_are_those_of_the_plain_way(pages, with_type):
     with pypdfium2.PdfDocument(pdf(list(map(drawn, pages)), page_entries=_BOLD)) as document:
         text_pages = [page.get_textpage() for page in document]
-        each = list(map(mended_characters, text_pages))
+        each = list(map(repaired_characters, text_pages))
         found = [(n, facts(line)) for n, line in lines_of(Characters.joined(each), with_type)]
         assert found == [
             (n, facts(line)) for n, page in enumerate(each) for line in plain_lines(page, with_type)

@@ -58,9 +58,8 @@ class Row(NamedTuple):
         pieces = ["," if words[0].is_mark else words[0].text]
         for before, word in pairwise(words):
             # A word's right edge is reckoned from an average last letter.
-            is_apart = word.left - before.right > wide + 0.3 * self.size * (
-                before.text[-1] in "mwMW"
-            )
+            overhang = 0.3 * self.size * (before.text[-1] in "mwMW")
+            is_apart = word.left - before.right > wide + overhang
             pieces.append("*," if word.is_mark else f", {word.text}" if is_apart else word.text)
         return " ".join(pieces)
 
@@ -101,7 +100,8 @@ class Block:
             len(self.rows) > 2
             and is_prose(self.text)
             and not self.names
-            and (len(self.text) > 200 and not authors.names_institution(self.rows[0].text[:40]))
+            and len(self.text) > 200
+            and not authors.names_institution(self.rows[0].text[:40])
         )
 
     def overlaps(self, other: "Block") -> bool:

@@ -36,12 +36,12 @@ def without_line_numbers(pages: list[list[Line]]) -> list[list[Line]]:
 
 
 def _without(page: list[Line], numbers: list[Word]) -> list[Line]:
-    doomed = set(map(id, numbers))
+    dropped = set(map(id, numbers))
     lines = []
     for line in page:
-        if not doomed or not _may_have_number(line):
+        if not dropped or not _may_have_number(line):
             lines.append(line)
-        elif words := [word for word in line.words if id(word) not in doomed]:
+        elif words := [word for word in line.words if id(word) not in dropped]:
             lines.append(line.with_words(words))
     return lines
 

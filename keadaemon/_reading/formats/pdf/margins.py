@@ -24,8 +24,8 @@ class _Row(NamedTuple):
 def without_running_heads(pages: list[list[Line]], body_size: float) -> list[list[Line]]:
     for from_top in (True, False):
         edges = [_edge_rows(page, from_top, body_size) for page in pages]
-        doomed = {id(line) for row in _running_rows(edges) for line in row.lines}
-        pages = [[line for line in page if id(line) not in doomed] for page in pages]
+        dropped = {id(line) for row in _running_rows(edges) for line in row.lines}
+        pages = [[line for line in page if id(line) not in dropped] for page in pages]
     return pages
 
 
@@ -57,13 +57,15 @@ def _running_rows(edges: list[list[_Row]]) -> list[_Row]:
     # "Proof." opens a few pages of any long text; a running head has its place on many.
     found = [row for row in found if places[row.place] >= len(edges) * 0.3]
     outermost = [(number, rows[0]) for number, rows in enumerate(edges) if rows]
-    numbered = Counter(row.place for _, row in outermost if row.set_off and _folio(row))
+    numbered = Counter(row.place for _, row in outermost if row.set_off and _page_number(row))
     common = max(2, len(edges) / 2)
     for index, row in outermost:
         # A head that names the section may be on one page only, but it stands where the others do.
-        in_place = places[row.place] >= common or (numbered[row.place] >= common and _folio(row))
+        in_place = places[row.place] >= common or (
+            numbered[row.place] >= common and _page_number(row)
+        )
         is_number = len(row.lines) == 1 and _PAGE_NUMBER.fullmatch(row.lines[0].text)
-        is_own = _folio(row) == str(index + 1)
+        is_own = _page_number(row) == str(index + 1)
         if (is_number and is_own) or (
             row.set_off and (is_number or is_own or (in_place and index))
         ):
@@ -71,7 +73,7 @@ def _running_rows(edges: list[list[_Row]]) -> list[_Row]:
     return found
 
 
-def _folio(row: _Row) -> str:
+def _page_number(row: _Row) -> str:
     """The number that stands by itself at either end of the row, if one does."""
     words = sorted((word for line in row.lines for word in line.words), key=lambda w: w.left)
     apart = 3 * row.lines[0].size

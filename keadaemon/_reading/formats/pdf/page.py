@@ -99,7 +99,7 @@ def _load(pages: Iterator[pypdfium2.PdfPage], most: int) -> list[pypdfium2.PdfPa
 def _read(pages: list[pypdfium2.PdfPage], with_type: bool) -> list[list[Line]]:
     # If this fails, they are closed with the document.
     text_pages = [page.get_textpage() for page in pages]
-    characters = Characters.joined(list(map(mended_characters, text_pages)))
+    characters = Characters.joined(list(map(repaired_characters, text_pages)))
     found: list[list[Line]] = [[] for _ in pages]
     for number, line in lines_of(characters, with_type):
         found[number].append(line)
@@ -108,7 +108,7 @@ def _read(pages: list[pypdfium2.PdfPage], with_type: bool) -> list[list[Line]]:
     return found
 
 
-def mended_characters(text_page: pypdfium2.PdfTextPage) -> Characters:
+def repaired_characters(text_page: pypdfium2.PdfTextPage) -> Characters:
     characters = Characters.of(text_page)
     rejoin_lines(characters, text_page.page.get_rotation() // 90)
     place_accents(characters)

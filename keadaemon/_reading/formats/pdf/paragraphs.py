@@ -73,9 +73,8 @@ def _ends_paragraph(
     runs_on = _runs_on(text, next_text)
     if line.bold != following.bold and not runs_on:
         return True
-    if abs(following.size - size) > (0.2 if runs_on else 0.07) * size or _LIST_ITEM.match(
-        next_text
-    ):
+    is_other_size = abs(following.size - size) > (0.2 if runs_on else 0.07) * size
+    if is_other_size or _LIST_ITEM.match(next_text):
         return True
     is_below = step > 0 and following.left < line.right + size
     if is_below and step > size * (leading + (0.7 if runs_on else 0.25)):

@@ -167,9 +167,8 @@ def _score_against(
 ) -> float:
     text = block.text
     against = 5.0 * (names_a_body(block.rows[0].text) or "@" in text)
-    against += 5 * (
-        is_masthead(text) and ":" not in text.replace("://", "")
-    ) + 3 * is_abstract_heading(text)
+    against += 5 * (is_masthead(text) and ":" not in text.replace("://", ""))
+    against += 3 * is_abstract_heading(text)
     against += 3 * bool(_NUMBERED.match(text))
     if len(text.split()) < 8:
         against += 1.5 * bool(_NAME_OF_A_JOURNAL.fullmatch(text))

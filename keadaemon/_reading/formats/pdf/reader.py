@@ -83,9 +83,8 @@ def _read_pages(
             else:
                 comments.append(annotation.text)
         lines = with_fields(lines, fields) if fields else lines
-        scanned += sum(line.word_count for line in lines) < _STAMP_WORDS and _is_covered_by_image(
-            page
-        )
+        words = sum(line.word_count for line in lines)
+        scanned += words < _STAMP_WORDS and _is_covered_by_image(page)
         pages.append(lines)
         length += sum(len(line.text) + 1 for line in lines)
         if length > options.max_text_bytes:
