@@ -175,3 +175,23 @@ def test_a_file_too_large_to_tell_is_skipped(name):
 def test_an_archive_that_is_cut_short_is_an_error():
     with pytest.raises(UnreadableError, match="damaged: the archive"):
         read("a.tgz", tar(SOURCES)[:-150])
+
+
+PLAIN_TAR = tar({"main.tex": document(r"one \input{b}"), "b.tex": "two"}, is_gzipped=False)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        gzip.compress(PLAIN_TAR, compresslevel=0).replace(b"two", b"tow"),
+        gzip.compress(PLAIN_TAR)[:-4],
+        PLAIN_TAR[:300],
+        PLAIN_TAR[:1000],
+        PLAIN_TAR[:1024],
+        PLAIN_TAR.replace(b"main.tex", b"mean.tex"),
+    ],
+    ids=["changed text", "cut checksum", "cut header", "cut padding", "lost member", "bad header"],
+)
+def test_a_damaged_archive_is_neither_read_in_part_nor_skipped(data):
+    with pytest.raises(UnreadableError, match="damaged: the archive"):
+        read("a.tar", data)

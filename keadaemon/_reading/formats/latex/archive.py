@@ -18,6 +18,7 @@ from keadaemon._reading.formats.latex import reader
 from keadaemon._reading.limits import check_source_size
 
 _BLOCK = 512
+_MAGIC_AT, _MAGICS = 257, (b"ustar\0", b"ustar  \0")
 _CHUNK = 1 << 20
 _LONGEST_NAME = 10_000
 _MOST_MEMBERS = 50_000
@@ -67,7 +68,8 @@ class _Stream:
 
     def __init__(self, data: bytes, options: ReadOptions) -> None:
         plain = io.BytesIO(data)
-        self._file = gzip.GzipFile(fileobj=plain) if sniff(data) == "gzip" else plain
+        self.is_gzipped = sniff(data) == "gzip"
+        self._file = gzip.GzipFile(fileobj=plain) if self.is_gzipped else plain
         self._options = options
         self._size = 0
 
@@ -89,16 +91,27 @@ class _Stream:
             raise EOFError
         return b"".join(kept)[:size]
 
+    def verify_checksum(self) -> None:
+        """gzip compares its checksum only at its end, which lies past the last member."""
+        while self.is_gzipped and self.read(_CHUNK):
+            pass
+
 
 def _files(stream: _Stream, options: ReadOptions) -> dict[str, bytes]:
     """The members that may be source. `tarfile` would not bound the headers that it gathers."""
     header = stream.read(_BLOCK)
     if not _is_header(header):
+        if header[_MAGIC_AT:].startswith(_MAGICS):
+            raise tarfile.HeaderError
         return {"main.tex": _lone_file(header, stream, options)}
     files: dict[str, bytes] = {}
     long_name, total = "", 0
     for _ in range(_MOST_MEMBERS):
         if not header.strip(b"\0"):
+            # Only the closing block of zeros shows that a plain archive has all its members.
+            if len(header) < _BLOCK and not stream.is_gzipped:
+                raise EOFError
+            stream.verify_checksum()
             return files
         member = tarfile.TarInfo.frombuf(header, "utf-8", "replace")
         if member.size < 0:
