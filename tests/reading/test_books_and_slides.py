@@ -1,9 +1,13 @@
+import io
+import zipfile
+
 import pytest
 
 from keadaemon._errors import UnreadableError
 from tests.reading.claims import claimed, record
 from tests.reading.clean_copies import BODY, PARAGRAPHS, TITLE, assert_like_clean_copy, read
 from tests.reading.packages import epub, pptx, shape
+from tests.reading.producers import archive
 
 PAGES = [f"<header><p>{paragraph}</p></header>" for paragraph in PARAGRAPHS]
 
@@ -14,6 +18,15 @@ def encryption(member):
 
 def test_a_book_with_scrambled_fonts_reads_like_its_clean_twin():
     assert_like_clean_copy(read("a.epub", epub(PAGES, encryption=encryption("book/a.otf"))))
+
+
+def test_a_blank_line_may_stand_above_the_declarations_of_a_books_parts():
+    book = zipfile.ZipFile(io.BytesIO(epub(PAGES)))
+    parts = {name: book.read(name) for name in book.namelist()}
+    for name in parts:
+        if name.endswith((".xml", ".opf")):
+            parts[name] = b'\r\n <?xml version="1.0"?>' + parts[name]
+    assert_like_clean_copy(read("a.epub", archive(parts)))
 
 
 def test_a_book_with_drm_is_refused():

@@ -44,6 +44,9 @@ def parse(chunks: Iterable[bytes], handler: Handler, encoding: str | None = None
     length = 0
     try:
         for chunk in chunks:
+            # Templates leave a blank line above the declaration, which XML forbids.
+            if not length and chunk.lstrip().startswith(b"<?xml"):
+                chunk = chunk.lstrip()
             parser.Parse(chunk)
             if (length := length + len(chunk)) - parser.CurrentByteIndex > _LONGEST_TAG:
                 raise UnreadableError("damaged: an XML tag never ends")
