@@ -315,3 +315,10 @@ def test_a_damaged_file_gives_records_or_a_cause(name, data):
     except UnreadableError as error:
         found = [] if str(error).startswith(("line ", "not a catalogue")) else None
     assert [load_record(dump_record(record)) for record in found] == found
+
+
+@pytest.mark.parametrize(("written", "year"), [("1987.0", 1987), ("NaN", None), ("1e999", None)])
+def test_a_year_in_json_may_have_a_decimal_point(written, year):
+    item = f'[{{"id": 7.0, "title": "Tides", "issued": {{"date-parts": [[{written}, 3.0]]}}}}]'
+    (record,) = records("a.json", item.encode())
+    assert (record.key, record.year) == ("7", year)

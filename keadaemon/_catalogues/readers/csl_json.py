@@ -67,6 +67,8 @@ def _skip(text: str, at: int) -> int:
 def texts_of(value: object) -> list[str]:
     """Crossref has lists where CSL has strings."""
     members = value if isinstance(value, list) else [value]
+    # Data frames write the year 2019 as 2019.0 if any item lacks a year.
+    members = [int(m) if isinstance(m, float) and m.is_integer() else m for m in members]
     texts = (str(each) for each in members if isinstance(each, str | int) and each != "")
     return [_SURROGATE.sub("\ufffd", text) for text in texts]
 
