@@ -241,3 +241,9 @@ def test_written_labels_are_read_back_exactly(phrases):
 
 def test_ordinary_labels_are_written_as_kea_writes_them():
     assert format_labels(PHRASES) == f"{LINES}\n".encode()
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_spreadsheets_cell_may_hold_a_line_end(end):
+    rows = ['<http://e.org/1>\t"tidal\npower"', '<http://e.org/2>\t"a', '<http://e.org/3>\tb"']
+    assert tuple(labels(end.join(rows), "paper.tsv")) == ("tidal power", '"a', 'b"')

@@ -32,6 +32,8 @@ _ANNIF_URI = re.compile(
     r"\"?(?: *+[\t;,]| ++|$))"
 )
 _LABELLED_URI = re.compile(r"<[A-Za-z]{1,10}:[^<>\s]{1,500}+>|^\"?(?:https?|urn|info):\S++ *+\t")
+# A spreadsheet puts quotation marks around a cell that has a line end in it.
+_QUOTED_CELL = lazy_pattern(r'(?<=\t)"(?:[^"\t]|"")*+"(?![^\t\r\n])')
 _NO_SUBJECTS = "not taken for labels: its rows are not a subject's URI and its label"
 _KEY_MATERIAL = "not taken for labels: it looks like a secret key, or another program's data"
 _LIST_MARK = re.compile(r"(?:[-*•]|\d{1,2}[.)]|(?:MH|OT|KW) +-) +")
@@ -53,6 +55,8 @@ def read_labels(name: str, data: bytes, options: ReadOptions) -> LabelFile:
     text = _text_of(data, options)
     if is_secret(text, _LABELLED_URI) and not text.startswith(_VOUCHER):
         raise NotADocumentError(_KEY_MATERIAL)
+    if is_table:
+        text = _QUOTED_CELL.sub(lambda cell: " ".join(cell[0].splitlines()), text)
     # Each line is cleaned alone, so that a phrase ending in a hyphen is not joined to the next.
     lines = [_indent(line) + rest for line in text.splitlines() if (rest := clean_text(line))]
     lines = [line for line in lines if not line.lstrip().startswith("# ")]
