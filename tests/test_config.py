@@ -53,6 +53,8 @@ def test_the_services_configuration_loads():
         ("fallback_encoding = 'klingon'", "fallback_encoding must be an encoding"),
         ("[converters]\nps = 'ps2ascii {}'", "converters.ps must be a list of arguments"),
         ("folders = [", "not valid TOML"),
+        ("\nsubjects =\xa05", "retype the no-break space there"),
+        ("language = “french”", "retype the left double quotation mark there"),
         (b"\nfolders = ['caf\xe9']", "line 2 is not UTF-8"),
     ],
 )

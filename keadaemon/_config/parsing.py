@@ -1,6 +1,7 @@
 """Reads a configuration file, and names whatever is wrong in it."""
 
 import os
+import re
 import tomllib
 from typing import Any
 
@@ -14,14 +15,16 @@ _TABLES: dict[str, Any] = {"limits": Limits, "watch": Watch, "web": Web}
 def read_config(path: str) -> Config:
     try:
         with open(path, "rb") as file:
-            config: Config = _build(Config, tomllib.loads(_decode(file.read())), "")
+            config: Config = _build(Config, tomllib.loads(text := _decode(file.read())), "")
     except OSError as error:
         raise ConfigError(
             f"cannot read the configuration {path}: {error.strerror}; "
             "name a readable file with --config or KEADAEMON_CONFIG"
         ) from error
     except tomllib.TOMLDecodeError as error:
-        raise ConfigError(f"{path} is not valid TOML: {error}") from error
+        raise ConfigError(
+            f"{path} is not valid TOML: {error}{_odd_character(text, error)}"
+        ) from error
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None
 
@@ -54,6 +57,18 @@ def _decode(data: bytes) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         raise ConfigError(f"line {line} is not UTF-8; save the file as UTF-8") from error
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _odd_character(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Names a pasted no-break space or curly quote, which looks right in an editor."""
+    import unicodedata
+
+    place = re.search(r"\(at line (\d+), column (\d+)\)$", str(error))
+    found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    if found.isascii():
+        return ""
+    name = unicodedata.name(found, "").lower() or f"U+{ord(found):04X}"
+    return f"; retype the {name} there in plain ASCII"
 
 
 def _build(kind: Any, table: dict[str, Any], prefix: str) -> Any:
