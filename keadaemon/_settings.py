@@ -22,7 +22,9 @@ LANGUAGE_TAGS = {
     "other": "und",
 }  # fmt: skip
 LANGUAGES = tuple(LANGUAGE_TAGS)
-LANGUAGES_BY_TAG = {tag: name for name, tag in LANGUAGE_TAGS.items()}
+# These have no rules of their own, and those of a close language serve.
+_CLOSE_LANGUAGES = {"nb": "norwegian", "nn": "norwegian", "ms": "indonesian", "bs": "croatian"}
+LANGUAGES_BY_TAG = {tag: name for name, tag in LANGUAGE_TAGS.items()} | _CLOSE_LANGUAGES
 
 
 @frozen

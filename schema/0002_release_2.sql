@@ -55,6 +55,9 @@ INSERT INTO languages
     SELECT coalesce(json_extract(settings, '$.language'), 'english'), counted, 0 FROM state
     WHERE counted > 0;
 
+-- `texts.text` is now a Zstandard frame, made with the dictionary words.zdict. The rows in zlib's
+-- format stay as they are.
+
 -- With `title`, these are the fields of the Metadata record. NULL means unknown.
 ALTER TABLE documents ADD COLUMN authors TEXT; -- JSON: names in order
 ALTER TABLE documents ADD COLUMN year INTEGER;

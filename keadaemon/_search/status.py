@@ -5,6 +5,7 @@ import os
 import time
 from typing import Any
 
+from keadaemon._catalogues.record import catalogue_format
 from keadaemon._errors import VocabularyError
 from keadaemon._reading import (
     READERS_VERSION,
@@ -172,6 +173,8 @@ def _skipped(path: str, reason: str | None, is_file: bool) -> dict[str, str]:
         reason = f"unsupported type of {extension}: {reason}"
     elif format_of(name, ReadOptions()):
         reason = f"unsupported type of {extension}: only JATS, Dublin Core or LaTeX is read"
+    elif catalogue_format(name):
+        reason = f"unsupported type of {extension}: only CSL-JSON or DSpace's CSV is read"
     elif line := suggested_converter(name):
         reason = f"unsupported type {extension}; to read it, add this under [converters]: {line}"
     elif extension:

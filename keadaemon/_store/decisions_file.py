@@ -77,7 +77,8 @@ def _parse(said: dict[str, Any]) -> Decision:
     action, time = said["action"], _in_utc(said["time"])
     kind: Kind = "" if action == "move" else "subject" if "subject" in said else "phrase"
     value = said[kind] if kind else ""
-    str.encode(value)
+    if b"\0" in str.encode(value):  # SQLite would take it for the end of the text
+        raise ValueError(value)
     if action in ("block", "unblock") and kind == "phrase":
         return Decision(WHOLE_COLLECTION, time, action, kind, value)
     review, size = said["review"], said["size"]

@@ -139,7 +139,8 @@ def _lines(file: IO[bytes]) -> Iterator[str]:
         while line := text.readline(LONGEST_ROW):
             if len(line) == LONGEST_ROW:
                 raise _Broken(f"line {number} is longer than {LONGEST_ROW:,} characters")
-            line.encode()
+            if b"\0" in line.encode()[:2] and number == 1:  # UTF-16 without its byte order mark
+                raise UnicodeError
             yield line
             number += 1
     except UnicodeError:

@@ -27,14 +27,10 @@ PREFERRED, ALTERNATIVE, HIDDEN = range(3)
 # Completion looks at this many of the shortest labels that have the words.
 MOST_COMPLETIONS = 2000
 
-# These have no rules of their own, and those of a close language serve.
-_CLOSE_LANGUAGES = {"nb": "norwegian", "nn": "norwegian", "ms": "indonesian", "bs": "croatian"}
-_LANGUAGES_BY_TAG = LANGUAGES_BY_TAG | _CLOSE_LANGUAGES
-
 
 def language_of(tag: str) -> str:
     """The name of the language whose rules suit a tag such as "en-gb"."""
-    return _LANGUAGES_BY_TAG.get(tag.partition("-")[0], "other")
+    return LANGUAGES_BY_TAG.get(tag.partition("-")[0], "other")
 
 
 @cache

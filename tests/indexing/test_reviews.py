@@ -8,7 +8,7 @@ import pytest
 from keadaemon._config import load_config
 from keadaemon._errors import ConflictError, InvalidDecisionError, NotFoundError
 from keadaemon._indexing import reviews
-from keadaemon._store import decisions, documents
+from keadaemon._store import decisions, decisions_file, documents
 from keadaemon._store.reader import read_snapshot
 from tests.support import paper, subject, until
 
@@ -146,6 +146,13 @@ def test_a_backup_alone_restores_the_decisions_file(reviewed):
     shutil.copy(site.home / "copy.db", site.database)
     decide(site, "p1.txt", accept=[ADDED])
     assert log_of(site).read_bytes() == before
+
+
+def test_a_phrase_with_a_zero_byte_is_no_decision(tmp_path):
+    said = '{"time": "2026-01-02T03:04:05Z", "action": "block", "phrase": "salt%sgrass"}\n'
+    (tmp_path / "decisions-a.jsonl").write_text(said % " " + said % "\\u0000")
+    decisions, faulty = decisions_file.read(str(tmp_path / "a.db"))
+    assert ([each.value for each in decisions], faulty) == (["salt grass"], [2])
 
 
 def test_a_damaged_line_is_reported_and_a_line_cut_short_harms_no_later_one(reviewed):

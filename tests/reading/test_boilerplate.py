@@ -58,6 +58,13 @@ def test_what_is_left_out(text, gone):
     assert left_for_phrases(text, "kea") == describe_text(text).text
 
 
+@pytest.mark.parametrize("affiliations", [1, 12])
+def test_a_text_without_line_breaks_keeps_its_abstract(affiliations):
+    address = "Department of Tides, University of Skerry, Norway, " * affiliations
+    text = " ".join(f"{HEAD}{address} mh@skerry.example {BODY * 30}".split())
+    assert left_for_phrases(text).count("nine bays") == 30
+
+
 def test_a_surname_that_is_a_word_of_the_subject_stays():
     text = f"Wood Decay in Piers\n\nAlma K. Wood and P. Stone\n\n{BODY}"
     text += " Wood rots. Stone lasts, and stone is dear."

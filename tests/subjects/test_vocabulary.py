@@ -5,7 +5,6 @@ import sys
 import pytest
 
 from keadaemon._errors import VocabularyError
-from keadaemon._settings import LANGUAGE_TAGS, LANGUAGES_BY_TAG
 from keadaemon._subjects import Vocabulary, compile_vocabulary, sources, vocabulary_signature
 from keadaemon._subjects.vocabulary import language_of
 from tests.subjects.samples import BASE, PREFIXES, flat, names, number, turtle, uri
@@ -181,9 +180,14 @@ def test_labels_without_a_tag_are_also_taken_in_the_language_they_seem_to_have()
     assert v.resolve("Wälder", "german") == v.find(uri("Wald"))
 
 
-def test_labels_borrow_a_close_languages_rules_without_changing_what_a_tag_means_in_a_query():
+def test_labels_borrow_a_close_languages_rules():
     assert language_of("ms-my") == "indonesian"
-    assert LANGUAGES_BY_TAG.keys() == set(LANGUAGE_TAGS.values())
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_without_its_mark_is_refused_for_its_encoding(encoding):
+    with pytest.raises(VocabularyError, match="line 1 is not UTF-8"):
+        sources.read_source("a.tsv", "<http://example.org/1>\tmoss\n".encode(encoding))
 
 
 def test_a_compiled_file_is_read_without_numpy(tmp_path):

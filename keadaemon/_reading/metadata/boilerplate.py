@@ -23,7 +23,7 @@ Span = tuple[int, int]
 _FRONT, _HEAD, _TAIL = 4000, 12_000, 5000
 _ABOVE_TITLE, _LINES_AFTER_TITLE = 1000, 40
 _MOST_NAMES, _MOST_MENTIONS = 30, 60
-_LONGEST_NOTICE = 700
+_LONGEST_NOTICE, _LONGEST_FRONT_LINE = 700, 1000
 # Formulas of the law and of publishing, which a paper about either would hardly use.
 _NOTICES = """©|copyright (c)|copyright 19|copyright 20|all rights reserved|licensee |licensed under
 |distributed under the|under the terms of the|access article|permission to make digital|cc by
@@ -144,6 +144,9 @@ def _front_lines(text: str, title: Span | None, metadata: Metadata) -> Iterator[
 
 def _is_about_the_publication(line: str, is_prose: bool, surnames: list[str]) -> bool:
     if len(line) > 100 and is_prose and "@" not in line:
+        return False
+    # In a text without line breaks, one line runs from the authors' addresses into the abstract.
+    if len(line) > _LONGEST_FRONT_LINE and front_matter.is_prose(line[-400:]):
         return False
     if front_matter.is_degree_statement(line) or authors.names_other_role(line[:40]):
         return True
