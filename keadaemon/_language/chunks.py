@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 _BLOCK_BYTES = 1 << 18
 _MOST_RESULT_BYTES = 16 << 20
+_FIRST_BITS = 15
 _SPACE = re.compile(rb"[\0- ]")
 
 # A chunk's key is its first bytes, filled up with 0xFF, which UTF-8 never has. A longer chunk is
@@ -30,7 +31,7 @@ def _chunks_of(keys: NDArray[np.uint64]) -> list[str]:
 
 
 class ChunkTable:
-    """A cache of fixed size, in which a newcomer takes the slot of whatever was there.
+    """A cache of up to `slot_bits`, in which a newcomer takes the slot of whatever was there.
 
     Whole keys are compared, so no result depends on what the table has seen. `make` gives a whole
     number of `unit` bytes for each chunk. `cuts` marks the bytes of a block that begin a chunk
@@ -44,11 +45,22 @@ class ChunkTable:
         slot_bits: int,
         cuts: Callable[[bytes], NDArray[np.bool_]] | None = None,
     ) -> None:
-        self._make, self._unit, self._slot_bits, self._cuts = make, unit, slot_bits, cuts
+        self._make, self._unit, self._most_bits, self._cuts = make, unit, slot_bits, cuts
         # A slot is a key and its result's place: the start and the size in units, 32 bits each.
-        self._slots = np.zeros((1 << slot_bits, 4), np.uint64)
-        self._winners = np.empty(1 << slot_bits, np.int32)
-        self._results = bytearray()
+        self._slots = np.zeros((0, 4), np.uint64)
+        self._results, self._added = bytearray(), 0
+        self._resize(min(slot_bits, _FIRST_BITS))
+
+    def _resize(self, bits: int) -> None:
+        """Most of an index's languages have few documents, and never need a large table."""
+        used = self._slots[self._slots[:, 0] != 0]
+        self._bits, self._slots = bits, np.zeros((1 << bits, 4), np.uint64)
+        self._slots.view("V32")[self._homes(used)] = used.view("V32")
+        self._winners = np.empty(1 << bits, np.int32)
+
+    def _homes(self, keys: NDArray[np.uint64]) -> NDArray[np.int64]:
+        mixed = keys[:, 0] * _MIXERS[0] + keys[:, 1] * _MIXERS[1] + keys[:, 2] * _MIXERS[2]
+        return np.asarray((mixed >> (64 - self._bits)).view(np.int64))
 
     def apply(self, texts: Sequence[str]) -> tuple[bytearray, list[int]]:
         """The results end to end, and the number of units in them up to the end of each text.
@@ -64,6 +76,8 @@ class ChunkTable:
             end = space.end() if space else len(data)
             if len(self._results) > _MOST_RESULT_BYTES:
                 self._slots[:], self._results = 0, bytearray()
+            if self._bits < self._most_bits and 2 * self._added > len(self._slots):
+                self._resize(self._most_bits)
             starts, places = self._places(b"".join((b" ", data[start:end], _PADDING)))
             sizes, before = places & 0xFFFFFFFF, np.zeros(len(places) + 1, np.int64)
             sizes.cumsum(out=before[1:])
@@ -87,8 +101,7 @@ class ChunkTable:
         windows = np.ndarray(len(block) - _KEY_BYTES, f"V{_KEY_BYTES}", block, strides=(1,))
         keys = windows[starts].view(np.uint64).reshape(-1, 3)
         keys |= _PAST_END.take(lengths, axis=0, mode="clip")
-        mixed = keys[:, 0] * _MIXERS[0] + keys[:, 1] * _MIXERS[1] + keys[:, 2] * _MIXERS[2]
-        homes = (mixed >> (64 - self._slot_bits)).view(np.int64)
+        homes = self._homes(keys)
         slots = self._slots.take(homes, axis=0)
         places: NDArray[np.uint64] = slots[:, 3].copy()
 
@@ -125,6 +138,7 @@ class ChunkTable:
         sizes = np.fromiter(map(len, results), np.uint64, len(results)) // self._unit
         places = (sizes.cumsum() - sizes + len(self._results) // self._unit) << 32 | sizes
         self._results += b"".join(results)
+        self._added += len(chunks)
         return np.asarray(places)
 
     def _gather(self, shifts: NDArray[np.int64]) -> memoryview:

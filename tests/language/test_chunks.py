@@ -51,6 +51,15 @@ def test_block_edges_and_a_full_table_change_nothing(monkeypatch):
     assert_as_plainly(ChunkTable(make_all, 4, 8), [text, "", "a", text, " b "])
 
 
+def test_a_table_that_grows_keeps_what_it_has(monkeypatch):
+    monkeypatch.setattr(chunks, "_FIRST_BITS", 1)
+    made = []
+    table = ChunkTable(lambda chunks: made.extend(chunks) or make_all(chunks), 4, 16)
+    for text in ("cut", "net", "net", "cut net proof", "cut net proof"):
+        assert_as_plainly(table, [text])
+    assert made.count("net") == made.count("proof") == 1
+
+
 def test_a_chunk_is_made_once():
     made = []
     table = ChunkTable(lambda chunks: made.extend(chunks) or make_all(chunks), 4, 16)
