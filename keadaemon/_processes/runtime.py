@@ -15,7 +15,9 @@ ONE_THREAD = dict.fromkeys(
 )
 
 # Work that took this long may have needed much memory, and giving it back costs little beside it.
-_LONG_SECONDS = 0.25
+LONG_SECONDS = 0.25
+# While more work is waiting, it would only have to be taken again.
+LONG_SECONDS_IF_BUSY = 1.5
 
 
 def require_posix() -> None:
@@ -35,13 +37,17 @@ def tune_process() -> None:
     gc.set_threshold(200_000, 5, 5)
 
 
+def return_memory() -> None:
+    """Has glibc give the system what was freed, which it would keep for ever."""
+    import ctypes
+
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 @contextmanager
-def memory_returned() -> Iterator[None]:
-    """After long work, has glibc give the system what was freed, which it would keep for ever."""
+def memory_returned(after_seconds: float) -> Iterator[None]:
     start = time.thread_time()
     yield
-    if time.thread_time() - start > _LONG_SECONDS:
-        import ctypes
-
-        with suppress(AttributeError, OSError):
-            ctypes.CDLL(None).malloc_trim(0)
+    if time.thread_time() - start > after_seconds:
+        return_memory()

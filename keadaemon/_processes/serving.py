@@ -11,9 +11,17 @@ from functools import partial
 from importlib import import_module
 
 from keadaemon._processes import memory
-from keadaemon._processes.runtime import memory_returned, tune_process
+from keadaemon._processes.runtime import (
+    LONG_SECONDS,
+    LONG_SECONDS_IF_BUSY,
+    memory_returned,
+    return_memory,
+    tune_process,
+)
+from keadaemon._processes.waiting import wait_readable
 
 _COLLECT_SECONDS = 20
+_PAUSE_SECONDS = 0.2
 
 _in_child = False
 
@@ -24,16 +32,20 @@ def serve(descriptor: int, niceness: int) -> None:
     tune_process()
     with suppress(PermissionError):
         os.nice(niceness)
-    collected_at = time.monotonic()
+    collected_at, rested_at = time.monotonic(), time.thread_time()
     with socket.socket(fileno=descriptor) as parent, parent.makefile("rb") as calls:
         parent.set_inheritable(False)
         with suppress(EOFError, ConnectionError):
             while True:
                 function, arguments = pickle.load(calls)
-                with memory_returned():
+                with memory_returned(LONG_SECONDS_IF_BUSY):
                     answer = _answer(partial(function, *arguments))
                     parent.sendall(pickle.dumps(answer, pickle.HIGHEST_PROTOCOL))
                     del function, arguments, answer
+                has_worked = time.thread_time() - rested_at > LONG_SECONDS
+                if has_worked and not wait_readable(parent, _PAUSE_SECONDS):
+                    return_memory()
+                    rested_at = time.thread_time()
                 # Loading a model leaves cycles, and hundreds of loads fit under the threshold.
                 if time.monotonic() - collected_at > _COLLECT_SECONDS:
                     gc.collect()

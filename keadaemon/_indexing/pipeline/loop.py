@@ -19,7 +19,7 @@ from keadaemon._indexing.pipeline.vocabulary_loader import VocabularyLoader
 from keadaemon._indexing.pipeline.worker import Stored, rerank
 from keadaemon._indexing.session import IndexSession
 from keadaemon._processes.pool import WorkerPool
-from keadaemon._processes.runtime import memory_returned
+from keadaemon._processes.runtime import LONG_SECONDS, LONG_SECONDS_IF_BUSY, memory_returned
 from keadaemon._store import (
     catalogues,
     documents,
@@ -86,7 +86,7 @@ class Pipeline:
             self._session.ranking_version += 1
         self._dispatcher.dispatch()
         try:
-            with memory_returned():
+            with memory_returned(LONG_SECONDS if self._batching.live else LONG_SECONDS_IF_BUSY):
                 committed = self._commit_if_due() | self._match_records()
             self._train()
         except DamagedTextError:
