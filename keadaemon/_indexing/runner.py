@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 Progress = Callable[[Connection], None]
 
 _RESCANS = 3
+_EARLY_WORKERS = 2
 
 
 def run_request(
@@ -37,6 +38,11 @@ def run_request(
     if lock is None:
         return
     with open_session(config, lock) as session, contextlib.ExitStack() as stack:
+        # The workers of a first import do their own imports while the folders are scanned.
+        is_first = (
+            request.kind == "index" and not scheduler and not files.any_under(session.db, b"/")
+        )
+        pool = _started_pool(stack, config, _EARLY_WORKERS) if is_first else None
         receipt = requests.accept(session, request)
         if request.kind == "review" and not request.changes_blocked:
             # Training is left for the next `index` or `run`, so that many reviews train once.
@@ -44,19 +50,23 @@ def run_request(
 
             rank_awaited(session)
         elif any(backlog := stats.backlog(session.db)):
-            # Imported late: numpy costs more than a whole start that finds nothing to do.
-            from keadaemon._processes.pool import WorkerPool
-            from keadaemon._processes.serving import import_ahead
-
-            pool = stack.enter_context(WorkerPool(config.worker_count))
-            # The workers do their imports while this process does its own.
-            for _ in range(0 if scheduler else min(backlog.files, config.worker_count)):
-                pool.submit(import_ahead, "keadaemon._indexing.pipeline.worker")
+            pool = pool or _started_pool(stack, config, 0 if scheduler else backlog.files)
             from keadaemon._indexing.pipeline.cluster import Cluster
 
             cluster = stack.enter_context(Cluster(scheduler, session.config)) if scheduler else None
             drain(session, pool, progress, cluster)
         requests.conclude(session, receipt)
+
+
+def _started_pool(stack: contextlib.ExitStack, config: Config, workers: int) -> "WorkerPool":
+    """Imported late, since a start that finds nothing to do needs no pool."""
+    from keadaemon._processes.pool import WorkerPool
+    from keadaemon._processes.serving import import_ahead
+
+    pool = stack.enter_context(WorkerPool(config.worker_count))
+    for _ in range(min(workers, config.worker_count)):
+        pool.submit(import_ahead, "keadaemon._indexing.pipeline.worker")
+    return pool
 
 
 def _lock_or_send(

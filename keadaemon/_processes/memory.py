@@ -4,7 +4,7 @@ import resource
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 _SAMPLE_SECONDS = 0.01
 
@@ -16,25 +16,28 @@ _ordinary_peak: int | None = None
 @contextmanager
 def limited(extra_bytes: int) -> Iterator[None]:
     """Call it from the main thread."""
-    with ExitStack() as stack:
-        try:
-            stack.enter_context(_kernel_limit(extra_bytes))
-        except (AttributeError, OSError, ValueError):  # no RLIMIT_DATA, or no /proc
-            stack.enter_context(_sampled_limit(extra_bytes))
+    try:
+        before = _lower_kernel_limit(extra_bytes)
+    except (AttributeError, OSError, ValueError):  # no RLIMIT_DATA, or no /proc
+        before = None
+    if before is None:
+        with _sampled_limit(extra_bytes):
+            yield
+        return
+    try:
         yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_DATA, before)
 
 
-@contextmanager
-def _kernel_limit(extra_bytes: int) -> Iterator[None]:
+def _lower_kernel_limit(extra_bytes: int) -> tuple[int, int]:
+    """Gives the limits as they were."""
     soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
     with open("/proc/self/statm", "rb", buffering=0) as sizes:
         cap = int(sizes.read(256).split()[5]) * resource.getpagesize() + extra_bytes
     unlimited = soft == resource.RLIM_INFINITY
     resource.setrlimit(resource.RLIMIT_DATA, (cap if unlimited else min(cap, soft), hard))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+    return soft, hard
 
 
 @contextmanager

@@ -119,7 +119,12 @@ def is_affiliation(text: str) -> bool:
 
 
 def names_institution(text: str) -> bool:
-    return is_found(_AFFILIATION, text[:400])
+    return any(map(_is_affiliation_word, text[:400].split()))
+
+
+@lru_cache(maxsize=8192)
+def _is_affiliation_word(word: str) -> bool:
+    return bool(_AFFILIATION.search(word))
 
 
 def names_other_role(line: str) -> bool:
@@ -312,10 +317,12 @@ def _part_at_conjunction(piece: str) -> list[str]:
     return halves if len(halves) == 2 and all(map(is_name, halves)) else [piece]
 
 
+@lru_cache(maxsize=1024)
 def _is_initials(word: str) -> bool:
     return word[0].isupper() and bool(_INITIALS.fullmatch(word))
 
 
+@lru_cache(maxsize=1024)
 def _is_name_word(word: str) -> bool:
     if _GENERATION.fullmatch(word):
         return True

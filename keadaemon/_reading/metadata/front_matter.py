@@ -77,6 +77,7 @@ _REFERENCES = lazy_pattern(
     re.IGNORECASE,
 )
 _NOT_ALPHANUMERIC = lazy_pattern(r"[\W_]+")
+_ASCII_MARKS = bytes(byte for byte in range(128) if not chr(byte).isalnum())
 _LONGEST_LABEL = 70
 
 
@@ -88,6 +89,8 @@ def is_found(pattern: re.Pattern[str], line: str) -> bool:
 
 def fold(text: str) -> str:
     """Only the letters and digits, in lower case and without accents."""
+    if text.isascii():
+        return text.encode().translate(None, _ASCII_MARKS).lower().decode()
     return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
