@@ -18,20 +18,16 @@ class SegmentMerger:
 
     def __init__(self) -> None:
         self._merging: IndexName | None = None
-        # Set it when there may be new segments.
-        self.is_due = True
 
     def step(self, writer: Writer) -> bool:
         """False when nothing was left to do."""
         index = self._merging or index_to_merge(writer.db)
         if index is None:
-            self.is_due = False
             return False
         with writer.transaction() as db:
             goes_on = merge_slice(db, index, is_first=self._merging is None)
-        self.is_due = goes_on or self._merging is not None
-        self._merging = index if goes_on else None
-        return True
+        was_merging, self._merging = self._merging is not None, index if goes_on else None
+        return goes_on or was_merging
 
 
 def index_to_merge(db: Connection) -> IndexName | None:

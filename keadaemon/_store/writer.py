@@ -19,8 +19,11 @@ from keadaemon._store.connection import (
 )
 
 _WAL_LIMIT = 64 << 20
+_FOR_NEW_FILES = ("page_size = 8192", "auto_vacuum = INCREMENTAL")
+# A few free pages are kept, since the next commits will use them.
+_KEPT_PAGES, _KEPT_SHARE = 32, 0.01
+_PAGES_A_SLICE = 1024
 _PRAGMAS = (
-    "page_size = 8192",
     "journal_mode = WAL",
     # A power cut may undo the last commits but cannot tear one; the folders then restore them.
     "synchronous = NORMAL",
@@ -66,14 +69,14 @@ class Writer:
             raise
 
     def _open(self) -> Connection:
-        if not index_exists(self.path):
+        if is_new := not index_exists(self.path):
             locks.create(self.path, self.path, 0o644)
         elif self._lock.read().get("closed") != self._fingerprint():
             self._verify()
         self._lock.write({})
         db = connect(self.path, "rw")
         try:
-            for pragma in _PRAGMAS:
+            for pragma in (_FOR_NEW_FILES if is_new else ()) + _PRAGMAS:
                 db.execute(f"PRAGMA {pragma}")
             migrations.migrate(db, metadata_index.fill)
         except BaseException:
@@ -105,6 +108,17 @@ class Writer:
         if self._wal_bytes() > _WAL_LIMIT:
             # Readers that always overlap would let the WAL grow for ever; this waits them out.
             self.empty_wal()
+
+    def shrink(self) -> bool:
+        """Gives some free pages back to the disk, if it can. An index of release 1 keeps them."""
+        sql = """SELECT auto_vacuum AND freelist_count > max(?, ? * page_count)
+                 FROM pragma_auto_vacuum, pragma_freelist_count, pragma_page_count"""
+        if not self.db.execute(sql, (_KEPT_PAGES, _KEPT_SHARE)).fetchone()[0]:
+            return False
+        with translate_errors(self.path):
+            # `execute` would stop after the first page.
+            self.db.executescript(f"PRAGMA incremental_vacuum({_PAGES_A_SLICE})")
+        return True
 
     def displaced(self) -> bool:
         """Whether the path has stopped leading to the file that is open."""

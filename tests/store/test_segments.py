@@ -67,3 +67,16 @@ def test_indexing_ends_with_the_segments_merged(site, monkeypatch):
     with closing(sqlite3.connect(site.database)) as db:
         assert count(db) == 1
     site.run("check")
+
+
+def test_the_file_shrinks_when_documents_go(site):
+    rng = random.Random(0)
+    site.fill([0])
+    site.write("long.txt", " ".join(f"w{rng.randrange(10**9)}" for _ in range(60_000)))
+    site.scan()
+    before = site.database.stat().st_size
+    (site.folder / "long.txt").unlink()
+    site.scan()
+    with closing(sqlite3.connect(site.database)) as db:
+        assert db.execute("PRAGMA freelist_count").fetchone()[0] <= 32
+    assert site.database.stat().st_size < before - 300_000

@@ -67,6 +67,7 @@ class Pipeline:
         self._vocabulary = VocabularyLoader(session, wake)
         self._committed_at = self._disks_checked_at = 0.0
         self._segments = SegmentMerger()
+        self._is_untidy = True
         # Files that changed under their reader. Whoever drives the pipeline scans them again.
         self.unsettled: list[bytes] = []
         if batching.live:
@@ -96,8 +97,8 @@ class Pipeline:
             return True
         if committed:
             self._dispatcher.dispatch()
-            self._segments.is_due = True
-        return self._merge_if_due() or committed or self._merge_segments()
+            self._is_untidy = True
+        return self._merge_if_due() or committed or self._tidy()
 
     def close(self) -> None:
         self._vocabulary.close()
@@ -164,10 +165,13 @@ class Pipeline:
             self._frequencies.merge_slice()
         return True
 
-    def _merge_segments(self) -> bool:
-        if self.busy or not self._segments.is_due or stats.counts_will_change(self._db):
+    def _tidy(self) -> bool:
+        """Merges segments and then shrinks the file, once nothing else is left to do."""
+        if self.busy or not self._is_untidy or stats.counts_will_change(self._db):
             return False
-        return self._segments.step(self._session.writer)
+        writer = self._session.writer
+        self._is_untidy = self._segments.step(writer) or writer.shrink()
+        return self._is_untidy
 
 
 def rank_awaited(session: IndexSession) -> None:
