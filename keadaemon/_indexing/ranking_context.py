@@ -28,12 +28,13 @@ class RankingContext:
     # The fingerprint of the vocabulary, if there is one.
     vocabulary: str | None = None
     subject_model_id: int | None = None
+    workers: int = 1
 
 
 class ModelReader:
-    def __init__(self, db: Connection) -> None:
+    def __init__(self, db: Connection, workers: int = 1) -> None:
         self.db = db
-        self.frequencies = StoredFrequencies(db, cache=FrequencyCache())
+        self.frequencies = StoredFrequencies(db, cache=FrequencyCache(workers))
         self._latest: dict[tuple[int, Settings], Model] = {}
         self._subjects: dict[tuple[str, int | None], SubjectRanker] = {}
 
@@ -69,5 +70,5 @@ def reader_for(context: RankingContext) -> ModelReader:
     if context.session_id not in _open:
         while _open:
             _open.popitem()[1].db.close()
-        _open[context.session_id] = ModelReader(open_reader(context.database))
+        _open[context.session_id] = ModelReader(open_reader(context.database), context.workers)
     return _open[context.session_id]

@@ -59,7 +59,8 @@ def run_request(
 
 
 def _started_pool(stack: contextlib.ExitStack, config: Config, workers: int) -> "WorkerPool":
-    """Imported late, since a start that finds nothing to do needs no pool."""
+    """A pool in which up to `workers` are already doing their imports."""
+    # Imported late, since a start that finds nothing to do needs no pool.
     from keadaemon._processes.pool import WorkerPool
     from keadaemon._processes.serving import import_ahead
 

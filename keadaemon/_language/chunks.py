@@ -31,7 +31,7 @@ def _chunks_of(keys: NDArray[np.uint64]) -> list[str]:
 
 
 class ChunkTable:
-    """A cache of up to `slot_bits`, in which a newcomer takes the slot of whatever was there.
+    """A cache of bounded size, in which a newcomer takes the slot of whatever was there.
 
     Whole keys are compared, so no result depends on what the table has seen. `make` gives a whole
     number of `unit` bytes for each chunk. `cuts` marks the bytes of a block that begin a chunk

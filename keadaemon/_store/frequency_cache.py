@@ -10,8 +10,8 @@ from keadaemon._store.connection import Connection
 from keadaemon._store.frequency_buckets import BUCKETS, COUNT_BITS, COUNT_MASK, Counts, Packed
 
 _RECENT_BITS = 18
-# At 8 bytes each.
-_MOST_REPEATED = 6_000_000
+# At 8 bytes each, for all the workers together.
+_MOST_REPEATED = 20_000_000
 _PARTS = 64
 
 
@@ -23,19 +23,24 @@ def _version(db: Connection) -> int:
     return int(db.execute(sql).fetchone()[0])
 
 
-def _all_repeated(db: Connection) -> Packed | None:
-    size = BUCKETS // _PARTS
-    parts: list[Packed] = []
-    for low in range(0, BUCKETS, size):
-        parts.append(frequency_buckets.read_repeated(db, range(low, low + size)))
-        if len(parts[0].entries) * _PARTS > _MOST_REPEATED:
+def _all_repeated(db: Connection, most: int) -> Packed | None:
+    # Filled a part at a time, since joining the parts would take twice the memory.
+    entries, end = np.empty(most, np.uint64), 0
+    buckets, sizes = [], []
+    for number, low in enumerate(range(0, BUCKETS, BUCKETS // _PARTS), 1):
+        part = frequency_buckets.read_repeated(db, range(low, low + BUCKETS // _PARTS))
+        start, end = end, end + len(part.entries)
+        if end * _PARTS > most * number:
             return None
-    buckets, _, sizes, entries = map(np.concatenate, zip(*parts, strict=True))
-    return Packed.of(buckets, sizes, entries)
+        entries[start:end] = part.entries
+        buckets.append(part.buckets)
+        sizes.append(part.sizes)
+    return Packed.of(np.concatenate(buckets), np.concatenate(sizes), entries[:end])
 
 
 class FrequencyCache:
-    def __init__(self) -> None:
+    def __init__(self, workers: int = 1) -> None:
+        self._most_repeated = _MOST_REPEATED // workers
         self._version: int | None = None
         self._clear()
 
@@ -71,5 +76,5 @@ class FrequencyCache:
         self._follow(db)
         before, self._wanted = self._wanted, self._wanted + wanted
         if before < BUCKETS // 4 <= self._wanted:
-            self._repeated = _all_repeated(db)
+            self._repeated = _all_repeated(db, self._most_repeated)
         return self._repeated

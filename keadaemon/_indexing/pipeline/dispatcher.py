@@ -93,6 +93,7 @@ def context_of(session: IndexSession, session_id: str) -> RankingContext:
         session.settings,
         now.vocabulary,
         now.subject_model_id,
+        session.config.worker_count,
     )
 
 
