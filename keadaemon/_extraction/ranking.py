@@ -86,7 +86,7 @@ def _letters(phrases: Sequence[str]) -> list[str]:
 def _without_respellings(
     ranked: list[Ranked], blocked: set[str], earlier: Sequence[str]
 ) -> list[Ranked]:
-    seen, kept = set(_letters(earlier) if earlier else ()), []
+    seen, kept = set(_letters(earlier)), []
     for each, letters in zip(ranked, _letters([each.phrase for each in ranked]), strict=True):
         if letters not in seen and letters not in blocked:
             seen.add(letters)

@@ -147,10 +147,11 @@ class Matcher:
 
     def add_those_with_any(self, atoms: Sequence[Atom], found: set[int]) -> None:
         """The words are common ones, and none is an acronym."""
-        words = sorted({atom.expression for atom in atoms}, key=self.estimated_count, reverse=True)
+        words = sorted({atom.expression for atom in atoms})
         expression, members = fts.any_of(words), self.languages.minority(self.scope)
         if members is not None and len(members) * _SPARSE < self.languages.document_count:
-            for word in words:  # The first leaves few documents to look up.
+            # The commonest leaves few documents to look up.
+            for word in sorted(words, key=self.estimated_count, reverse=True):
                 found |= fts.matches(self.db, "text_index", word, members - found, one_by_one=True)
         else:
             found |= fts.matches(self.db, "text_index", expression, members)

@@ -33,8 +33,8 @@ def _compressor(effort: dict[str, int]) -> zstandard.ZstdCompressor:
     return zstandard.ZstdCompressor(dict_data=dictionary, compression_params=parameters)
 
 
-class _Contexts:
-    """Making one takes longer than using it on an abstract, so they are kept."""
+class _Contexts(threading.local):
+    """Making one takes longer than using it on an abstract, so each thread keeps its own."""
 
     @cached_property
     def quick(self) -> zstandard.ZstdCompressor:
@@ -49,20 +49,15 @@ class _Contexts:
         return zstandard.ZstdDecompressor(_dictionary())
 
 
-class _EachThread(threading.local):
-    def __init__(self) -> None:
-        self.contexts = _Contexts()
-
-
-_own = _EachThread()
+_contexts = _Contexts()
 
 
 def compress_thoroughly(data: bytes) -> bytes:
-    return _own.contexts.thorough.compress(data)
+    return _contexts.thorough.compress(data)
 
 
 def compress_in_blocks(data: bytes, block_ends: Sequence[int]) -> bytes:
-    packer, view = _own.contexts.quick.compressobj(len(data)), memoryview(data)
+    packer, view = _contexts.quick.compressobj(len(data)), memoryview(data)
     parts: list[bytes] = []
     for start, end in pairwise((0, *block_ends)):
         parts += packer.compress(view[start:end]), packer.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
@@ -71,7 +66,7 @@ def compress_in_blocks(data: bytes, block_ends: Sequence[int]) -> bytes:
 
 def decompress(packed: bytes, max_bytes: int | None) -> bytes | None:
     """None if it is damaged."""
-    decompressor = _own.contexts.decompressor
+    decompressor = _contexts.decompressor
     try:
         if max_bytes:
             return decompressor.stream_reader(io.BytesIO(packed), _READ_BYTES).read(max_bytes)

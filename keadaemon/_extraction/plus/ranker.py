@@ -123,7 +123,7 @@ class Ranker:
             featurised, self._inputs(featurised, dfs), barred, strict=True
         ):
             log_odds = self.network.log_odds(inputs) - self.penalties.of(each.keys)
-            rows = (~among(own, each.keys)).nonzero()[0] if len(own) else np.arange(len(each.keys))
+            rows = (~among(own, each.keys)).nonzero()[0]
             chosen.append(select(rows, sigmoid(log_odds.astype(np.float64)), each.stems, limit))
         return chosen
 
